@@ -1,0 +1,106 @@
+"""What a reader returns: a description of the channels, with samples read by range."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+
+from analysis._types import Floats
+
+Kind = Literal["ecg", "ppg", "rr"]
+ChannelKind = Literal["ecg", "ppg", "acc", "other", "unknown"]
+
+_MILLIVOLTS_PER_UNIT = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One evenly sampled signal. Missing samples and gaps in time are NaN."""
+
+    name: str
+    kind: ChannelKind
+    fs_hz: float
+    n_samples: int
+    unit: str
+    source: Callable[[int, int], Floats] = field(repr=False, compare=False)
+    """Gives samples ``start:stop`` in ``unit``. Only asked for ranges inside the channel."""
+
+    @classmethod
+    def from_array(
+        cls, samples: Floats, fs_hz: float, name: str = "ECG", kind: ChannelKind = "ecg", unit: str = ""
+    ) -> "Channel":
+        """Wrap a one-dimensional array that is already in memory."""
+        values = np.asarray(samples)
+        if values.ndim != 1:
+            raise ValueError(f"A channel takes a one-dimensional array, not one of shape {values.shape}.")
+        return cls(name, kind, float(fs_hz), len(values), unit, lambda start, stop: values[start:stop])
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.fs_hz
+
+    @property
+    def millivolts_per_unit(self) -> float | None:
+        """None where the unit is not a voltage, as with raw converter counts."""
+        return _MILLIVOLTS_PER_UNIT.get(self.unit.strip().lower())
+
+    def read(self, start: int = 0, stop: int | None = None) -> Floats:
+        """Samples ``start:stop`` as float32. Positions outside the channel are NaN."""
+        stop = self.n_samples if stop is None else stop
+        samples = np.full(stop - start, np.nan, np.float32)
+        first, last = max(start, 0), min(stop, self.n_samples)
+        if first < last:
+            with np.errstate(over="ignore"):
+                samples[first - start : last - start] = self.source(first, last)
+            samples[np.isinf(samples)] = np.nan
+        return samples
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """A list of beats with no waveform."""
+
+    beats_s: Floats
+    """Beat times, from the beat that opens the first interval."""
+    rr_s: Floats
+    """The interval that ends at each beat; NaN for the first beat and after skipped ones."""
+
+    @classmethod
+    def from_beats(cls, beats_s: Floats) -> "Intervals":
+        times_s = np.asarray(beats_s, np.float64)
+        return cls(times_s - times_s[:1], np.diff(times_s, prepend=np.nan))
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The channels chosen for analysis, all starting at time zero, or a list of intervals."""
+
+    channels: tuple[Channel, ...] = ()
+    intervals: Intervals | None = None
+    format: str = "array"
+    start_time: datetime | None = None
+    """As the device's clock showed it. Has a time zone only where the file states one."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def kind(self) -> Kind:
+        """What decides the rhythm: ECG where there is any, then PPG, then intervals."""
+        kinds = {channel.kind for channel in self.channels}
+        return "ecg" if "ecg" in kinds else "ppg" if "ppg" in kinds else "rr"
+
+    def channels_of(self, kind: str) -> tuple[Channel, ...]:
+        return tuple(channel for channel in self.channels if channel.kind == kind)
+
+    @property
+    def fs_hz(self) -> float | None:
+        """The highest rate among the deciding channels; None for intervals."""
+        return max((channel.fs_hz for channel in self.channels_of(self.kind)), default=None)
+
+    @property
+    def duration_s(self) -> float:
+        if deciding := self.channels_of(self.kind):
+            return max(channel.duration_s for channel in deciding)
+        has_beats = self.intervals is not None and len(self.intervals.beats_s) > 0
+        return float(self.intervals.beats_s[-1]) if self.intervals and has_beats else 0.0
