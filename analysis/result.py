@@ -11,7 +11,7 @@ import numpy as np
 from analysis import _codec
 from analysis._types import Floats
 from analysis.errors import InputError
-from analysis.recording import Kind
+from analysis.recording import Kind, Recording
 
 FORMAT_VERSION = 1
 
@@ -31,6 +31,19 @@ class Source:
     channels: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
     start_time: datetime | None = None
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Source":
+        deciding = recording.channels_of(recording.kind)
+        return cls(
+            recording.format,
+            recording.kind,
+            recording.fs_hz,
+            recording.duration_s,
+            tuple(channel.name for channel in deciding),
+            tuple(channel.unit for channel in deciding),
+            recording.start_time,
+        )
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A derived multi-channel signal of any length, written once and read by range."""
 
 import tempfile
+import weakref
 from collections.abc import Iterator
 from types import TracebackType
 
@@ -21,6 +22,7 @@ class Signal:
         self.n_samples = 0
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
         self._block_edges = [0]
+        weakref.finalize(self, self._file.close)
 
     @classmethod
     def from_array(cls, samples: Floats, fs_hz: float, unit: str = "mV") -> "Signal":

@@ -1,0 +1,1 @@
+"""Finding heartbeats, and the time in which they cannot be found."""

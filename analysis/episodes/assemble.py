@@ -1,0 +1,75 @@
+"""Episodes and burden from labelled intervals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis._spans import covered_s
+from analysis._types import Floats
+from analysis.beats.series import BeatSeries
+from analysis.episodes.labels import Label, RhythmLabels
+from analysis.episodes.settings import EpisodeSettings
+from analysis.result import Episode, Rhythm
+
+BRIEF_S = 6.0
+SHORT_RECORDING_S = 60.0
+
+_RHYTHMS: dict[int, Rhythm] = {Label.AF: "af", Label.FLUTTER: "flutter"}
+
+
+def assemble_episodes(
+    series: BeatSeries, rhythm: RhythmLabels, settings: EpisodeSettings
+) -> tuple[Episode, ...]:
+    closing = np.flatnonzero(~np.isnan(series.rr_s))
+    if not len(closing):
+        return ()
+    spans_s = series.unreadable_spans_s
+    labels = rhythm.labels[closing]
+    starts_s, ends_s = _interval_bounds_s(series, closing)
+    breaks = (np.diff(labels) != 0) | (covered_s(spans_s, ends_s[:-1], starts_s[1:]) > settings.bridge_s)
+    firsts = np.concatenate([[0], np.flatnonzero(breaks) + 1])
+    lasts = np.append(firsts[1:], len(closing)) - 1
+    readable_s = ends_s[lasts] - starts_s[firsts] - covered_s(spans_s, starts_s[firsts], ends_s[lasts])
+    if series.duration_s < SHORT_RECORDING_S:
+        is_full = readable_s > series.analysable_s / 2
+    else:
+        # Bridged time counts toward the length, but cannot make up most of the evidence.
+        is_full = (ends_s[lasts] - starts_s[firsts] >= settings.min_episode_s) & (
+            readable_s >= settings.min_episode_s / 2
+        )
+    return tuple(
+        Episode(
+            start_s=float(starts_s[firsts[run]]),
+            end_s=float(ends_s[lasts[run]]),
+            rhythm=_RHYTHMS[labels[firsts[run]]],
+            brief=not is_full[run],
+            mean_hr_bpm=mean_rate_bpm(series.rr_s[closing[firsts[run] : lasts[run] + 1]]),
+        )
+        for run in np.flatnonzero((labels[firsts] != Label.NEITHER) & (is_full | (readable_s >= BRIEF_S)))
+    )
+
+
+def _interval_bounds_s(series: BeatSeries, closing: np.ndarray) -> tuple[Floats, Floats]:
+    """The first and last interval of a readable stretch reach out to its edges."""
+    spans_s = series.unreadable_spans_s
+    starts_s, ends_s = series.time_s[closing - 1], series.time_s[closing]
+    stretch = np.searchsorted(spans_s[:, 1], starts_s, "right")
+    opens, closes = np.diff(closing, prepend=-2) > 1, np.diff(closing, append=closing[-1] + 2) > 1
+    starts_s[opens] = np.concatenate([[0.0], spans_s[:, 1]])[stretch[opens]]
+    ends_s[closes] = np.append(spans_s[:, 0], series.duration_s)[stretch[closes]]
+    return starts_s, ends_s
+
+
+def burden_pct(episodes: Sequence[Episode], rhythm: Rhythm, series: BeatSeries) -> float | None:
+    """Analysable time in full episodes over analysable time; None where there is no such time."""
+    if series.analysable_s <= 0:
+        return None
+    bounds_s = np.array([(e.start_s, e.end_s) for e in episodes if e.rhythm == rhythm and not e.brief])
+    starts_s, ends_s = bounds_s.reshape(-1, 2).T
+    inside_s = (ends_s - starts_s - covered_s(series.unreadable_spans_s, starts_s, ends_s)).sum()
+    return min(100 * float(inside_s) / series.analysable_s, 100.0)
+
+
+def mean_rate_bpm(rr_s: Floats) -> float | None:
+    valid_s = rr_s[~np.isnan(rr_s)]
+    return 60 / float(valid_s.mean()) if len(valid_s) else None

@@ -1,0 +1,1 @@
+"""Multistage multirate filtering, and the faults that show in raw samples."""

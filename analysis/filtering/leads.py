@@ -1,0 +1,58 @@
+"""Filter every channel of a recording, block by block, into one signal at a common rate."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis._types import Tick, ignore_tick
+from analysis.filtering.cascades import WORKING_FS_HZ, filter_lead
+from analysis.filtering.faults import FaultFinder, fill_gaps
+from analysis.filtering.polyphase import Stretch
+from analysis.filtering.settings import FilterSettings
+from analysis.recording import Channel
+from analysis.signal import Signal, block_ranges
+from analysis.usability import Cells, cell_count
+
+# Covers the reach of the longest cascade plus the longest ramp across a gap.
+_MARGIN_S = 28.0
+
+
+@dataclass(frozen=True, eq=False)
+class Filtered:
+    signal: Signal
+    faults: Cells
+    """One row a channel."""
+
+
+def filter_ecg(
+    leads: Sequence[Channel], settings: FilterSettings, block_s: int = 600, tick: Tick = ignore_tick
+) -> Filtered:
+    """Leads at the working rate, in millivolts where their unit is a voltage."""
+    return filter_channels(leads, WORKING_FS_HZ, lambda raw: filter_lead(raw, settings), block_s, tick)
+
+
+def filter_channels(
+    channels: Sequence[Channel], fs_hz: float, cascade: Callable[[Stretch], Stretch], block_s: int, tick: Tick
+) -> Filtered:
+    duration_s = max(channel.duration_s for channel in channels)
+    units = tuple("mV" if channel.millivolts_per_unit else channel.unit for channel in channels)
+    signal = Signal(fs_hz, tuple(channel.name for channel in channels), units)
+    finders = [FaultFinder(channel.fs_hz, channel.n_samples) for channel in channels]
+    for start, stop in block_ranges(max(round(duration_s * fs_hz), 1), round(block_s * fs_hz), tick):
+        block = np.empty((len(channels), stop - start), np.float32)
+        for row, (channel, finder) in enumerate(zip(channels, finders, strict=True)):
+            raw_start, raw_stop = (math.ceil(index / fs_hz * channel.fs_hz) for index in (start, stop))
+            margin = math.ceil(_MARGIN_S * channel.fs_hz)
+            raw = Stretch(
+                channel.read(raw_start - margin, raw_stop + margin), channel.fs_hz, raw_start - margin
+            )
+            finder.inspect(raw, raw_start, raw_stop)
+            fill_gaps(raw)
+            np.multiply(cascade(raw).between(start, stop), channel.millivolts_per_unit or 1.0, out=block[row])
+        signal.append(block)
+    faults = np.zeros((len(channels), cell_count(duration_s)), np.uint8)
+    for finder, row_cells in zip(finders, faults, strict=True):
+        finder.mark(row_cells)
+    return Filtered(signal, faults)

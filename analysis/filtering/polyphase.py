@@ -1,0 +1,83 @@
+"""Zero-phase polyphase FIR stages between any two rates.
+
+Every sample has an absolute index, so a stage gives the same value for it in whichever block
+it is computed.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from analysis._jit import kernel
+from analysis._types import Floats
+
+# Output times are rounded to 1/512 of an input sample: an error below -50 dB at any rate used here.
+_N_PHASES = 512
+_SIMD_WIDTH = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Part of one channel. Sample ``i`` lies at ``(first + i) / fs_hz + shift_s``."""
+
+    samples: Floats
+    fs_hz: float
+    first: int
+    shift_s: float = 0.0
+
+    def between(self, start: int, stop: int) -> Floats:
+        return self.samples[start - self.first : stop - self.first]
+
+    def minus(self, other: "Stretch") -> "Stretch":
+        """The difference, over the span of ``other``, which lies inside this stretch."""
+        own = self.between(other.first, other.first + len(other.samples))
+        return Stretch(own - other.samples, self.fs_hz, other.first)
+
+
+def lowpass(
+    stretch: Stretch, fs_out_hz: float, pass_hz: float, stop_hz: float, stop_db: float = 60.0
+) -> Stretch:
+    """Filter and resample. The output covers the times whose inputs are all in the stretch."""
+    branches = _branches(stretch.fs_hz, pass_hz, stop_hz, stop_db)
+    half = branches.shape[1] // 2
+    step, offset = stretch.fs_hz / fs_out_hz, -stretch.shift_s * stretch.fs_hz
+    first = math.ceil((stretch.first + half - offset) / step)
+    last = math.floor((stretch.first + len(stretch.samples) - half - 2 - offset) / step)
+    output = np.empty(max(last - first + 1, 0), np.float32)
+    _run_branches(stretch.samples, stretch.first + half - 1, branches, step, offset, first, output)
+    return Stretch(output, fs_out_hz, first)
+
+
+@lru_cache(maxsize=64)
+def _branches(fs_hz: float, pass_hz: float, stop_hz: float, stop_db: float) -> Floats:
+    """A Kaiser-windowed sinc, sampled once for each fractional delay."""
+    half_width = (stop_db - 7.95) / (2.285 * 2 * np.pi * (stop_hz - pass_hz) / fs_hz) / 2
+    beta = (
+        0.1102 * (stop_db - 8.7)
+        if stop_db > 50
+        else 0.5842 * (stop_db - 21) ** 0.4 + 0.07886 * (stop_db - 21)
+    )
+    n_taps = _SIMD_WIDTH * math.ceil(2 * half_width / _SIMD_WIDTH)
+    lags = np.arange(1 - n_taps // 2, n_taps // 2 + 1) - np.arange(_N_PHASES + 1)[:, None] / _N_PHASES
+    window = np.i0(beta * np.sqrt(np.clip(1 - (2 * lags / n_taps) ** 2, 0, 1)))
+    taps = np.sinc(lags * (pass_hz + stop_hz) / fs_hz) * window
+    # Unit gain in every branch, or a large offset would come out as a tone.
+    return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+@kernel
+def _run_branches(
+    samples: Floats, origin: int, branches: Floats, step: float, offset: float, first: int, output: Floats
+) -> None:
+    n_taps = branches.shape[1]
+    for index in range(len(output)):
+        position = (first + index) * step + offset
+        whole = math.floor(position)
+        taps = branches[int((position - whole) * _N_PHASES + 0.5)]
+        window = samples[whole - origin : whole - origin + n_taps]
+        total = np.float32(0.0)
+        for tap in range(n_taps):
+            total += taps[tap] * window[tap]
+        output[index] = total

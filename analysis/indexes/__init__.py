@@ -1,0 +1,1 @@
+"""Measures of irregularity, shared by ECG, PPG and interval lists."""

@@ -1,0 +1,105 @@
+"""Choosing the channels to analyse, and asking where the file leaves it open."""
+
+from dataclasses import replace
+
+from analysis.errors import InputError, NeedsInputError
+from analysis.io._names import distinct
+from analysis.io._request import Request
+from analysis.io._shape import kind_from_shape
+from analysis.recording import Channel, Recording
+
+_KIND_WORDS = {"ecg": "ECG", "ppg": "PPG", "rr": "list of intervals"}
+
+
+def select(contents: Recording, request: Request) -> Recording:
+    if contents.intervals is not None and (request.kind == "rr" or not contents.channels):
+        if request.kind not in (None, "rr"):
+            raise InputError(
+                f"The file is a list of intervals and holds no {request.kind.upper()}. Leave the kind out."
+            )
+        return replace(contents, channels=())
+    if request.kind == "rr":
+        raise InputError("The file holds waveforms, not a list of intervals. Leave the kind out.")
+    names = distinct([channel.name for channel in contents.channels])
+    channels = [replace(channel, name=name) for channel, name in zip(contents.channels, names, strict=True)]
+    warnings = list(contents.warnings)
+    chosen = (
+        _by_name(channels, request, warnings) if request.channels else _by_kind(channels, request, warnings)
+    )
+    if request.fs_hz and abs(chosen[0].fs_hz / request.fs_hz - 1) > 0.005:
+        warnings.append(
+            f"The file states {chosen[0].fs_hz:.6g} Hz, so the given {request.fs_hz:g} Hz was not used."
+        )
+    if chosen[0].kind == "ppg":
+        chosen += [channel for channel in channels if channel.kind == "acc"]
+    return replace(contents, channels=tuple(chosen), intervals=None, warnings=tuple(warnings))
+
+
+def _by_name(channels: list[Channel], request: Request, warnings: list[str]) -> list[Channel]:
+    known = {channel.name.casefold(): channel for channel in channels}
+    for name in request.channels:
+        if name.strip().casefold() not in known:
+            raise NeedsInputError(
+                "channel", f"There is no channel '{name}': choose from {_listed(channels)}", _names(channels)
+            )
+    named = [known[key] for key in dict.fromkeys(name.strip().casefold() for name in request.channels)]
+    if request.kind in ("ecg", "ppg"):
+        return [replace(channel, kind=request.kind) for channel in named]
+    if any(channel.kind in ("other", "acc") for channel in named):
+        raise _ask_kind(named)
+    return _by_kind(named, request, warnings)
+
+
+def _by_kind(channels: list[Channel], request: Request, warnings: list[str]) -> list[Channel]:
+    unknown = [channel for channel in channels if channel.kind == "unknown"]
+    wanted = (request.kind,) if request.kind else ("ecg", "ppg")
+    for kind in wanted:
+        if labelled := [channel for channel in channels if channel.kind == kind]:
+            # Beside a named lead, an unnamed one in the same unit counts if it looks like one.
+            units = {channel.unit for channel in labelled}
+            extra = [c for c in unknown if kind == "ecg" and c.unit in units and kind_from_shape(c) == "ecg"]
+            return [replace(c, kind=labelled[0].kind) for c in channels if c in labelled or c in extra]
+    if not channels:
+        raise InputError("The file holds no signal. Export the ECG or PPG waveform.")
+    if not unknown:
+        sought = _KIND_WORDS[request.kind] if request.kind else "ECG or PPG"
+        question = f"No channel is labelled as {sought}. The file has {_listed(channels)}: if one of them is, choose it"
+        raise NeedsInputError("channel", question, _names(channels))
+    if request.kind in ("ecg", "ppg") and len(unknown) == 1:
+        return [replace(unknown[0], kind=request.kind)]
+    return _by_shape(unknown, request, warnings)
+
+
+def _by_shape(unknown: list[Channel], request: Request, warnings: list[str]) -> list[Channel]:
+    shapes = [kind_from_shape(channel) for channel in unknown]
+    for kind in ("ecg", "ppg"):
+        alike = [replace(c, kind=kind) for c, shape in zip(unknown, shapes, strict=True) if shape == kind]
+        if alike and request.kind in (None, kind):
+            if len(alike) < len(unknown) or not request.kind:
+                warnings.append(
+                    f"The file does not say what it holds: {_listed(alike)} was read as {kind.upper()} by its shape."
+                )
+            return alike
+    if all(shape == "blank" for shape in shapes):
+        # Either kind ends as inconclusive, so there is nothing to ask.
+        kind = "ppg" if request.kind == "ppg" or unknown[0].fs_hz < 99 else "ecg"
+        return [replace(channel, kind=kind) for channel in unknown]
+    if len(unknown) > 1:
+        raise NeedsInputError(
+            "channel", f"It is not clear which of {_listed(unknown)} to analyse: choose", _names(unknown)
+        )
+    raise _ask_kind(unknown)
+
+
+def _ask_kind(channels: list[Channel]) -> NeedsInputError:
+    return NeedsInputError(
+        "kind", f"It is not clear whether {_listed(channels)} is ECG or PPG: say which", ("ecg", "ppg")
+    )
+
+
+def _names(channels: list[Channel]) -> tuple[str, ...]:
+    return tuple(channel.name for channel in channels)
+
+
+def _listed(channels: list[Channel]) -> str:
+    return ", ".join(f"'{name}'" for name in _names(channels))

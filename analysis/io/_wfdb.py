@@ -1,0 +1,211 @@
+"""WFDB records: every signal format, several rates, several segments."""
+
+import contextlib
+import shutil
+import tempfile
+import weakref
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import wfdb
+
+from analysis._types import Floats, Ints
+from analysis.errors import InputError
+from analysis.io._guard import refusing_damage
+from analysis.io._names import distinct, kind_from_name
+from analysis.io._pieces import Piece, joined
+from analysis.io._request import Request
+from analysis.io._wfdb_header import NO_FILE, find_beside, header_lines, is_multi_segment
+from analysis.limits import check_duration
+from analysis.recording import Channel, Recording
+
+# For each format: the bytes that a sample takes (0 if compressed), and the value that means "missing".
+_FORMATS = {
+    "8": (1, None), "16": (2, -(2**15)), "24": (3, -(2**23)), "32": (4, -(2**31)), "61": (2, -(2**15)),
+    "80": (1, -(2**7)), "160": (2, -(2**15)), "212": (3 / 2, -(2**11)), "310": (4 / 3, -(2**9)),
+    "311": (4 / 3, -(2**9)), "508": (0, -(2**7)), "516": (0, -(2**15)), "524": (0, -(2**23)),
+}  # fmt: skip
+
+
+def read(path: Path, request: Request) -> Recording:
+    lines = header_lines(path)
+    with refusing_damage(path, "WFDB"):
+        if is_multi_segment(lines):
+            return _read_segments(path, lines)
+        segment = _Segment(path, lines)
+        return Recording(segment.channels(), None, "WFDB", _start_time(lines[0]), segment.warnings)
+
+
+class _Segment:
+    """One header and its signal files.
+
+    wfdb reads a copy of the header that has plain names and the true length. That lets it read by
+    range whatever the files are called, and keeps it from opening anything else.
+    """
+
+    def __init__(self, path: Path, lines: list[str]) -> None:
+        self._path = path
+        record_fields, signal_fields = lines[0].split(), [line.split(maxsplit=8) for line in lines[1:]]
+        n_signals = int(record_fields[1])
+        if not 0 < n_signals == len(signal_fields):
+            raise InputError(
+                f"'{path.name}' announces {n_signals} signals and describes {len(signal_fields)}. "
+                "Export the record again with its waveforms."
+            )
+        self._names = [
+            fields[8] if len(fields) > 8 else f"signal {row + 1}" for row, fields in enumerate(signal_fields)
+        ]
+        self._units = [
+            fields[2].partition("/")[2] or "mV" if len(fields) > 2 else "mV" for fields in signal_fields
+        ]
+        self._folder = Path(tempfile.mkdtemp(prefix="afscreen-"))
+        weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+        self._files: dict[str, Path] = {}
+        self._signal_lines = [self._stage_signal(row, fields) for row, fields in enumerate(signal_fields)]
+        rate = record_fields[2].partition("/")[0] if len(record_fields) > 2 else "250"
+        self._fs_hz = float(rate)
+        if not self._fs_hz > 0:
+            raise InputError(f"'{path.name}' gives a sampling rate of {rate}. Correct the header.")
+        self._write_header(n_frames=1)
+        self._header = wfdb.rdheader(str(self._folder / "record"))
+        stated, stored = int(record_fields[3]) if len(record_fields) > 3 else 0, self._stored_frames()
+        self.n_frames = min(stated or stored, stored)
+        self._write_header(self.n_frames)
+        self.warnings: tuple[str, ...] = ()
+        if stored < stated:
+            self.warnings = (
+                f"The signal file of '{path.name}' ends after {stored / self._fs_hz:.1f} s of the "
+                f"{stated / self._fs_hz:.1f} s that its header states. The part that is there was analysed.",
+            )
+        self._cached: tuple[int, int, list[Ints]] = (0, 0, [])
+
+    def _stage_signal(self, row: int, fields: list[str]) -> str:
+        original = find_beside(self._path, fields[0]).resolve()
+        alias = next((name for name, file in self._files.items() if file == original), f"file{row}.dat")
+        if alias not in self._files:
+            self._files[alias] = original
+            (self._folder / alias).symlink_to(original)
+        gain = [field.partition("/")[0] for field in fields[2:3]]
+        return " ".join([alias, fields[1], *gain, *fields[3:8]])
+
+    def _write_header(self, n_frames: int) -> None:
+        record_line = f"record {len(self._signal_lines)} {self._fs_hz:f} {n_frames}"
+        (self._folder / "record.hea").write_text("\n".join([record_line, *self._signal_lines, ""]))
+
+    def _stored_frames(self) -> int:
+        header, counts = self._header, []
+        for alias, file in self._files.items():
+            rows = [row for row, name in enumerate(header.file_name) if name == alias]
+            if header.fmt[rows[0]] not in _FORMATS:
+                raise InputError(
+                    f"'{self._path.name}' names the unknown signal format {header.fmt[rows[0]]}. Correct the header."
+                )
+            sample_bytes, offset = _FORMATS[header.fmt[rows[0]]][0], header.byte_offset[rows[0]] or 0
+            if sample_bytes:
+                frame_samples = sum(header.samps_per_frame[row] for row in rows)
+                counts.append(int((file.stat().st_size - offset) / sample_bytes + 1e-6) // frame_samples)
+            else:
+                counts.append((_flac_length(file) - offset) // header.samps_per_frame[rows[0]])
+        return max(min(counts), 0)
+
+    def channels(self) -> tuple[Channel, ...]:
+        return tuple(
+            Channel(
+                name,
+                kind_from_name(name),
+                self._fs_hz * ratio,
+                self.n_frames * ratio,
+                unit,
+                partial(self._read, row),
+            )
+            for row, (name, unit, ratio) in enumerate(
+                zip(self._names, self._units, self._header.samps_per_frame, strict=True)
+            )
+        )
+
+    def _read(self, row: int, start: int, stop: int) -> Floats:
+        header = self._header
+        ratio = header.samps_per_frame[row]
+        first, last = start // ratio, -(-stop // ratio)
+        if not self._cached[0] <= first <= last <= self._cached[1]:
+            # Format 8 stores differences, so it can only be decoded from its start.
+            span = (0, self.n_frames) if "8" in header.fmt else (first, last)
+            with refusing_damage(self._path, "WFDB"):
+                record = wfdb.rdrecord(
+                    str(self._folder / "record"), *span, physical=False, smooth_frames=False, return_res=32
+                )
+            self._cached = (*span, record.e_d_signal)
+        skipped = self._cached[0] * ratio
+        digital = self._cached[2][row][start - skipped : stop - skipped]
+        samples = (digital.astype(np.float32) - header.baseline[row]) / np.float32(header.adc_gain[row])
+        samples[digital == _FORMATS[header.fmt[row]][1]] = np.nan
+        return samples
+
+
+def _flac_length(path: Path) -> int:
+    """The samples that can be decoded, which in a cut file are fewer than it announces."""
+    with soundfile.SoundFile(path) as file:
+        announced = int(file.frames)
+
+    def is_readable(length: int) -> bool:
+        with contextlib.suppress(RuntimeError), soundfile.SoundFile(path) as file:
+            file.seek(length - 1)
+            return len(file.read(1)) == 1
+        return False
+
+    low, high = (announced, announced) if is_readable(announced) else (0, announced)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if is_readable(middle) else (low, middle)
+    # Reading up to a cut fails inside the decoder's last block.
+    return low if low == announced else max(low - 1, 0)
+
+
+def _read_segments(path: Path, lines: list[str]) -> Recording:
+    """Segments are matched by signal name, so a layout header is not needed."""
+    fields = lines[0].split()
+    fs_hz = float(fields[2].partition("/")[0]) if len(fields) > 2 else 250.0
+    first_seen: dict[str, Channel] = {}
+    pieces: dict[str, list[Piece]] = {}
+    warnings: list[str] = []
+    position = 0
+    for name, length in ((line.split()[0], int(line.split()[1])) for line in lines[1:]):
+        if name != NO_FILE and length:
+            header = find_beside(path, f"{name}.hea")
+            segment_lines = header_lines(header)
+            if not segment_lines or is_multi_segment(segment_lines):
+                raise InputError(
+                    f"'{header.name}' is not the header of a plain WFDB segment. Export the record again."
+                )
+            segment = _Segment(header, segment_lines)
+            warnings += segment.warnings
+            channels = segment.channels()
+            for key, channel in zip(distinct([channel.name for channel in channels]), channels, strict=True):
+                ratio = round(first_seen.setdefault(key, channel).fs_hz / fs_hz)
+                if channel.fs_hz != first_seen[key].fs_hz or ratio < 1:
+                    raise InputError(
+                        f"The rate of '{key}' changes in '{header.name}'. Analyse the segments one by one."
+                    )
+                piece = Piece(position * ratio, min(length * ratio, channel.n_samples), channel.source)
+                pieces.setdefault(key, []).append(piece)
+        position += length
+    check_duration(position / fs_hz)
+    channels = tuple(
+        replace(
+            channel, name=key, n_samples=position * round(channel.fs_hz / fs_hz), source=joined(pieces[key])
+        )
+        for key, channel in first_seen.items()
+    )
+    return Recording(channels, None, "WFDB", _start_time(lines[0]), tuple(warnings))
+
+
+def _start_time(record_line: str) -> datetime | None:
+    stamp = " ".join(record_line.split()[4:6])
+    for pattern in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
+        with contextlib.suppress(ValueError):
+            return datetime.strptime(stamp, pattern)
+    return None

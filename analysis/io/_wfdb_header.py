@@ -1,0 +1,79 @@
+"""Recognising a WFDB header and finding the files that it names, without loading wfdb."""
+
+import re
+from pathlib import Path
+
+from analysis.errors import InputError
+from analysis.io._text import decode_head, read_head, split_lines
+
+_RECORD_LINE = re.compile(
+    r"[^\s,;/]+(?P<segments>/\d+)?\s+(?P<signals>\d+)(\s+[\d.][^\s,;]*(\s+\d+(\s.*)?)?)?"
+)
+_SIGNAL_LINE = re.compile(r"\S*[^\d\s.,;+-]\S*\s+\d+(x\d+)?(:\d+)?(\+\d+)?(\s.*)?")
+NO_FILE = "~"
+# Files that travel with a record under its name: annotations and viewer settings.
+_SIDE_SUFFIXES = (".atr", ".qrs", ".qrsc", ".ari", ".ecg", ".xws", ".hea-", ".at_", ".info")
+
+
+def content_lines(text: str) -> list[str]:
+    """A header without its comments, which may hold a diagnosis and are never used."""
+    lines = (line.strip() for line in split_lines(text))
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def is_header(text: str) -> bool:
+    lines = content_lines(text)
+    record = _RECORD_LINE.fullmatch(lines[0]) if lines else None
+    if not record:
+        return False
+    if len(lines) == 1:
+        return int(record["signals"]) == 0
+    if record["segments"]:
+        return all(re.fullmatch(r"\S+\s+\d+", line) for line in lines[1:])
+    return len(lines) <= int(record["signals"]) + 2 and bool(_SIGNAL_LINE.fullmatch(lines[1]))
+
+
+def header_lines(path: Path) -> list[str]:
+    """The lines of a header; empty if the file is not one."""
+    text = decode_head(read_head(path))
+    return content_lines(text) if text and is_header(text) else []
+
+
+def is_multi_segment(lines: list[str]) -> bool:
+    return "/" in lines[0].split()[0]
+
+
+def find_beside(header: Path, name: str) -> Path:
+    """The named file in the header's own folder, in any letter case."""
+    if "/" in name or "\\" in name or name in (".", ".."):
+        raise InputError(
+            f"'{header.name}' points outside its folder, to '{name}'. Put the files side by side and name them plainly."
+        )
+    exact = header.parent / name
+    if len(name) < 200 and exact.is_file():
+        return exact
+    for path in header.parent.iterdir():
+        if path.name.casefold() == name.casefold() and path.is_file():
+            return path
+    raise InputError(f"'{header.name}' needs the file '{name}', which is missing. Add it beside the header.")
+
+
+def companions(path: Path, *, is_segment: bool = False) -> list[Path]:
+    """The files beside a header that belong to it. Empty for any other file."""
+    try:
+        lines = header_lines(path)
+    except OSError:
+        return []
+    if not lines or (is_segment and is_multi_segment(lines)):
+        return []
+    found = [side for suffix in _SIDE_SUFFIXES if (side := path.with_name(path.stem + suffix)).is_file()]
+    for name in dict.fromkeys(line.split()[0] for line in lines[1:]):
+        try:
+            if name != NO_FILE and is_multi_segment(lines):
+                segment = find_beside(path, f"{name}.hea")
+                found += [segment, *companions(segment, is_segment=True)]
+            elif name != NO_FILE:
+                found.append(find_beside(path, name))
+        except InputError:
+            continue  # Reading the record reports it.
+    return [other for other in dict.fromkeys(found) if other != path]

@@ -1,0 +1,5 @@
+"""Delimited text: a column a channel, with or without a header and a time column."""
+
+from analysis.io.table._reader import read
+
+__all__ = ["read"]

@@ -1,0 +1,1 @@
+"""Commands that print every figure in the docs. Run them as ``python -m benchmarks.NAME``."""

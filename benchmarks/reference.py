@@ -1,0 +1,60 @@
+"""The public databases and their reference labels."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import wfdb
+
+from analysis._types import Floats
+
+DATA = Path(
+    os.environ.get("AFSCREEN_REFERENCE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data")
+)
+
+_BEAT_CLASSES = {"N": "NLRBejn", "S": "AaJS", "V": "VErF", "P": "/f", "Q": "Q?"}
+_CLASS_OF = {symbol: name for name, symbols in _BEAT_CLASSES.items() for symbol in symbols}
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    beats_s: Floats
+    classes: np.ndarray
+    rhythms: list[tuple[float, float, str]]
+    """Start, end and name, such as ``AFIB``."""
+
+    def spans_s(self, *names: str) -> Floats:
+        return np.array([span[:2] for span in self.rhythms if span[2] in names], float).reshape(-1, 2)
+
+
+def headers(database: str) -> list[Path]:
+    found = sorted((DATA / database).glob("*.hea"))
+    if not found:
+        raise SystemExit(
+            f"No records in {DATA / database}. Set AFSCREEN_REFERENCE_DATA to the folder of databases."
+        )
+    return found
+
+
+def load_reference(header: Path, beats_from: str = "atr") -> Reference:
+    record = str(header.with_suffix(""))
+    fs_hz = float(header.read_text().split()[2].partition("/")[0])
+    notes = wfdb.rdann(record, "atr" if header.with_suffix(".atr").exists() else beats_from)
+    beats = notes if beats_from == "atr" else wfdb.rdann(record, beats_from)
+    is_beat = np.isin(beats.symbol, list(_CLASS_OF))
+    beats_s = beats.sample[is_beat] / fs_hz
+    classes = np.array([_CLASS_OF[symbol] for symbol in np.array(beats.symbol)[is_beat]])
+    changes = [
+        (sample / fs_hz, note.strip("(\0 "))
+        for sample, note in zip(notes.sample, notes.aux_note, strict=True)
+        if note.startswith("(")
+    ]
+    # Annotations can end hours before the header's length.
+    ends_s = [time_s for time_s, _ in changes[1:]] + [beats_s[-1]] * bool(changes)
+    rhythms = [
+        (start_s, end_s, name)
+        for (start_s, name), end_s in zip(changes, ends_s, strict=True)
+        if end_s > start_s
+    ]
+    return Reference(beats_s, classes, rhythms)
