@@ -23,14 +23,17 @@ def check_recording(recording: Recording) -> None:
         raise InputError("The recording has no ECG, no PPG and no intervals. Export one of them.")
     if len(deciding) > MAX_LEADS:
         raise InputError(
-            f"The recording has {len(deciding)} leads and the limit is {MAX_LEADS}. Choose some with --channel."
+            f"The recording has {len(deciding)} leads and the limit is {MAX_LEADS}. "
+            "Choose some with --channel."
         )
     for channel in deciding:
         low_hz, high_hz = RATE_RANGE_HZ[channel.kind]
         if not low_hz <= channel.fs_hz <= high_hz:
             raise InputError(
-                f"Channel '{channel.name}' is sampled at {channel.fs_hz:.4g} Hz, and {channel.kind.upper()} needs "
-                f"{round(low_hz / 25) * 25} to {high_hz:,.0f} Hz. Check the rate, or export the full waveform."
+                f"Channel '{channel.name}' is sampled at {channel.fs_hz:.4g} Hz, and "
+                f"{channel.kind.upper()} needs "
+                f"{round(low_hz / 25) * 25} to {high_hz:,.0f} Hz. "
+                "Check the rate, or export the full waveform."
             )
     if deciding and not any(channel.n_samples for channel in deciding):
         raise InputError("The recording holds no samples. Export it again.")

@@ -1,5 +1,6 @@
 """The beat series that every later stage works from, whatever the kind of recording."""
 
+import itertools
 from dataclasses import dataclass
 from typing import cast
 
@@ -43,7 +44,7 @@ def series_from_detection(beats_s: Floats, unreadable: Cells, duration_s: float)
             min(stop * CELL_S, duration_s),
             cast(UnreadableCause, Cause(cells[start]).name.lower()),
         )
-        for start, stop in zip(edges[:-1], edges[1:], strict=True)
+        for start, stop in itertools.pairwise(edges)
         if cells[start]
     )
     spans_s = _as_spans(stretches)

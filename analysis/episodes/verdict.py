@@ -44,7 +44,10 @@ def _too_little(series: BeatSeries) -> str:
     for stretch in series.unreadable:
         lost_s[stretch.cause] += round(1000 * (stretch.end_s - stretch.start_s))
     if series.duration_s < BRIEF_S:
-        return f"The recording lasts {series.duration_s:.1f} s, too short to show a rhythm. Record at least 10 s."
+        return (
+            f"The recording lasts {series.duration_s:.1f} s, too short to show a rhythm. "
+            "Record at least 10 s."
+        )
     if not lost_s:
         return "Too few heartbeats were found to show a rhythm. Check the sensor's contact and record again."
     return (

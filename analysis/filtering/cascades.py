@@ -59,19 +59,21 @@ def _thesis_cascade(raw: Stretch, case: str) -> Stretch:
     """The thesis filters causally; here its delay is tracked and taken out at the end."""
     from scipy.signal import upfirdn  # Slow to import, and the default cascade does without it.
 
-    stretch = _resample(raw, _THESIS_FS_HZ)
+    stretch = _resample(raw, _THESIS_FS_HZ, min(raw.fs_hz, _THESIS_FS_HZ))
     # The thesis's branches differ in gain, so they would turn any offset into a tone.
     stretch = remove_baseline(stretch, cutoff_hz=0.3)
-    taps = thesis_taps(case)
+    taps, slowest_hz = thesis_taps(case), stretch.fs_hz
     for up, down in _THESIS_STAGES[case]:
         skipped = -stretch.first % down
         samples = upfirdn(up * taps, stretch.samples[skipped:], up, down).astype(np.float32)
         delay_s = (len(taps) - 1) / 2 / (stretch.fs_hz * up)
         first = (stretch.first + skipped) * up // down
         stretch = Stretch(samples, stretch.fs_hz * up / down, first, stretch.shift_s - delay_s)
-    return _resample(stretch, WORKING_FS_HZ)
+        slowest_hz = min(slowest_hz, stretch.fs_hz)
+    # Case II's interpolator lets an image through, at nearly the size of the signal itself.
+    return _resample(stretch, WORKING_FS_HZ, min(slowest_hz, WORKING_FS_HZ))
 
 
-def _resample(stretch: Stretch, fs_out_hz: float) -> Stretch:
-    slower_hz = min(stretch.fs_hz, fs_out_hz)
-    return lowpass(stretch, fs_out_hz, 0.4 * slower_hz, 0.5 * slower_hz)
+def _resample(stretch: Stretch, fs_out_hz: float, slowest_hz: float) -> Stretch:
+    """Keep the band that the slowest rate on the way can carry."""
+    return lowpass(stretch, fs_out_hz, 0.4 * slowest_hz, 0.5 * slowest_hz)

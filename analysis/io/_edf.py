@@ -5,6 +5,7 @@ range, because edfio would keep all of a long file in memory.
 """
 
 import contextlib
+import itertools
 import re
 from datetime import datetime, timedelta
 from functools import partial
@@ -75,7 +76,7 @@ class _File:
             if label == f"{'B' if self._is_bdf else 'E'}DF Annotations"
         ]
         rows = [row for row in range(len(self._labels)) if row not in notes]
-        is_interrupted = self._header[192:197] in (b"EDF+D", b"BDF+D") and bool(notes)
+        is_interrupted = bytes(self._header[192:197]) in (b"EDF+D", b"BDF+D") and bool(notes)
         runs = self._runs(notes[0]) if is_interrupted else [(0.0, 0, self._n_records)]
         channels = tuple(
             self._channel(row, signal, runs)
@@ -86,7 +87,8 @@ class _File:
         if self._n_records < self._stated:
             warnings.append(
                 f"'{self._path.name}' ends after {self._n_records * self._record_s:.1f} s of the "
-                f"{self._stated * self._record_s:.1f} s that its header states. The part that is there was analysed."
+                f"{self._stated * self._record_s:.1f} s that its header states. "
+                "The part that is there was analysed."
             )
         name = ("BDF" if self._is_bdf else "EDF") + ("+" if notes else "")
         return Recording(channels, None, name, self._start_time(notes), tuple(warnings))
@@ -154,7 +156,7 @@ class _File:
             raise ValueError("its data records are not in order of time")
         check_duration(onsets_s[-1] - onsets_s[0])
         edges = [0, *(np.flatnonzero(gaps_s > 0.002) + 1).tolist(), self._n_records]
-        return [(onsets_s[a] - onsets_s[0], a, b - a) for a, b in zip(edges[:-1], edges[1:], strict=True)]
+        return [(onsets_s[a] - onsets_s[0], a, b - a) for a, b in itertools.pairwise(edges)]
 
     def _start_time(self, notes: list[int]) -> datetime | None:
         with contextlib.suppress(ValueError, OverflowError):

@@ -6,7 +6,7 @@ from analysis.errors import InputError, NeedsInputError
 from analysis.io._names import distinct
 from analysis.io._request import Request
 from analysis.io._shape import kind_from_shape
-from analysis.recording import Channel, Recording
+from analysis.recording import Channel, ChannelKind, Recording
 
 _KIND_WORDS = {"ecg": "ECG", "ppg": "PPG", "rr": "list of intervals"}
 
@@ -63,7 +63,10 @@ def _by_kind(channels: list[Channel], request: Request, warnings: list[str]) -> 
         raise InputError("The file holds no signal. Export the ECG or PPG waveform.")
     if not unknown:
         sought = _KIND_WORDS[request.kind] if request.kind else "ECG or PPG"
-        question = f"No channel is labelled as {sought}. The file has {_listed(channels)}: if one of them is, choose it"
+        question = (
+            f"No channel is labelled as {sought}. The file has {_listed(channels)}: "
+            "if one of them is, choose it"
+        )
         raise NeedsInputError("channel", question, _names(channels))
     if request.kind in ("ecg", "ppg") and len(unknown) == 1:
         return [replace(unknown[0], kind=request.kind)]
@@ -72,12 +75,14 @@ def _by_kind(channels: list[Channel], request: Request, warnings: list[str]) -> 
 
 def _by_shape(unknown: list[Channel], request: Request, warnings: list[str]) -> list[Channel]:
     shapes = [kind_from_shape(channel) for channel in unknown]
+    kind: ChannelKind
     for kind in ("ecg", "ppg"):
         alike = [replace(c, kind=kind) for c, shape in zip(unknown, shapes, strict=True) if shape == kind]
         if alike and request.kind in (None, kind):
             if len(alike) < len(unknown) or not request.kind:
                 warnings.append(
-                    f"The file does not say what it holds: {_listed(alike)} was read as {kind.upper()} by its shape."
+                    "The file does not say what it holds: "
+                    f"{_listed(alike)} was read as {kind.upper()} by its shape."
                 )
             return alike
     if all(shape == "blank" for shape in shapes):

@@ -21,7 +21,8 @@ def kind_from_shape(channel: Channel) -> Shape:
     votes = Counter(
         _shape_of(channel.read(start, start + length), channel.fs_hz) for start in starts.tolist()
     )
-    for kind, rival in (("ecg", "ppg"), ("ppg", "ecg")):
+    rivals: dict[Shape, Shape] = {"ecg": "ppg", "ppg": "ecg"}
+    for kind, rival in rivals.items():
         if votes[kind] > 2 * votes[rival] and 2 * votes[kind] >= votes["unclear"]:
             return kind
     return "blank" if 2 * votes["blank"] > votes.total() else "unclear"
@@ -44,7 +45,7 @@ def _shape_of(samples: Floats, fs_hz: float) -> Shape:
         return "blank"
     fast_share = fast.var() / (pulse.var() + fast.var())
     # A QRS complex packs the fast energy into brief bursts; noise spreads it evenly.
-    burstiness = np.mean(fast**4) / max(np.mean(fast**2) ** 2, 1e-300)
+    burstiness = np.mean(fast**4) / (np.mean(fast**2) ** 2 + 1e-300)
     if fast_share > 0.05 and burstiness > 4.5:
         return "ecg" if fs_hz >= 99 else "unclear"
     if fast_share < 0.02 and pulse.var() > 0.1 * values.var():

@@ -102,7 +102,8 @@ class _Segment:
             rows = [row for row, name in enumerate(header.file_name) if name == alias]
             if header.fmt[rows[0]] not in _FORMATS:
                 raise InputError(
-                    f"'{self._path.name}' names the unknown signal format {header.fmt[rows[0]]}. Correct the header."
+                    f"'{self._path.name}' names the unknown signal format {header.fmt[rows[0]]}. "
+                    "Correct the header."
                 )
             sample_bytes, offset = _FORMATS[header.fmt[rows[0]]][0], header.byte_offset[rows[0]] or 0
             if sample_bytes:

@@ -47,7 +47,8 @@ def find_beside(header: Path, name: str) -> Path:
     """The named file in the header's own folder, in any letter case."""
     if "/" in name or "\\" in name or name in (".", ".."):
         raise InputError(
-            f"'{header.name}' points outside its folder, to '{name}'. Put the files side by side and name them plainly."
+            f"'{header.name}' points outside its folder, to '{name}'. "
+            "Put the files side by side and name them plainly."
         )
     exact = header.parent / name
     if len(name) < 200 and exact.is_file():

@@ -29,17 +29,20 @@ GROUPING_MARKS = "' \u00a0\u202f’"
 
 _NUMBER = re.compile(rf"[-+−]?(\d{{1,3}}([.,{GROUPING_MARKS}]\d{{3}})+|\d*)([.,]\d*)?([eE][-+]?\d+)?")
 _TIMESTAMP = re.compile(
-    r"\[?(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T_]+)?\d{1,3}:\d{2}(:\d{2})?([.,]\d+)?\s*([AP]M|Z|UTC|[-+]\d\d:?\d\d)?\]?"
+    r"\[?(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T_]+)?"
+    r"\d{1,3}:\d{2}(:\d{2})?([.,]\d+)?\s*([AP]M|Z|UTC|[-+]\d\d:?\d\d)?\]?"
 )
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_FULL_WIDTH = {ord(char) + 0xFEE0: char for char in "0123456789+-."}
 _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([.,]\d{3})+")
 
 
 def trimmed(cell: str) -> str:
-    return cell.strip().strip("'\"\ufeff\u200b").strip()
+    return cell.strip().strip("'\"\ufeff\u200b").strip().translate(_FULL_WIDTH)
 
 
 def is_missing(cell: str) -> bool:
-    return not cell or cell.lower() in MISSING_WORDS
+    return not cell or cell.lower() in MISSING_WORDS or bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -61,7 +64,7 @@ class NumberStyle:
         table: dict[str, str | None] = dict.fromkeys(GROUPING_MARKS + '"\ufeff\u200b\t\x1a\x00')
         if self.has_grouping:
             table["," if self.decimal == "." else "."] = None
-        return str.maketrans(table | {self.decimal: ".", "−": "-"})
+        return {ord(char): new for char, new in (table | {self.decimal: ".", "−": "-"}).items()} | _FULL_WIDTH
 
 
 def number_style(cells: Sequence[str]) -> NumberStyle:

@@ -16,7 +16,10 @@ NO_DELIMITER = "\x1f"
 
 _MAX_COLUMNS = 256
 _SAMPLE_ROWS = 3000
-_UNIT = r"[mµμun]?v|[mµμun]?s|sec|secs|seconds?|milliseconds?|[mµ]?g|bpm|a\.?u\.?|n\.?u\.?|adc|counts?|hz|%|no_units?|m/s.*"
+_UNIT = (
+    r"[mµμun]?v|[mµμun]?s|sec|secs|seconds?|milliseconds?|[mµ]?g|bpm|"
+    r"a\.?u\.?|n\.?u\.?|adc|counts?|hz|%|no_units?|m/s.*"
+)
 _NAME_WITH_UNIT = re.compile(
     rf"(.*?)\s*[(\[]([^()\[\]]*)[)\]]|(.+?)[\s_/-]+(?:in[\s_])?({_UNIT})", re.IGNORECASE
 )
@@ -64,7 +67,8 @@ def find_layout(path: Path) -> Layout:
     width = max(len(row) for row in data)
     if width > _MAX_COLUMNS:
         raise InputError(
-            f"'{path.name}' has {width} columns or more. Save it with one sample in each row and one channel in each column."
+            f"'{path.name}' has {width} columns or more. "
+            "Save it with one sample in each row and one channel in each column."
         )
     names, units = _header(lines[:first], delimiter, data)
     columns = tuple(
@@ -95,7 +99,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_data(row: list[str]) -> bool:
-    return any(is_number(cell) for cell in row) and not row[0].startswith("#")
+    return any(is_number(cell) for cell in row) and (is_missing(row[0]) or not row[0].startswith("#"))
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -144,8 +148,11 @@ def _first_data_row(rows: list[list[str]]) -> int | None:
             is_missing(cell) or is_number(cell) or is_timestamp(cell) for cell, numeric in pairs if numeric
         )
 
-    # Rows with missing samples may come before the first complete one.
-    while first and fits(rows[first - 1]) and not rows[first - 1][0].startswith("#"):
+    def is_spoiled(row: list[str]) -> bool:
+        return len(row) == len(usual) and _is_data(row) and all(re.search(r"\d", cell) for cell in row)
+
+    # Rows with a missing or mistyped sample may come before the first complete one.
+    while first and (fits(rows[first - 1]) or is_spoiled(rows[first - 1])):
         first -= 1
     # A header of bare column numbers, as pandas writes it.
     numbered = [cell for cell in rows[first] if cell]

@@ -1,5 +1,6 @@
 """From a table's columns to channels."""
 
+import itertools
 import re
 from collections.abc import Callable
 from datetime import datetime
@@ -144,7 +145,7 @@ def _stated_rate_hz(preamble: tuple[str, ...]) -> float | None:
 
 def _positions(runs: list[Run], step: float) -> list[int]:
     positions = [0]
-    for before, run in zip(runs[:-1], runs[1:], strict=True):
+    for before, run in itertools.pairwise(runs):
         positions.append(max(round(run.onset / step), positions[-1] + before.n_rows))
     return positions
 

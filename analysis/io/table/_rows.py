@@ -83,10 +83,8 @@ class RowReader:
             for index in np.flatnonzero(np.isnan(values[row])).tolist():
                 cell = trimmed(text.iloc[index]).strip("\x00\x1a")
                 is_empty[index] &= not cell
-                if (
-                    cell.startswith("#")
-                    and not is_missing(cell)
-                    or (column.name and cell.startswith(column.name))
+                if (cell.startswith("#") and not is_missing(cell)) or (
+                    column.name and cell.startswith(column.name)
                 ):
                     is_remark[index] = True  # A comment, or the header again.
                 elif not is_missing(cell):

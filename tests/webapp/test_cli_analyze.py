@@ -1,0 +1,45 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from analysis.simulation import write_demo_recordings
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    return [str(item.paths[0]) for item in write_demo_recordings(tmp_path_factory.mktemp("demo"))]
+
+
+def afscreen_analyze(*arguments):
+    code = "import sys; from webapp.cli import main; sys.exit(main())"
+    return subprocess.run([sys.executable, "-c", code, "analyze", *arguments], capture_output=True, text=True)
+
+
+def test_json_has_a_line_for_each_input_in_order(demo, tmp_path):
+    (tmp_path / "export.csv").write_text("ECG\n" + "0.1\n0.2\n" * 500)
+    process = afscreen_analyze("--json", "--beats", demo[0], str(tmp_path / "export.csv"), demo[1])
+    paroxysmal, refused, sinus = map(json.loads, process.stdout.splitlines())
+    assert process.returncode == 1
+    assert refused == {
+        "file": str(tmp_path / "export.csv"),
+        "error": "No time column and no sampling rate: give the rate with --fs.",
+    }
+    assert (paroxysmal["verdict"], sinus["verdict"]) == ("af", "sinus")
+    assert paroxysmal["af_burden_pct"] == pytest.approx(100 * 660 / 1800, abs=5)
+    assert paroxysmal["episodes"][0].keys() == {"start_s", "end_s", "rhythm", "brief"}
+    assert len(sinus["beats_s"]) == pytest.approx(10 * sinus["mean_hr_bpm"], abs=2)
+
+
+def test_plain_output_names_the_verdict(demo):
+    process = afscreen_analyze(demo[1], "--set", "filtering.cascade=case_3")
+    assert process.returncode == 0
+    assert "sinus rhythm" in process.stdout
+    assert "AF burden    0.0%" in process.stdout
+
+
+def test_a_bad_setting_stops_before_any_file(demo):
+    process = afscreen_analyze(demo[1], "--set", "speed=9")
+    assert (process.returncode, process.stdout) == (2, "")
+    assert "no setting 'speed'" in process.stderr
