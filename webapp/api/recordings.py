@@ -1,0 +1,113 @@
+"""Uploading recordings and following them to their results."""
+
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from ninja import File, Form, Router, Schema, Status, UploadedFile
+from ninja.errors import HttpError
+
+from webapp.clinics.access import visible
+from webapp.clinics.models import Membership
+from webapp.recordings import jobs, models, storage, uploads
+from webapp.recordings.forms import AnswerForm, UploadForm
+
+router = Router(tags=["recordings"])
+
+
+class _TokenRequest(HttpRequest):
+    auth: Membership
+
+
+class UploadFields(Schema):
+    patient: str = ""
+    fs: str = ""
+    kind: str = ""
+
+
+class Answer(Schema):
+    fs: float | None = None
+    kind: str | None = None
+    channel: list[str] | None = None
+
+
+class Question(Schema):
+    missing: str
+    choices: list[str]
+
+
+class RecordingState(Schema):
+    id: UUID
+    file: str
+    patient: str | None
+    simulated: bool
+    status: models.Status
+    stage: str | None
+    progress: float
+    error: str | None
+    needs: Question | None
+    report_url: str | None
+    result: dict[str, Any] | None
+
+
+class Accepted(Schema):
+    recordings: list[RecordingState]
+
+
+@router.post("/recordings", response={202: Accepted}, url_name="recordings")
+def upload(request: _TokenRequest, files: File[list[UploadedFile]], fields: Form[UploadFields]) -> Any:
+    form = UploadForm(fields.dict())
+    if not form.is_valid():
+        raise HttpError(400, form.problems())
+    recordings = uploads.accept(request.auth, files, **form.arguments())
+    return Status(202, {"recordings": [_state(request, recording) for recording in recordings]})
+
+
+@router.get("/recordings/{uuid:recording_id}", response=RecordingState, url_name="recording")
+def status(request: _TokenRequest, recording_id: UUID, beats: bool = False) -> Any:
+    return _state(request, _recording_or_404(request, recording_id), beats=beats)
+
+
+@router.post("/recordings/{uuid:recording_id}/resubmit", response={202: RecordingState}, url_name="resubmit")
+def resubmit(request: _TokenRequest, recording_id: UUID, answer: Answer) -> Any:
+    recording = _recording_or_404(request, recording_id)
+    job = recording.job
+    earlier = {"fs": job.fs_hz, "kind": job.kind, "channel": job.channels}
+    form = AnswerForm(job, earlier | answer.dict(exclude_unset=True))
+    if not form.is_valid():
+        raise HttpError(400, form.problems())
+    if not jobs.resubmit(recording, **form.answers()):
+        raise HttpError(409, "Only a recording that failed or needs input can be resubmitted.")
+    return Status(202, _state(request, recording))
+
+
+def _recording_or_404(request: _TokenRequest, recording_id: UUID) -> models.Recording:
+    rows = visible(models.Recording, request.auth.user).filter(clinic=request.auth.clinic)
+    return get_object_or_404(rows.select_related("patient", "latest_job", "latest_result"), pk=recording_id)
+
+
+def _state(request: HttpRequest, recording: models.Recording, *, beats: bool = False) -> dict[str, Any]:
+    job, stored = recording.job, recording.latest_result
+    state = {
+        "id": recording.pk,
+        "file": recording.file_name,
+        "patient": recording.patient.identifier if recording.patient else None,
+        "simulated": recording.is_simulated,
+        "status": job.status,
+        "stage": job.stage or None,
+        "progress": round(job.progress_fraction, 3),
+        "error": job.error or None,
+        "needs": {"missing": job.missing, "choices": job.choices} if job.missing else None,
+        "report_url": None,
+        "result": None,
+    }
+    if stored:
+        path = reverse("report", args=[recording.pk])
+        state["report_url"] = (
+            settings.SITE_URL + path if settings.SITE_URL else request.build_absolute_uri(path)
+        )
+        state["result"] = {"file": recording.file_name, **storage.load_result(stored).summary(beats=beats)}
+    return state

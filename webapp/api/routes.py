@@ -1,0 +1,67 @@
+"""``/api/v1``: authentication, the form of errors, and the routers."""
+
+from django.conf import settings
+from django.core.exceptions import TooManyFilesSent
+from django.http import Http404, HttpRequest, JsonResponse
+from django.http.multipartparser import MultiPartParserError
+from ninja import NinjaAPI
+from ninja.errors import AuthenticationError, HttpError, ValidationError
+from ninja.security import HttpBearer
+
+from analysis import InputError
+from webapp.api import recordings
+from webapp.clinics.models import Membership
+from webapp.clinics.tokens import member_for_api_token
+from webapp.recordings.uploads import StorageError
+
+
+class _TokenAuth(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> Membership | None:
+        return member_for_api_token(token)
+
+
+# The interactive docs page loads its scripts from a CDN.
+api = NinjaAPI(title="afscreen", version="1", auth=_TokenAuth(), urls_namespace="api", docs_url=None)
+api.add_router("", recordings.router)
+
+
+def _error(status: int, message: str) -> JsonResponse:
+    return JsonResponse({"error": message}, status=status)
+
+
+@api.exception_handler(AuthenticationError)
+def _unauthenticated(request: HttpRequest, error: Exception) -> JsonResponse:
+    response = _error(401, "The token is missing or not valid: send “Authorization: Bearer TOKEN”.")
+    response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+@api.exception_handler(Http404)
+def _not_found(request: HttpRequest, error: Exception) -> JsonResponse:
+    return _error(404, "This token's clinic has nothing with that id.")
+
+
+@api.exception_handler(HttpError)
+def _refused(request: HttpRequest, error: HttpError) -> JsonResponse:
+    return _error(error.status_code, str(error))
+
+
+@api.exception_handler(ValidationError)
+def _malformed(request: HttpRequest, error: ValidationError) -> JsonResponse:
+    return _error(400, " ".join(f"{problem['loc'][-1]}: {problem['msg']}." for problem in error.errors))
+
+
+@api.exception_handler(InputError)
+@api.exception_handler(MultiPartParserError)
+def _bad_input(request: HttpRequest, error: Exception) -> JsonResponse:
+    return _error(400, str(error))
+
+
+@api.exception_handler(TooManyFilesSent)
+def _too_many_files(request: HttpRequest, error: Exception) -> JsonResponse:
+    return _error(400, f"Too many files: send at most {settings.DATA_UPLOAD_MAX_NUMBER_FILES} at a time.")
+
+
+@api.exception_handler(StorageError)
+def _not_stored(request: HttpRequest, error: Exception) -> JsonResponse:
+    return _error(507, str(error))

@@ -1,0 +1,28 @@
+"""The ``afscreen`` command. Django loads only once a command that needs it runs."""
+
+import argparse
+from collections.abc import Sequence
+
+from analysis._version import __version__
+from webapp.cli import add_user, analyze, serve
+
+_COMMANDS = (
+    ("serve", serve, "migrate, then run the web server and a worker"),
+    ("add-user", add_user, "add a person to a clinic, creating the clinic if it is new"),
+    ("analyze", analyze, "analyse recordings with no server or database"),
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="afscreen", description="Atrial fibrillation screening.")
+    parser.add_argument("--version", action="version", version=f"afscreen {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, module, summary in _COMMANDS:
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    args = parser.parse_args(argv)
+    try:
+        return args.run(args)
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,58 @@
+"""``afscreen serve``."""
+
+import argparse
+import os
+import socket
+import sys
+
+_EVERY_INTERFACE = ("0.0.0.0", "::")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
+    parser.add_argument("--port", type=int, default=8000, help="0 takes a free port (default: %(default)s)")
+
+
+def run(args: argparse.Namespace) -> int:
+    # Listening first reports a busy port at once, and holds early requests until gunicorn is up.
+    family = socket.AF_INET6 if ":" in args.host else socket.AF_INET
+    try:
+        listener = socket.create_server((args.host, args.port), family=family)
+    except (OSError, OverflowError) as error:
+        print(
+            f"afscreen: Cannot listen on {args.host} port {args.port} ({error}): "
+            "choose another with --host or --port.",
+            file=sys.stderr,
+        )
+        return 1
+
+    host = f"[{args.host}]" if ":" in args.host else args.host
+    if args.host in _EVERY_INTERFACE:
+        host = "localhost"
+        if not os.environ.get("AFSCREEN_SITE_URL"):
+            os.environ.setdefault("AFSCREEN_ALLOWED_HOSTS", "*")
+    else:
+        os.environ.setdefault("AFSCREEN_ALLOWED_HOSTS", host)
+
+    from webapp.cli import _installation
+
+    with listener:
+        _installation.open_database()
+        _installation.remember_address(f"http://{host}:{listener.getsockname()[1]}")
+
+        from webapp.cli._supervisor import supervise
+
+        return supervise(listener, on_ready=_announce)
+
+
+def _announce() -> None:
+    from django.conf import settings
+
+    from webapp.cli import _installation
+    from webapp.clinics import accounts
+
+    lines = [f"afscreen is running at {_installation.address()}/", f"Data is kept in {settings.DATA_DIR}"]
+    if setup_path := accounts.issue_setup_path():
+        lines.append("Create the first administrator and clinic with this one-time link:")
+        lines.append(f"  {_installation.address()}{setup_path}")
+    print("", *lines, "Press Ctrl-C to stop.", sep="\n", flush=True)

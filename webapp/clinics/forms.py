@@ -1,0 +1,39 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth import forms as auth_forms
+from django.contrib.auth.password_validation import validate_password
+
+_PASSWORD_HELP = "At least 10 characters, and not a common password."
+
+
+def _new_password_field(label: str, help_text: str = "") -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": "new-password"})
+    return forms.CharField(label=label, help_text=help_text, strip=False, widget=widget)
+
+
+class SignInForm(auth_forms.AuthenticationForm):
+    def get_invalid_login_error(self) -> forms.ValidationError:
+        return forms.ValidationError("That e-mail address and password do not match.", "invalid_login")
+
+
+class SetPasswordForm(auth_forms.SetPasswordForm):  # type: ignore[type-arg]
+    new_password1 = _new_password_field("Password", _PASSWORD_HELP)
+    new_password2 = _new_password_field("Password again")
+
+
+class SetupForm(forms.Form):
+    clinic = forms.CharField(label="Clinic name", max_length=120, widget=forms.TextInput({"autofocus": True}))
+    email = forms.EmailField(label="E-mail address", max_length=254)
+    password = _new_password_field("Password", _PASSWORD_HELP)
+    password_again = _new_password_field("Password again")
+
+    def clean_password(self) -> str:
+        validate_password(self.cleaned_data["password"])
+        return self.cleaned_data["password"]
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if "password" in data and data["password"] != data.get("password_again"):
+            self.add_error("password_again", "The two passwords differ: type them again.")
+        return data

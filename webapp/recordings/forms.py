@@ -1,0 +1,54 @@
+"""What a person may say about a recording. Pages and the API share these checks."""
+
+from typing import Any
+
+from django import forms
+
+from webapp.recordings.models import Job, Kind
+
+
+class _ReadingForm(forms.Form):
+    fs = forms.FloatField(label="Sampling rate (Hz)", required=False, min_value=1, max_value=100_000)
+    kind = forms.ChoiceField(
+        label="Signal", required=False, choices=[("", "As the file says"), *Kind.choices]
+    )
+
+    def problems(self) -> str:
+        """Every error in one line, for callers that show no form."""
+        return " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in self.errors.items())
+
+
+class UploadForm(_ReadingForm):
+    patient = forms.CharField(label="Patient ID (optional)", required=False, max_length=100)
+
+    def arguments(self) -> dict[str, Any]:
+        """For ``uploads.accept``."""
+        data = self.cleaned_data
+        return {"patient": data["patient"], "fs_hz": data["fs"], "kind": data["kind"]}
+
+
+class AnswerForm(_ReadingForm):
+    """Asks a waiting job's one question. After a failure, lets earlier answers be changed."""
+
+    def __init__(self, job: Job, data: Any = None) -> None:
+        super().__init__(data, initial={"fs": job.fs_hz, "kind": job.kind, "channel": job.channels})
+        if names := (job.choices if job.missing == "channel" else job.channels):
+            self.fields["channel"] = forms.MultipleChoiceField(
+                label="Channels to analyse",
+                required=False,
+                choices=[(name, name) for name in names],
+                widget=forms.CheckboxSelectMultiple,
+            )
+        if job.missing in self.fields:
+            self.fields = {job.missing: self.fields[job.missing]}
+            self.fields[job.missing].required = True
+        else:
+            self.fields = {name: field for name, field in self.fields.items() if self.initial[name]}
+        if job.missing == "kind":
+            offered = [choice for choice in Kind.choices if choice[0] in job.choices] or Kind.choices
+            self.fields["kind"] = forms.ChoiceField(label="Signal", choices=offered, widget=forms.RadioSelect)
+
+    def answers(self) -> dict[str, Any]:
+        """For ``jobs.resubmit``."""
+        names = {"fs": "fs_hz", "kind": "kind", "channel": "channels"}
+        return {names[name]: value for name, value in self.cleaned_data.items()}

@@ -1,0 +1,190 @@
+"""The life of a job. The row is the job; a Celery message only wakes a worker.
+
+Every change is an update conditional on the state that it leaves, so messages may be lost or
+doubled, and workers may race, die or wake late. A worker's writes also need its lease token,
+which is void once the sweeper has taken the job back.
+"""
+
+import logging
+import time
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F, Max, Q, QuerySet
+from django.db.models.expressions import Combinable
+from django.db.models.functions import Now
+
+from analysis.result import Result
+from webapp.celery import app
+from webapp.recordings.models import Job, Recording, Status, StoredResult
+
+_log = logging.getLogger(__name__)
+_WAKE_AGAIN_AFTER = timedelta(seconds=45)
+_WAKES_PER_SWEEP = 200
+_BROKER_PAUSE_S = 3.0
+_NO_LEASE = {"lease_token": None, "lease_expires_at": None}
+_BACK_IN_QUEUE = {"status": Status.QUEUED, "woken_at": None, "stage": "", "progress_fraction": 0, **_NO_LEASE}
+
+_broker_paused_until_s = 0.0
+
+
+class LeaseLostError(Exception):
+    """The job was taken back from this worker, whose work must now be dropped."""
+
+
+@dataclass(frozen=True)
+class Lease:
+    """One worker's hold on one job."""
+
+    job: Job
+    token: uuid.UUID
+
+    def renew(self) -> None:
+        self._update(lease_expires_at=_lease_end())
+
+    def report(self, stage: str, fraction: float) -> None:
+        self._update(stage=stage[:100], progress_fraction=fraction)
+
+    @transaction.atomic
+    def complete(self, result: Result, key: str, trace_keys: dict[str, str]) -> None:
+        self._finish(Status.DONE, progress_fraction=1)
+        recording = self.job.recording
+        stored = StoredResult.objects.create(
+            clinic_id=recording.clinic_id,
+            recording=recording,
+            job=self.job,
+            version=recording.results.aggregate(last=Max("version", default=0))["last"] + 1,
+            key=key,
+            trace_keys=trace_keys,
+            kind=result.source.kind,
+            verdict=result.verdict,
+            duration_s=result.source.duration_s,
+            analysable_s=result.analysable_s,
+            af_burden_pct=result.af_burden_pct,
+            flutter_burden_pct=result.flutter_burden_pct,
+        )
+        Recording.objects.filter(pk=recording.pk).update(latest_result=stored)
+
+    def ask(self, missing: str, question: str, choices: Sequence[str]) -> None:
+        self._finish(Status.NEEDS_INPUT, error=f"{question}.", missing=missing, choices=list(choices))
+
+    def fail(self, message: str) -> None:
+        # PostgreSQL refuses NUL, which a message that quotes a binary file may hold.
+        self._finish(Status.FAILED, error=message.replace("\0", ""))
+
+    def retry_or_fail(self, message: str) -> None:
+        """After trouble that may pass. The next sweep wakes a worker, which gives it a moment."""
+        if self.job.attempts >= settings.JOB_MAX_ATTEMPTS:
+            self.fail(message)
+        else:
+            self._update(**_BACK_IN_QUEUE)
+
+    def hand_back(self) -> None:
+        """On shutdown, which is not the file's fault and costs it no attempt."""
+        self._update(attempts=F("attempts") - 1, **_BACK_IN_QUEUE)
+
+    def _finish(self, status: Status, **fields: Any) -> None:
+        self._update(status=status, finished_at=Now(), stage="", **_NO_LEASE, **fields)
+
+    def _update(self, **fields: Any) -> None:
+        if not Job.objects.filter(pk=self.job.pk, lease_token=self.token).update(**fields):
+            raise LeaseLostError
+
+
+def enqueue(
+    recording: Recording,
+    *,
+    fs_hz: float | None = None,
+    kind: str = "",
+    channels: Sequence[str] = (),
+    options: dict[str, Any] | None = None,
+) -> Job:
+    """Queue an analysis, inside the caller's transaction. A worker is woken once that commits."""
+    job = Job.objects.create(
+        clinic_id=recording.clinic_id,
+        recording=recording,
+        fs_hz=fs_hz,
+        kind=kind,
+        channels=list(channels),
+        options=options or {},
+    )
+    recording.latest_job = job
+    recording.save(update_fields=["latest_job"])
+    transaction.on_commit(lambda: _wake(job.pk), robust=True)
+    return job
+
+
+@transaction.atomic
+def resubmit(recording: Recording, **answers: Any) -> bool:
+    """Queue a stuck recording again, with ``answers`` laid over what it was last given.
+
+    Returns False if it is not stuck, as after a second click.
+    """
+    recording.refresh_from_db(from_queryset=Recording.objects.select_for_update())
+    job = recording.job
+    if job.is_stuck:
+        given = {"fs_hz": job.fs_hz, "kind": job.kind, "channels": job.channels, "options": job.options}
+        enqueue(recording, **(given | answers))
+    return job.is_stuck
+
+
+def claim(job_id: uuid.UUID) -> Lease | None:
+    """Take a queued job. Of any number of workers that try, one gets it."""
+    token = uuid.uuid4()
+    Job.objects.filter(pk=job_id, status=Status.QUEUED).update(
+        status=Status.RUNNING,
+        lease_token=token,
+        lease_expires_at=_lease_end(),
+        attempts=F("attempts") + 1,
+        started_at=Now(),
+        stage="Reading the file",
+    )
+    job = Job.objects.select_related("recording").filter(pk=job_id, lease_token=token).first()
+    return Lease(job, token) if job else None
+
+
+def sweep(*, wake_all: bool = False) -> None:
+    """Take jobs back from dead workers, and send the messages that may have been lost."""
+    abandoned = Job.objects.filter(status=Status.RUNNING, lease_expires_at__lt=Now())
+    if abandoned.exists():
+        abandoned.filter(attempts__lt=settings.JOB_MAX_ATTEMPTS).update(**_BACK_IN_QUEUE)
+        abandoned.filter(attempts__gte=settings.JOB_MAX_ATTEMPTS).update(
+            status=Status.FAILED,
+            finished_at=Now(),
+            stage="",
+            error="The analysis was cut short at every attempt. The file may need more memory or time "
+            "than the server allows: tell its operator, then try again.",
+            **_NO_LEASE,
+        )
+    for job_id in _waiting(wake_all).values_list("pk", flat=True)[:_WAKES_PER_SWEEP]:
+        _wake(job_id)
+
+
+def _waiting(include_woken: bool) -> QuerySet[Job]:
+    queued = Job.objects.filter(status=Status.QUEUED).order_by("created_at")
+    overdue = Q(woken_at=None) | Q(woken_at__lt=Now() - _WAKE_AGAIN_AFTER)
+    return queued if include_woken else queued.filter(overdue)
+
+
+def _wake(job_id: uuid.UUID) -> None:
+    global _broker_paused_until_s
+    # Without the pause, an upload of 200 recordings would wait 200 times for a dead broker.
+    if time.monotonic() < _broker_paused_until_s:
+        return
+    try:
+        app.send_task("afscreen.analyze", [str(job_id)], ignore_result=True)
+    except Exception as error:  # Each transport raises its own.
+        _broker_paused_until_s = time.monotonic() + _BROKER_PAUSE_S
+        _log.warning("The broker took no message (%s). The sweeper will send it again.", error)
+    else:
+        Job.objects.filter(pk=job_id, status=Status.QUEUED).update(woken_at=Now())
+
+
+def _lease_end() -> Combinable:
+    # The database's clock, so that machines need not agree on the time.
+    return Now() + timedelta(seconds=settings.JOB_LEASE_S)

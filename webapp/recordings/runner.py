@@ -1,0 +1,117 @@
+"""What a worker does with a job: fetch the files, analyse them, store the result."""
+
+import logging
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import cast
+
+from django.conf import settings
+from django.db import DatabaseError, OperationalError, connection
+
+import analysis
+from analysis.recording import Kind
+from webapp.recordings import jobs, storage
+from webapp.recordings.models import Recording
+
+_log = logging.getLogger(__name__)
+_REPORT_INTERVAL_S = 0.4
+
+
+def run(job_id: uuid.UUID) -> None:
+    """Run the job if it is still queued. No file can make this raise."""
+    lease = jobs.claim(job_id)
+    if lease is None:
+        return
+    with suppress(jobs.LeaseLostError), _heartbeat(lease):
+        try:
+            _analyze(lease)
+        except analysis.NeedsInputError as error:
+            lease.ask(error.missing, error.question, error.choices)
+        except analysis.InputError as error:
+            lease.fail(str(error))
+        except jobs.LeaseLostError:
+            _log.warning("Job %s was taken back from this worker.", job_id)
+        except (OSError, OperationalError, MemoryError):
+            _log.exception("Job %s ran into trouble with the server.", job_id)
+            lease.retry_or_fail(
+                "The server's storage, database or memory failed during the analysis. "
+                "Tell its operator, then try again."
+            )
+        except Exception:
+            _log.exception("Job %s failed.", job_id)
+            lease.fail(
+                "The analysis stopped on a fault in afscreen. "
+                f"Ask the server's operator to look for job {job_id} in the log."
+            )
+        except SystemExit:
+            with suppress(jobs.LeaseLostError):
+                lease.hand_back()
+            raise
+
+
+def _analyze(lease: jobs.Lease) -> None:
+    job = lease.job
+    with storage.scratch_folder() as inputs, storage.scratch_folder() as outputs:
+        recording = analysis.read(
+            _fetch_originals(job.recording, inputs),
+            fs_hz=job.fs_hz,
+            kind=cast(Kind | None, job.kind or None),
+            channels=tuple(job.channels),
+        )
+        options = analysis.Settings.from_options(job.options)
+        result = analysis.analyze(recording, options, progress=_throttled(lease.report), trace_folder=outputs)
+        lease.report("Saving the report", 1.0)
+        with storage.storing(job.clinic_id, "results") as store:
+            trace_keys = {path.name: store(path) for path in sorted(outputs.iterdir())}
+            result.save(outputs / "result.npz")
+            lease.complete(result, store(outputs / "result.npz"), trace_keys)
+
+
+def _fetch_originals(recording: Recording, folder: Path) -> list[Path]:
+    originals = sorted(
+        recording.originals.all(), key=lambda each: (each.name != recording.file_name, each.name)
+    )
+    for original in originals:
+        storage.fetch(original.key, folder / original.name)
+    return [folder / original.name for original in originals]
+
+
+def _throttled(report: Callable[[str, float], None]) -> Callable[[str, float], None]:
+    last_stage, last_s = "", 0.0
+
+    def progress(stage: str, fraction: float) -> None:
+        nonlocal last_stage, last_s
+        if stage != last_stage or time.monotonic() - last_s >= _REPORT_INTERVAL_S:
+            report(stage, fraction)
+            last_stage, last_s = stage, time.monotonic()
+
+    return progress
+
+
+@contextmanager
+def _heartbeat(lease: jobs.Lease) -> Iterator[None]:
+    """Renew the lease from a thread, since one step of an analysis may outlast it."""
+    done = threading.Event()
+
+    def beat() -> None:
+        while not done.wait(settings.JOB_LEASE_S / 5):
+            try:
+                lease.renew()
+            except jobs.LeaseLostError:
+                return
+            except DatabaseError:
+                _log.exception("Could not renew the lease on job %s.", lease.job.pk)
+            finally:
+                connection.close()
+
+    thread = threading.Thread(target=beat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()

@@ -1,0 +1,108 @@
+"""Turns a set of files into recordings with queued jobs: all of them, or nothing."""
+
+import hashlib
+import logging
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
+from django.db import transaction
+
+import analysis.io
+import analysis.simulation
+from analysis import InputError
+from webapp.clinics.models import Membership
+from webapp.recordings import jobs, storage
+from webapp.recordings.models import Original, Patient, Recording
+
+_log = logging.getLogger(__name__)
+_MAX_NAME_BYTES = 255
+
+
+class StorageError(Exception):
+    """The server could not keep the files. The message is fit for users."""
+
+
+def accept(
+    member: Membership,
+    files: Sequence["UploadedFile[bytes]"],
+    *,
+    patient: str = "",
+    fs_hz: float | None = None,
+    kind: str = "",
+) -> list[Recording]:
+    """Store one dropped set of files. What is inside them is judged later, by the worker."""
+    if not files:
+        raise InputError("No file was sent: choose at least one.")
+    try:
+        with storage.scratch_folder() as folder:
+            groups = analysis.io.group_files([_stage(file, folder) for file in files])
+            if not groups:
+                raise InputError("None of these files is a recording: choose the device's export.")
+            titled = [(group[0].name, group) for group in groups]
+            return _create(member, titled, patient=patient, fs_hz=fs_hz, kind=kind)
+    except OSError as error:
+        _log.error("Could not store an upload: %s", error.strerror)
+        raise StorageError(
+            f"The server could not store the files ({error.strerror}) and kept none of them. "
+            "Tell its operator, then upload them again."
+        ) from error
+
+
+def add_simulated(member: Membership) -> list[Recording]:
+    with storage.scratch_folder() as folder:
+        demos = analysis.simulation.write_demo_recordings(folder)
+        return _create(member, [(demo.title, demo.paths) for demo in demos], is_simulated=True)
+
+
+def _stage(file: "UploadedFile[bytes]", folder: Path) -> Path:
+    """Put the file under its own name, by which a header finds its signal files."""
+    assert isinstance(file, TemporaryUploadedFile), "FILE_UPLOAD_HANDLERS streams every file to disk."
+    name = file.name or ""  # Django has already removed folders and control characters.
+    if len(name.encode()) > _MAX_NAME_BYTES:
+        raise InputError(f"The file name “{name[:40]}…” is too long: shorten it and upload again.")
+    path = folder / name
+    if path.exists():
+        raise InputError(f"Two files are named “{name}”: rename one, or upload them separately.")
+    shutil.move(file.temporary_file_path(), path)
+    return path
+
+
+def _create(
+    member: Membership,
+    groups: Sequence[tuple[str, Sequence[Path]]],
+    *,
+    patient: str = "",
+    fs_hz: float | None = None,
+    kind: str = "",
+    is_simulated: bool = False,
+) -> list[Recording]:
+    clinic = member.clinic
+    with storage.storing(clinic.pk, "originals") as store:
+        # Files first: SQLite has one writer, who must not wait for a disk or a network.
+        originals = {}
+        for path in dict.fromkeys(path for _, paths in groups for path in paths):
+            with path.open("rb") as stream:
+                sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+            size_bytes = path.stat().st_size
+            originals[path] = Original(
+                clinic=clinic, name=path.name, size_bytes=size_bytes, sha256=sha256, key=store(path)
+            )
+        with transaction.atomic():
+            Original.objects.bulk_create(originals.values())
+            person = Patient.objects.get_or_create(clinic=clinic, identifier=patient)[0] if patient else None
+            recordings = []
+            for title, paths in groups:
+                recording = Recording.objects.create(
+                    clinic=clinic,
+                    title=title,
+                    file_name=paths[0].name,
+                    patient=person,
+                    uploaded_by=member.user,
+                    is_simulated=is_simulated,
+                )
+                recording.originals.add(*(originals[path] for path in paths))
+                jobs.enqueue(recording, fs_hz=fs_hz, kind=kind)
+                recordings.append(recording)
+    return recordings

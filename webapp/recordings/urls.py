@@ -1,0 +1,12 @@
+from django.urls import path
+
+from webapp.recordings import views
+
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("clinics/<uuid:clinic_id>/recordings/", views.recording_list, name="recordings"),
+    path("clinics/<uuid:clinic_id>/upload/", views.upload, name="upload"),
+    path("clinics/<uuid:clinic_id>/demo/", views.load_demo, name="demo"),
+    path("recordings/<uuid:recording_id>/", views.recording_status, name="recording"),
+    path("recordings/<uuid:recording_id>/resubmit/", views.resubmit, name="resubmit"),
+]

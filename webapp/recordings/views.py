@@ -1,0 +1,104 @@
+"""A clinic's list of recordings, uploading, and a recording on its way to a report."""
+
+from uuid import UUID
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
+
+from analysis import InputError
+from webapp.clinics.access import member_or_404, memberships, signed_in, visible
+from webapp.recordings import jobs, uploads
+from webapp.recordings.forms import AnswerForm, UploadForm
+from webapp.recordings.models import Recording, Status
+
+_PAGE_SIZE = 50
+
+
+def recording_or_404(request: HttpRequest, recording_id: UUID) -> Recording:
+    rows = visible(Recording, signed_in(request))
+    related = ("clinic", "patient", "latest_job", "latest_result")
+    return get_object_or_404(rows.select_related(*related), pk=recording_id)
+
+
+@login_required
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    member = memberships(signed_in(request)).first()
+    return redirect("recordings", member.clinic_id) if member else render(request, "clinics/no_clinic.html")
+
+
+@login_required
+@require_safe
+@never_cache
+def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
+    member = member_or_404(request, clinic_id)
+    rows = visible(Recording, member.user).filter(clinic=member.clinic).order_by("-created_at")
+    paginator = Paginator(rows.select_related("patient", "latest_job", "latest_result"), _PAGE_SIZE)
+    page = paginator.get_page(request.GET.get("page"))
+    context = {
+        "clinic": member.clinic,
+        "page": page,
+        "is_live": any(recording.job.is_active for recording in page),
+        "form": UploadForm(),
+        "max_files": settings.DATA_UPLOAD_MAX_NUMBER_FILES,
+    }
+    return render(request, "recordings/list.html", context)
+
+
+@login_required
+@require_POST
+def upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
+    """Answers the upload script with the page to open next, or with what went wrong."""
+    member = member_or_404(request, clinic_id)
+    form = UploadForm(request.POST)
+    if not form.is_valid():
+        return JsonResponse({"error": form.problems()}, status=400)
+    try:
+        first, *others = uploads.accept(member, request.FILES.getlist("files"), **form.arguments())
+    except InputError as error:
+        return JsonResponse({"error": str(error)}, status=400)
+    except uploads.StorageError as error:
+        return JsonResponse({"error": str(error)}, status=507)
+    url = reverse("recordings", args=[clinic_id]) if others else reverse("recording", args=[first.pk])
+    return JsonResponse({"url": url}, status=202)
+
+
+@login_required
+@require_POST
+def load_demo(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
+    recordings = uploads.add_simulated(member_or_404(request, clinic_id))
+    messages.info(request, f"Added {len(recordings)} simulated recordings. They come from no patient.")
+    return redirect("recordings", clinic_id)
+
+
+@login_required
+@require_safe
+@never_cache
+def recording_status(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    recording = recording_or_404(request, recording_id)
+    if recording.job.status == Status.DONE:
+        return redirect("report", recording_id)
+    return _status_page(request, recording, AnswerForm(recording.job))
+
+
+@login_required
+@require_POST
+def resubmit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    recording = recording_or_404(request, recording_id)
+    form = AnswerForm(recording.job, request.POST)
+    if not form.is_valid():
+        return _status_page(request, recording, form)
+    jobs.resubmit(recording, **form.answers())
+    return redirect("recording", recording_id)
+
+
+def _status_page(request: HttpRequest, recording: Recording, form: AnswerForm) -> HttpResponse:
+    context = {"clinic": recording.clinic, "recording": recording, "job": recording.job, "form": form}
+    return render(request, "recordings/status.html", context)

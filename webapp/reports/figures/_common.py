@@ -1,0 +1,113 @@
+"""What the figures share: layout, safe labels, and the stretches of each rhythm."""
+
+import html
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.result import Result
+
+Figure = dict[str, Any]
+
+# Closer than this share of the figure's width, two stretches touch on any screen.
+_INVISIBLE_GAP = 1 / 4000
+_MERGE_ABOVE = 1000
+
+
+@dataclass(frozen=True)
+class Stretches:
+    label: str
+    token: str
+    spans_s: list[tuple[float, float]]
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags in labels; a channel's name must stay text."""
+    return html.escape(text, quote=False)
+
+
+def numbers(values: ArrayLike, digits: int) -> list[float | None]:
+    """Short in JSON, with null, which breaks a line, for NaN."""
+    rounded = np.round(np.asarray(values, np.float64), digits).tolist()
+    return [value if math.isfinite(value) else None for value in rounded]
+
+
+def axis(**settings: Any) -> Figure:
+    return {"gridcolor": "var(--grid)", "zeroline": False, "fixedrange": True, **settings}
+
+
+def layout(start_s: float, end_s: float, height_px: int, **settings: Any) -> Figure:
+    return {
+        "height": height_px,
+        "margin": {"l": 64, "r": 28, "t": 8, "b": 28},
+        "font": {"family": "var(--font)", "size": 12, "color": "var(--muted)"},
+        "paper_bgcolor": "var(--surface)",
+        "plot_bgcolor": "var(--surface)",
+        "hoverlabel": {"bgcolor": "var(--ink)", "font": {"color": "var(--surface)"}},
+        "showlegend": False,
+        "xaxis": axis(range=[start_s, end_s], fixedrange=False, anchor="free", position=0),
+        **settings,
+    }
+
+
+def stretches(result: Result, start_s: float, end_s: float) -> list[Stretches]:
+    """What lies in the window, in drawing order. Unreadable time covers an episode that spans it."""
+    runs = result.episodes
+    af_label = "AF" if result.source.kind == "ecg" else "Suggestive of AF"
+    groups: list[tuple[str, str, Any]] = [
+        ("Brief run", "brief", [run for run in runs if run.brief]),
+        ("Flutter", "flutter", [run for run in runs if not run.brief and run.rhythm == "flutter"]),
+        (af_label, "af", [run for run in runs if not run.brief and run.rhythm == "af"]),
+        ("Unreadable", "unreadable", result.unreadable),
+    ]
+    found = []
+    for label, token, items in groups:
+        spans_s = [
+            (max(item.start_s, start_s), min(item.end_s, end_s))
+            for item in items
+            if item.start_s < end_s and item.end_s > start_s
+        ]
+        if len(spans_s) > _MERGE_ABOVE:
+            spans_s = _merged(spans_s, (end_s - start_s) * _INVISIBLE_GAP)
+        if spans_s:
+            found.append(Stretches(label, token, spans_s))
+    return found
+
+
+def band(group: Stretches, yaxis: str) -> Figure:
+    """Rectangles from 0 to 1 as one trace. The outline keeps the shortest of them visible."""
+    corners_s = [(left, left, right, right, left, math.nan) for left, right in group.spans_s]
+    colour = f"var(--{group.token})"
+    return {
+        "name": group.label,
+        "x": numbers(np.ravel(corners_s), 2),
+        "y": [0, 1, 1, 0, 0, None] * len(corners_s),
+        "yaxis": yaxis,
+        "mode": "lines",
+        "fill": "toself",
+        "fillcolor": colour,
+        "line": {"color": colour, "width": 0.5},
+        "hoveron": "fills",
+        "hoverinfo": "text",
+        "text": group.label,
+    }
+
+
+def rhythm_bands(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Figure]:
+    """The rhythm lane: every stretch, over a ground for the rest of the recording."""
+    label, token = ("Not classified", "line") if result.verdict == "inconclusive" else ("No AF", "no-af")
+    ground = Stretches(label, token, [(start_s, max(start_s, min(end_s, result.source.duration_s)))])
+    return [band(group, yaxis) for group in (ground, *stretches(result, start_s, end_s))]
+
+
+def _merged(spans_s: list[tuple[float, float]], gap_s: float) -> list[tuple[float, float]]:
+    merged = spans_s[:1]
+    for left, right in spans_s[1:]:
+        if left - merged[-1][1] < gap_s:
+            merged[-1] = (merged[-1][0], right)
+        else:
+            merged.append((left, right))
+    return merged

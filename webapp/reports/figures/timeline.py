@@ -1,0 +1,69 @@
+"""The whole recording: a lane of rhythms over the heart rate."""
+
+import numpy as np
+
+from analysis.result import Result
+from webapp.reports.figures._common import Figure, axis, layout, numbers, rhythm_bands
+
+_MAX_POINTS = 2000
+_N_BINS = 600
+_RANGE_PERCENTILES = (5, 95)
+
+
+def figure(result: Result) -> Figure:
+    duration_s = max(result.source.duration_s, 1.0)
+    time_s, rate_bpm = result.beats.time_s, 60 / np.where(result.beats.rr_s > 0, result.beats.rr_s, np.nan)
+    rate = (
+        _each_beat(time_s, rate_bpm) if len(time_s) <= _MAX_POINTS else _binned(time_s, rate_bpm, duration_s)
+    )
+    return {
+        "data": [*rhythm_bands(result, 0, duration_s, "y2"), *rate],
+        "layout": layout(
+            0,
+            duration_s,
+            250,
+            margin={"l": 64, "r": 28, "t": 30, "b": 28},
+            showlegend=True,
+            legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+            yaxis=axis(domain=[0, 0.82], title={"text": "Heart rate (bpm)"}, rangemode="tozero"),
+            yaxis2=axis(domain=[0.88, 1], range=[0, 1], tickvals=[0.5], ticktext=["Rhythm "], showgrid=False),
+        ),
+    }
+
+
+def _each_beat(time_s: np.ndarray, rate_bpm: np.ndarray) -> list[Figure]:
+    marker = {"color": "var(--trace)", "size": 6 if len(time_s) < 200 else 3}
+    return [_rate(time_s, rate_bpm, name="Each beat", mode="markers", marker=marker)]
+
+
+def _binned(time_s: np.ndarray, rate_bpm: np.ndarray, duration_s: float) -> list[Figure]:
+    # At least some ten beats to a bin, or the range would say nothing.
+    edges_s = np.linspace(0, duration_s, min(_N_BINS, len(time_s) // 10) + 1)
+    rows = []
+    for rates_bpm in np.split(rate_bpm, np.searchsorted(time_s, edges_s[1:-1])):
+        known = rates_bpm[np.isfinite(rates_bpm)]
+        # Beats over time, not the mean of rates, which short intervals would inflate.
+        rows.append(
+            (1 / np.mean(1 / known), *np.percentile(known, _RANGE_PERCENTILES))
+            if len(known)
+            else (np.nan,) * 3
+        )
+    mean_bpm, low_bpm, high_bpm = np.transpose(rows)
+    middles_s = (edges_s[:-1] + edges_s[1:]) / 2
+    spread = {
+        "type": "bar",
+        "name": "5th to 95th percentile",
+        "x": numbers(middles_s, 1),
+        "base": numbers(low_bpm, 0),
+        "y": numbers(high_bpm - low_bpm, 0),
+        "width": float(edges_s[1]),
+        "marker": {"color": "var(--spread)", "line": {"width": 0}},
+        "hoverinfo": "skip",
+    }
+    line = {"color": "var(--trace)", "width": 1.3}
+    return [_rate(middles_s, mean_bpm, name="Mean heart rate", mode="lines", line=line), spread]
+
+
+def _rate(time_s: np.ndarray, rate_bpm: np.ndarray, **style: object) -> Figure:
+    hover = "%{y} bpm at %{customdata}<extra></extra>"
+    return {"x": numbers(time_s, 1), "y": numbers(rate_bpm, 0), "hovertemplate": hover, **style}

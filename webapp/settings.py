@@ -1,0 +1,165 @@
+"""Settings. Each choice is an ``AFSCREEN_`` environment variable, listed in docs/operations.md."""
+
+import os
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+from webapp import datadir
+
+_env = environ.Env()
+_env.prefix = "AFSCREEN_"
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def _count(name: str, default: int) -> int:
+    text: str = _env.str(name, default=str(default))
+    if not text.isdecimal() or int(text) < 1:
+        raise ImproperlyConfigured(f"AFSCREEN_{name} is {text!r}: set it to a whole number of 1 or more.")
+    return int(text)
+
+
+DATA_DIR = datadir.prepare()
+SECRET_KEY = _env.str("SECRET_KEY", default="") or datadir.secret_key(DATA_DIR)
+DEBUG = _env.bool("DEBUG", default=False)
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_env.list("ALLOWED_HOSTS", default=[])]
+
+# The address that users type, where it is not the one that the server listens on.
+SITE_URL: str = _env.str("SITE_URL", default="").rstrip("/")
+if SITE_URL:
+    _site = urlsplit(SITE_URL)
+    if _site.scheme not in ("http", "https") or not _site.hostname:
+        raise ImproperlyConfigured(f"AFSCREEN_SITE_URL is {SITE_URL!r}: write it as https://host[:port].")
+    ALLOWED_HOSTS.append(_site.hostname)
+    CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "webapp.clinics",
+    "webapp.recordings",
+    "webapp.reports",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "webapp.urls"
+WSGI_APPLICATION = "webapp.wsgi.application"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # The wheel carries the templates inside the package; a checkout has them beside it.
+        "DIRS": [(_PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent) / "templates"],
+        "OPTIONS": {
+            "context_processors": [
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "webapp.clinics.access.navigation",
+            ]
+        },
+    }
+]
+TIME_ZONE = "UTC"
+USE_I18N = False
+
+_database: dict[str, Any] = (
+    _env.db_url("DATABASE_URL")
+    if _env.str("DATABASE_URL", default="")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "afscreen.sqlite3"}
+)
+if _database.get("ENGINE") == "django.db.backends.sqlite3":
+    # A deferred transaction that turns into a write fails at once instead of waiting its turn.
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL",
+    }
+DATABASES = {"default": _database}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "clinics.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
+LOGIN_REDIRECT_URL = "home"
+
+STORAGES = {
+    "default": {
+        "BACKEND": "django.core.files.storage.FileSystemStorage",
+        "OPTIONS": {"location": DATA_DIR / "files"},
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+# Beside the stored files, so that storing an upload is a rename; /tmp is often memory.
+FILE_UPLOAD_TEMP_DIR = DATA_DIR / "tmp"
+FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
+FILE_UPLOAD_PERMISSIONS = 0o600
+DATA_UPLOAD_MAX_NUMBER_FILES = 500
+
+# Served from where they are installed: nothing to collect, and the package may be read-only.
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_PACKAGE / "static"]
+STATICFILES_FINDERS = [
+    "django.contrib.staticfiles.finders.FileSystemFinder",
+    "webapp.finders.PlotlyFinder",
+]
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 0
+
+WEB_PROCESSES = _count("WEB_PROCESSES", 2)
+JOB_LEASE_S = _count("JOB_LEASE_S", 30)
+JOB_MAX_ATTEMPTS = _count("JOB_MAX_ATTEMPTS", 3)
+JOB_SWEEP_INTERVAL_S = 5
+# Set by ``afscreen serve``: its worker creates this file once it can take jobs.
+WORKER_READY_FILE: str = _env.str("WORKER_READY_FILE", default="")
+
+CELERY_WORKER_CONCURRENCY = _count("WORKERS", min(max(os.cpu_count() or 2, 2), 4))
+CELERY_TASK_TIME_LIMIT = _count("JOB_TIME_LIMIT_S", 3600)
+CELERY_TASK_IGNORE_RESULT = True
+# A broker that is down must not hold up an upload: the sweeper sends the message later.
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_BEAT_SCHEDULE = {"sweep": {"task": "afscreen.sweep", "schedule": JOB_SWEEP_INTERVAL_S}}
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+if _broker_url := _env.str("BROKER_URL", default=""):
+    CELERY_BROKER_URL = _broker_url
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+    CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+else:
+    CELERY_BROKER_URL = "spool://localhost"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(DATA_DIR / "queue"), "polling_interval": 0.1}
+    # With a limit, Celery's polling loop idles for two seconds each time that it is reached.
+    CELERY_WORKER_PREFETCH_MULTIPLIER = 0
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        # Its warnings quote the path, which may hold a one-time link.
+        "django.request": {"level": "ERROR"},
+    },
+}

@@ -1,0 +1,28 @@
+// Keeps #live current while the server marks it data-live, and follows the server to the report.
+
+const INTERVAL_MS = 600;
+const RETRY_MS = 3000;
+
+async function refresh() {
+  const region = document.getElementById("live");
+  if (!region.hasAttribute("data-live")) return;
+  try {
+    const response = await fetch(location.href);
+    if (response.redirected) return location.replace(response.url);
+    if (response.status === 404) return location.reload();
+    if (!response.ok) throw new Error(response.statusText);
+    const fresh = new DOMParser().parseFromString(await response.text(), "text/html").getElementById("live");
+    region.toggleAttribute("data-live", fresh.hasAttribute("data-live"));
+    if (fresh.innerHTML !== region.innerHTML) {
+      const focusedId = region.contains(document.activeElement) && document.activeElement.id;
+      region.replaceChildren(...fresh.childNodes);
+      if (focusedId) document.getElementById(focusedId)?.focus({ preventScroll: true });
+    }
+    setTimeout(refresh, INTERVAL_MS);
+  } catch {
+    // The server may be restarting; the job outlives that.
+    setTimeout(refresh, RETRY_MS);
+  }
+}
+
+setTimeout(refresh, INTERVAL_MS);

@@ -1,0 +1,32 @@
+// The whole recording. Tells where it was clicked, and marks what the viewer shows.
+
+import { draw, onRangeDragged, timeTicks, token } from "./plot.js";
+
+export async function createTimeline(element, figure, onPick) {
+  const wholeS = [...figure.layout.xaxis.range];
+  Object.assign(figure.layout.legend, { itemclick: false, itemdoubleclick: false });
+  await draw(element, figure);
+
+  function zoom(rangeS) {
+    const { tickvals, ticktext } = timeTicks(element, rangeS);
+    Plotly.relayout(element, { "xaxis.range": [...rangeS], "xaxis.tickvals": tickvals, "xaxis.ticktext": ticktext });
+  }
+
+  onRangeDragged(element, zoom);
+  // Plotly's own click event fires only near a data point, and unreadable time has none.
+  element.addEventListener("click", (event) => {
+    if (!event.target.classList.contains("nsewdrag")) return;
+    if (event.detail > 1) return zoom(wholeS);
+    const box = event.target.getBoundingClientRect();
+    const [startS, endS] = element.layout.xaxis.range;
+    const pixelS = (endS - startS) / box.width;
+    onPick(startS + (event.clientX - box.left) * pixelS, pixelS);
+  });
+
+  return {
+    mark(startS, endS) {
+      const frame = { type: "rect", yref: "paper", x0: startS, x1: endS, y0: 0, y1: 1 };
+      Plotly.relayout(element, { shapes: [{ ...frame, line: { color: token("accent"), width: 1.5 } }] });
+    },
+  };
+}

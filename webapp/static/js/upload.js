@@ -1,0 +1,102 @@
+// Gathers dropped or chosen files and sends them with a progress bar.
+
+const form = document.getElementById("upload");
+const picker = form.querySelector("[type=file]");
+const submit = form.querySelector("[type=submit]");
+const list = form.querySelector(".chosen");
+const sending = form.querySelector(".sending");
+const problem = form.querySelector("[role=alert]");
+const chosen = new Set();
+
+function add(files) {
+  const identity = (file) => `${file.name}/${file.size}/${file.lastModified}`;
+  const known = new Set([...chosen].map(identity));
+  for (const file of files) if (!known.has(identity(file))) chosen.add(file);
+  render();
+}
+
+function render() {
+  list.replaceChildren(...[...chosen].map(chip));
+  list.hidden = chosen.size === 0;
+  submit.disabled = chosen.size === 0 || !sending.hidden;
+  problem.hidden = true;
+}
+
+function chip(file) {
+  const remove = Object.assign(document.createElement("button"), { type: "button", className: "quiet" });
+  remove.textContent = "×";
+  remove.setAttribute("aria-label", `Remove ${file.name}`);
+  remove.addEventListener("click", () => {
+    chosen.delete(file);
+    render();
+  });
+  const item = document.createElement("li");
+  item.append(file.name, remove);
+  return item;
+}
+
+function refuse(message) {
+  sending.hidden = true;
+  render();
+  problem.textContent = message;
+  problem.hidden = false;
+}
+
+function showProgress(fraction) {
+  sending.hidden = false;
+  sending.querySelector("progress").value = fraction;
+  sending.querySelector("span").textContent = fraction < 1 ? `Uploading ${Math.floor(100 * fraction)}%` : "Storing";
+}
+
+function send() {
+  const body = new FormData(form);
+  for (const file of chosen) body.append("files", file);
+  // fetch() does not report upload progress.
+  const request = new XMLHttpRequest();
+  request.open("POST", form.action);
+  request.responseType = "json";
+  request.upload.addEventListener("progress", (event) => showProgress(event.loaded / event.total));
+  request.addEventListener("error", () => refuse("The upload was cut off. Check the connection and send it again."));
+  request.addEventListener("load", () => {
+    if (request.response?.url) return location.assign(request.response.url);
+    const signedOut = request.responseURL !== form.action || request.status === 403;
+    refuse(
+      request.response?.error ??
+        (signedOut
+          ? "You were signed out. Reload the page, sign in and upload again."
+          : `The server refused the upload (HTTP ${request.status}). Tell its operator.`),
+    );
+  });
+  showProgress(0);
+  render();
+  request.send(body);
+}
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const { maxFiles } = form.dataset;
+  if (chosen.size > Number(maxFiles)) refuse(`Too many files: upload at most ${maxFiles} at a time.`);
+  else send();
+});
+picker.addEventListener("change", () => {
+  add(picker.files);
+  picker.value = "";
+});
+
+// The whole page takes the drop, or a near miss would make the browser open the file.
+document.addEventListener("dragover", (event) => {
+  event.preventDefault();
+  form.classList.add("dragging");
+});
+document.addEventListener("dragleave", () => form.classList.remove("dragging"));
+document.addEventListener("drop", (event) => {
+  event.preventDefault();
+  form.classList.remove("dragging");
+  if ([...event.dataTransfer.items].some((item) => item.webkitGetAsEntry()?.isDirectory)) {
+    refuse("That is a folder: open it and drop the files inside.");
+  } else {
+    add(event.dataTransfer.files);
+  }
+});
+// Coming back to the page must not show the last upload as still running.
+window.addEventListener("pageshow", (event) => event.persisted && location.reload());

@@ -1,0 +1,12 @@
+from django.urls import include, path
+
+from webapp.api.routes import api
+from webapp.health import healthz
+
+urlpatterns = [
+    path("", include("webapp.clinics.urls")),
+    path("", include("webapp.recordings.urls")),
+    path("", include("webapp.reports.urls")),
+    path("api/v1/", api.urls),
+    path("healthz", healthz, name="healthz"),
+]
