@@ -24,7 +24,9 @@ class SetPasswordForm(auth_forms.SetPasswordForm):  # type: ignore[type-arg]
 
 class SetupForm(forms.Form):
     clinic = forms.CharField(label="Clinic name", max_length=120, widget=forms.TextInput({"autofocus": True}))
-    email = forms.EmailField(label="E-mail address", max_length=254)
+    email = forms.EmailField(
+        label="E-mail address", max_length=254, widget=forms.EmailInput({"autocomplete": "username"})
+    )
     password = _new_password_field("Password", _PASSWORD_HELP)
     password_again = _new_password_field("Password again")
 

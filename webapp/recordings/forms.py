@@ -19,7 +19,12 @@ class _ReadingForm(forms.Form):
 
 
 class UploadForm(_ReadingForm):
-    patient = forms.CharField(label="Patient ID (optional)", required=False, max_length=100)
+    patient = forms.CharField(
+        label="Patient ID (optional)",
+        required=False,
+        max_length=100,
+        help_text="Applies to all chosen files.",
+    )
 
     def arguments(self) -> dict[str, Any]:
         """For ``uploads.accept``."""

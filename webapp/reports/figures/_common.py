@@ -48,7 +48,9 @@ def layout(start_s: float, end_s: float, height_px: int, **settings: Any) -> Fig
         "plot_bgcolor": "var(--surface)",
         "hoverlabel": {"bgcolor": "var(--ink)", "font": {"color": "var(--surface)"}},
         "showlegend": False,
-        "xaxis": axis(range=[start_s, end_s], fixedrange=False, anchor="free", position=0),
+        "xaxis": axis(
+            range=[start_s, end_s], fixedrange=False, anchor="free", position=0, ticklabelstandoff=7
+        ),
         **settings,
     }
 

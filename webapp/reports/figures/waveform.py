@@ -7,7 +7,7 @@ from analysis.traces import Trace
 from webapp.reports.figures._common import Figure, axis, layout, numbers, plain, rhythm_bands
 
 _MAX_POINTS = 6500
-_MAX_MARKED_BEATS = 400
+_MAX_MARKED_BEATS = 150
 _LANE_PX, _BEATS_PX, _MARGINS_PX = 12, 26, 36
 # The large squares of ECG paper.
 _PAPER_S, _PAPER_MV = 0.2, 0.5
@@ -42,7 +42,7 @@ def figure(result: Result, trace: Trace, start_s: float, end_s: float) -> Figure
             }
         )
         axes[f"yaxis{row + 3}"] = axis(
-            domain=[rows_top * (n_rows - row - 1) / n_rows, rows_top * (n_rows - row - 0.08) / n_rows],
+            domain=[rows_top * (n_rows - row - 1) / n_rows, rows_top * (n_rows - row - 0.12) / n_rows],
             title={"text": plain(f"{name[:16]} ({unit})" if unit == "mV" else name[:20])},
             **(
                 _voltage_scale(values, on_paper)

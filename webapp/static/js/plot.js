@@ -3,6 +3,7 @@
 import { elapsed, ticks } from "./time.js";
 
 const TICK_SPACING_PX = 95;
+const DAY_TICK_SPACING_PX = 130;
 // Without the mode bar there is also no button that sends a chart to another site.
 const CONFIG = { displayModeBar: false, responsive: true, showTips: false, doubleClick: false };
 const styles = getComputedStyle(document.documentElement);
@@ -19,7 +20,8 @@ export function parseFigure(json) {
 }
 
 export function timeTicks(element, rangeS) {
-  return ticks(rangeS, Math.max(2, element.clientWidth / TICK_SPACING_PX));
+  const spacingPx = rangeS[1] >= 86400 ? DAY_TICK_SPACING_PX : TICK_SPACING_PX;
+  return ticks(rangeS, Math.max(2, element.clientWidth / spacingPx));
 }
 
 export function draw(element, { data, layout }) {
@@ -27,6 +29,8 @@ export function draw(element, { data, layout }) {
     if (trace.hovertemplate?.includes("%{customdata}")) trace.customdata = trace.x.map((timeS) => elapsed(timeS));
   }
   Object.assign(layout.xaxis, timeTicks(element, layout.xaxis.range));
+  // On a resize Plotly drops the layout's height and takes the element's.
+  element.style.height = `${layout.height}px`;
   return Plotly.react(element, data, layout, CONFIG);
 }
 

@@ -2,6 +2,8 @@
 
 import { draw, onRangeDragged, timeTicks, token } from "./plot.js";
 
+const DOUBLE_CLICK_MS = 200;
+
 export async function createTimeline(element, figure, onPick) {
   const wholeS = [...figure.layout.xaxis.range];
   Object.assign(figure.layout.legend, { itemclick: false, itemdoubleclick: false });
@@ -12,15 +14,17 @@ export async function createTimeline(element, figure, onPick) {
     Plotly.relayout(element, { "xaxis.range": [...rangeS], "xaxis.tickvals": tickvals, "xaxis.ticktext": ticktext });
   }
 
+  let pendingPick;
   onRangeDragged(element, zoom);
   // Plotly's own click event fires only near a data point, and unreadable time has none.
   element.addEventListener("click", (event) => {
     if (!event.target.classList.contains("nsewdrag")) return;
+    clearTimeout(pendingPick);
     if (event.detail > 1) return zoom(wholeS);
     const box = event.target.getBoundingClientRect();
     const [startS, endS] = element.layout.xaxis.range;
     const pixelS = (endS - startS) / box.width;
-    onPick(startS + (event.clientX - box.left) * pixelS, pixelS);
+    pendingPick = setTimeout(onPick, DOUBLE_CLICK_MS, startS + (event.clientX - box.left) * pixelS, pixelS);
   });
 
   return {
