@@ -1,0 +1,29 @@
+"""What tests may need from outside the repository. Missing means skipped, or failed in CI."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+def _missing(reason):
+    if os.environ.get("CI") == "true":
+        pytest.fail(f"{reason} CI must run this test.", pytrace=False)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        _missing("Needs the reference recordings in ../shared/data.")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    for name in ("chromium", "chromium-browser", "google-chrome"):
+        if path := shutil.which(name):
+            return path
+    return _missing("Needs Chromium on PATH.")

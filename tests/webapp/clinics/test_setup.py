@@ -1,0 +1,51 @@
+import pytest
+
+from webapp.clinics import accounts
+from webapp.clinics.models import Membership, SetupLink, User
+
+pytestmark = pytest.mark.django_db
+PASSWORD = "a long enough phrase"
+FORM = {"clinic": "North", "email": "Owner@example.org", "password": PASSWORD, "password_again": PASSWORD}
+
+
+def test_the_link_creates_an_administrator_and_signs_them_in(client):
+    page = client.post(accounts.issue_setup_path(), FORM, follow=True)
+
+    member = Membership.objects.get()
+    assert (member.user.email, member.clinic.name, member.role) == ("owner@example.org", "North", "admin")
+    assert member.user.check_password(PASSWORD)
+    assert "No recordings yet" in page.text
+
+
+def test_the_link_works_once(client):
+    path = accounts.issue_setup_path()
+    client.post(path, FORM)
+
+    assert client.post(path, FORM | {"email": "second@example.org"}).status_code == 404
+    assert User.objects.count() == 1
+    assert accounts.issue_setup_path() is None
+
+
+def test_a_new_link_replaces_the_old_and_neither_is_stored_in_clear(client):
+    old, new = accounts.issue_setup_path(), accounts.issue_setup_path()
+
+    assert (client.get(old).status_code, client.get(new).status_code) == (404, 200)
+    assert SetupLink.objects.get().sha256 not in new
+
+
+def test_the_link_dies_when_an_administrator_is_added_another_way(client):
+    path = accounts.issue_setup_path()
+    accounts.add_member("owner@example.org", "North", "admin")
+
+    assert client.post(path, FORM).status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [({"password": "short", "password_again": "short"}, "too short"), ({"password_again": "x"}, "differ")],
+)
+def test_a_bad_password_is_explained_and_does_not_spend_the_link(client, change, complaint):
+    path = accounts.issue_setup_path()
+
+    assert complaint in client.post(path, FORM | change).text
+    assert client.post(path, FORM).status_code == 302

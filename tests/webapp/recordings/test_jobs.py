@@ -1,0 +1,100 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from tests.webapp import samples
+from webapp.recordings import jobs
+from webapp.recordings.models import Job, Status, StoredResult
+
+
+@pytest.fixture
+def messages(monkeypatch):
+    """The job ids sent to the broker."""
+    sent = []
+    monkeypatch.setattr(jobs.app, "send_task", lambda name, args, **options: sent.extend(args))
+    return sent
+
+
+def _expire_leases():
+    Job.objects.filter(status=Status.RUNNING).update(lease_expires_at=timezone.now() - timedelta(seconds=1))
+
+
+def test_a_worker_is_woken_only_after_the_commit(owner, messages, django_capture_on_commit_callbacks):
+    with django_capture_on_commit_callbacks(execute=True):
+        recording = owner.add_recording(samples.ecg_csv())
+        assert not messages
+
+    assert messages == [str(recording.job.pk)]
+
+
+def test_an_upload_outlives_a_dead_broker(owner, messages, monkeypatch, django_capture_on_commit_callbacks):
+    def refuse(*args, **options):
+        raise ConnectionRefusedError
+
+    with monkeypatch.context() as outage:
+        outage.setattr(jobs, "_broker_paused_until_s", 0.0)
+        outage.setattr(jobs.app, "send_task", refuse)
+        with django_capture_on_commit_callbacks(execute=True):
+            recording = owner.add_recording(samples.ecg_csv())
+    jobs.sweep()
+
+    assert messages == [str(recording.job.pk)]
+
+
+def test_a_message_is_sent_again_only_when_overdue(queued, messages):
+    jobs.sweep()
+    jobs.sweep()
+    assert len(messages) == 1
+
+    Job.objects.update(woken_at=timezone.now() - timedelta(minutes=5))
+    jobs.sweep()
+    assert len(messages) == 2
+
+
+def test_only_one_worker_gets_a_job(queued):
+    assert jobs.claim(queued.job.pk) is not None
+    assert jobs.claim(queued.job.pk) is None
+
+
+def test_a_renewed_lease_is_left_alone(queued, messages):
+    lease = jobs.claim(queued.job.pk)
+    _expire_leases()
+    lease.renew()
+    jobs.sweep()
+
+    assert Job.objects.get().status == Status.RUNNING
+    assert not messages
+
+
+def test_a_worker_that_wakes_after_a_takeover_can_write_nothing(queued, messages):
+    late = jobs.claim(queued.job.pk)
+    _expire_leases()
+    jobs.sweep()
+    current = jobs.claim(queued.job.pk)
+
+    for write in (late.renew, lambda: late.fail("No."), lambda: late.complete(samples.result(), "late", {})):
+        with pytest.raises(jobs.LeaseLostError):
+            write()
+    current.complete(samples.result(), "current", {})
+    assert StoredResult.objects.get().key == "current"
+
+
+def test_a_job_that_keeps_killing_its_worker_fails(queued, messages, settings):
+    for _ in range(settings.JOB_MAX_ATTEMPTS):
+        assert jobs.claim(queued.job.pk)
+        _expire_leases()
+        jobs.sweep()
+
+    assert Job.objects.get().status == Status.FAILED
+    assert "cut short at every attempt" in Job.objects.get().error
+
+
+def test_analysing_again_adds_a_version_and_keeps_the_first(analysed, work):
+    first = analysed.latest_result
+    jobs.enqueue(analysed)
+    work()
+
+    analysed.refresh_from_db()
+    assert analysed.latest_result.version == 2
+    assert analysed.results.get(version=1).key == first.key != analysed.latest_result.key

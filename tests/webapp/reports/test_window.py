@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from django.urls import reverse
+
+from tests.webapp import samples
+
+
+def _window(person, recording, **query):
+    return person.browser.get(reverse("report-window", args=[recording.pk, 1]), query)
+
+
+def test_the_marks_sit_on_the_peaks_of_the_waveform(analysed, teammate):
+    *_, beats, lead = _window(teammate, analysed, start_s=8, end_s=16).json()["data"]
+
+    time_s = lead["x0"] + lead["dx"] * np.arange(len(lead["y"]))
+    assert beats["x"] == pytest.approx(8.3 + 0.8 * np.arange(10), abs=0.01)
+    assert np.interp(beats["x"], time_s, lead["y"]).min() > 0.8 * max(lead["y"])
+
+
+def test_a_channel_name_stays_text(owner, work):
+    content = samples.ecg_csv().getvalue().replace(b"ECG", b"ECG <b>", 1)
+    recording = owner.add_recording(samples.named("strip.csv", content))
+    work()
+
+    figure = _window(owner, recording, start_s=0, end_s=10).text
+    assert "ECG &lt;b&gt;" in figure
+    assert "<b>" not in figure
+
+
+def test_an_interval_list_shows_its_intervals(owner, with_result):
+    figure = _window(owner, with_result(samples.result("rr")), start_s=10, end_s=20).json()
+
+    assert set(figure["data"][-1]["y"]) == {800}
+
+
+def test_a_window_past_the_end_is_empty(analysed, owner):
+    assert _window(owner, analysed, start_s=500, end_s=1e300).json()["data"][-1]["y"] == []
+
+
+@pytest.mark.parametrize(("start_s", "end_s"), [("", 1), (5, 1), (-1, 1), (0, "inf"), ("nan", 1)])
+def test_a_senseless_window_is_refused(analysed, owner, start_s, end_s):
+    assert _window(owner, analysed, start_s=start_s, end_s=end_s).status_code == 400
