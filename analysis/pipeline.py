@@ -1,18 +1,19 @@
 """The whole chain, from a recording to a result."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from analysis._progress import Progress, Stages
-from analysis._version import __version__
+from analysis.atrial.extraction import extract_atrial
 from analysis.beats.qrs import detect_qrs
-from analysis.beats.series import BeatSeries, series_from_detection, series_from_intervals
-from analysis.episodes.assemble import assemble_episodes, burden_pct, mean_rate_bpm
-from analysis.episodes.dash import detect_dash
-from analysis.episodes.verdict import decide
+from analysis.beats.series import series_from_detection, series_from_intervals
+from analysis.conclusion import conclude
+from analysis.episodes.detectors import label_ecg, label_intervals
 from analysis.filtering.leads import filter_ecg
+from analysis.frequency.findings import measure_episodes
 from analysis.limits import check_recording
 from analysis.recording import Recording
-from analysis.result import Beats, Result, Source
+from analysis.result import Result
 from analysis.settings import Settings
 from analysis.traces import write_trace
 
@@ -30,40 +31,43 @@ def analyze(
     raised in it stops the analysis. Waveforms for viewing are written to ``trace_folder``.
     """
     check_recording(recording)
-    settings = settings or Settings()
     stages = Stages(progress)
-    if recording.intervals is not None and recording.kind == "rr":
-        return _conclude(recording, series_from_intervals(recording.intervals), settings, stages)
+    chain = {"ecg": _ecg_chain, "rr": _interval_chain}[recording.kind]
+    result = chain(recording, settings or Settings(), stages, trace_folder)
+    stages.begin("Finishing", 1.0)(1.0)
+    return result
+
+
+def _ecg_chain(recording: Recording, settings: Settings, stages: Stages, trace_folder: Path | None) -> Result:
+    block_s = settings.block_s
     filtered = filter_ecg(
-        recording.channels_of("ecg"), settings.filtering, settings.block_s, stages.begin("Filtering", 0.5)
+        recording.channels_of("ecg"), settings.filtering, block_s, stages.begin("Filtering", 0.25)
     )
-    with filtered.signal:
-        detection = detect_qrs(filtered, settings.beats, settings.block_s, stages.begin("Finding beats", 0.8))
-        series = series_from_detection(detection.beats_s, detection.unreadable, recording.duration_s)
-        if trace_folder:
-            write_trace(filtered.signal, trace_folder / "signal.trace", stages.begin("Saving waveforms", 0.9))
-    return _conclude(recording, series, settings, stages)
+    detection = detect_qrs(filtered, settings.beats, block_s, stages.begin("Finding beats", 0.45))
+    series = series_from_detection(detection.beats_s, detection.unreadable, recording.duration_s)
+    atrial = extract_atrial(
+        filtered, detection.beats_s, settings.atrial, stages.begin("Extracting the atrial signal", 0.65)
+    )
+    stages.begin("Detecting episodes", 0.7)
+    result = conclude(
+        recording, series, label_ecg(series, atrial, settings.episodes, settings.frequency), settings
+    )
+    episodes, findings = measure_episodes(
+        result.episodes,
+        atrial,
+        filtered.signal,
+        series,
+        settings.frequency,
+        stages.begin("Tracking frequency", 0.85),
+    )
+    if trace_folder:
+        write_trace(filtered.signal, trace_folder / "signal.trace", stages.begin("Saving waveforms", 0.95))
+        write_trace(atrial.signal, trace_folder / "atrial.trace", stages.begin("Saving waveforms", 1.0))
+    return replace(result, episodes=episodes, atrial=findings)
 
 
-def _conclude(recording: Recording, series: BeatSeries, settings: Settings, stages: Stages) -> Result:
-    tick = stages.begin("Detecting episodes", 1.0)
-    rhythm = detect_dash(series)
-    episodes = assemble_episodes(series, rhythm, settings.episodes)
-    verdict, reason = decide(series, episodes, rhythm.doubt)
-    conclusive = verdict != "inconclusive"
-    tick(1.0)
-    return Result(
-        source=Source.of(recording),
-        verdict=verdict,
-        reason=reason,
-        analysable_s=series.analysable_s,
-        af_burden_pct=burden_pct(episodes, "af", series) if conclusive else None,
-        flutter_burden_pct=burden_pct(episodes, "flutter", series) if conclusive else None,
-        mean_hr_bpm=mean_rate_bpm(series.rr_s),
-        episodes=episodes if conclusive else (),
-        unreadable=series.unreadable,
-        beats=Beats(series.time_s, series.rr_s),
-        warnings=recording.warnings,
-        settings=settings.to_options(),
-        software_version=__version__,
-    )
+def _interval_chain(recording: Recording, settings: Settings, stages: Stages, _: Path | None) -> Result:
+    assert recording.intervals is not None
+    stages.begin("Detecting episodes", 1.0)
+    series = series_from_intervals(recording.intervals)
+    return conclude(recording, series, label_intervals(series, settings.episodes), settings)

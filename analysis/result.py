@@ -17,6 +17,7 @@ FORMAT_VERSION = 1
 
 Verdict = Literal["af", "flutter", "other", "sinus", "inconclusive"]
 Rhythm = Literal["af", "flutter"]
+Termination = Literal["terminating", "sustained"]
 UnreadableCause = Literal["missing", "flat", "saturated", "noise", "motion"]
 
 
@@ -47,6 +48,60 @@ class Source:
 
 
 @dataclass(frozen=True)
+class ExtractionQuality:
+    """The nine indexes of Llinares and Igual."""
+
+    peak_hz: float
+    spectral_concentration: float
+    centroid_hz: float
+    low_index: float
+    high_index: float
+    ventricular_residue: float
+    depolarisation_reduction_db: float
+    significant_residua_pct: float
+    kurtosis: float
+
+
+@dataclass(frozen=True)
+class Complexity:
+    spectral_entropy: float
+    sample_entropy: float
+    fractional_spectral_radius: float
+
+
+@dataclass(frozen=True)
+class AtrialMeasures:
+    """The atrial waves of one episode. Where ``problem`` is set, the measures after it are None."""
+
+    method: str
+    lead: str
+    valid_share: float
+    quality: ExtractionQuality
+    problem: str
+    frequency_hz: float | None = None
+    spread_hz: float | None = None
+    amplitude_uv: float | None = None
+    """Of the fundamental. None where the file gives no voltage."""
+    harmonic_decay: float | None = None
+    complexity: Complexity | None = None
+    termination: Termination | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class AtrialFindings:
+    """The atrial waves of the whole recording."""
+
+    frequency_hz: float | None
+    termination: Termination | None
+    track_time_s: Floats
+    track_hz: Floats
+    """Over the episodes with a good extraction; NaN where the tracker finds no wave."""
+    spectrum_hz: Floats
+    spectra: Floats
+    """One row for each episode, with its peak at 1."""
+
+
+@dataclass(frozen=True)
 class Episode:
     """A run of AF or flutter. A brief run is listed but stays out of the burden."""
 
@@ -55,6 +110,7 @@ class Episode:
     rhythm: Rhythm
     brief: bool
     mean_hr_bpm: float | None = None
+    atrial: AtrialMeasures | None = None
 
     @property
     def duration_s(self) -> float:
@@ -98,6 +154,7 @@ class Result:
     settings: dict[str, Any] = field(default_factory=dict)
     """Every setting that made this result, by dotted name."""
     software_version: str = ""
+    atrial: AtrialFindings | None = None
 
     def summary(self, *, beats: bool = False) -> dict[str, Any]:
         """The form that ``afscreen analyze --json`` and the API give, less the file's name."""
@@ -120,12 +177,17 @@ class Result:
                 }
                 for episode in self.episodes
             ],
-            "atrial": None,
+            "atrial": self._atrial_summary(),
             "warnings": list(self.warnings),
         }
         if beats:
             summary["beats_s"] = np.round(self.beats.time_s, 3).tolist()
         return summary
+
+    def _atrial_summary(self) -> dict[str, Any] | None:
+        if self.atrial is None or self.verdict not in ("af", "flutter"):
+            return None
+        return {"frequency_hz": _rounded(self.atrial.frequency_hz, 2), "termination": self.atrial.termination}
 
     def save(self, file: str | Path | IO[bytes]) -> None:
         """Write one ``.npz`` archive: ``result.json`` and the arrays that it names."""

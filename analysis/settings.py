@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from analysis._options import CheckedSettings, choices_of, option
+from analysis.atrial.settings import AtrialSettings
 from analysis.beats.settings import BeatSettings
 from analysis.episodes.settings import EpisodeSettings
 from analysis.errors import InputError
 from analysis.filtering.settings import FilterSettings
+from analysis.frequency.settings import FrequencySettings
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Option:
 class Settings(CheckedSettings):
     filtering: FilterSettings = field(default_factory=FilterSettings)
     beats: BeatSettings = field(default_factory=BeatSettings)
+    atrial: AtrialSettings = field(default_factory=AtrialSettings)
+    frequency: FrequencySettings = field(default_factory=FrequencySettings)
     episodes: EpisodeSettings = field(default_factory=EpisodeSettings)
     block_s: int = option(
         600, "Seconds of signal processed at a time. Results do not depend on it.", 10, 3600

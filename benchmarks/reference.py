@@ -58,3 +58,9 @@ def load_reference(header: Path, beats_from: str = "atr") -> Reference:
         if end_s > start_s
     ]
     return Reference(beats_s, classes, rhythms)
+
+
+def chapman_rhythm(header: Path) -> str:
+    """``af``, ``flutter`` or ``other``, from the SNOMED codes in the header's comments."""
+    text = header.read_text()
+    return "af" if "164889003" in text else "flutter" if "164890007" in text else "other"

@@ -18,3 +18,4 @@ class RhythmLabels:
     """A Label for the interval that ends at each beat. Ignored where that interval is NaN."""
     doubt: str = ""
     """Why the detector cannot judge this recording, as a sentence."""
+    warnings: tuple[str, ...] = ()

@@ -3,7 +3,7 @@ from typing import Literal
 
 from analysis._options import CheckedSettings, option
 
-Detector = Literal["dash"]
+Detector = Literal["dash", "anf"]
 
 
 @dataclass(frozen=True)

@@ -11,16 +11,16 @@ from analysis.recording import Channel, Recording
 from analysis.simulation.fwaves import sawtooth, wander
 from analysis.simulation.rhythm import SimulatedRhythm
 
-# Lead directions on the axes left, down and back. The limb leads follow from I and II, so
-# twelve leads have the rank of eight, as real ones do.
-_I, _II = np.array([0.9, -0.1, 0.05]), np.array([0.4, 1.0, -0.1])
+TWELVE_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
+# The eight measured leads, on the axes left, down and back. The other four follow from I and II.
 _DIRECTIONS = {
-    "I": _I, "II": _II, "III": _II - _I, "aVR": -(_I + _II) / 2, "aVL": _I - _II / 2, "aVF": _II - _I / 2,
-    "V1": np.array([-0.5, 0.15, -0.9]), "V2": np.array([0.05, 0.15, -1.4]), "V3": np.array([0.85, 0.1, -1.2]),
-    "V4": np.array([1.2, 0.15, -0.6]), "V5": np.array([1.1, 0.15, -0.1]), "V6": np.array([0.85, 0.1, 0.25]),
+    "I": (0.9, -0.1, 0.05), "II": (0.4, 1.0, -0.1), "V1": (-0.5, 0.15, -0.9), "V2": (0.05, 0.15, -1.4),
+    "V3": (0.85, 0.1, -1.2), "V4": (1.2, 0.15, -0.6), "V5": (1.1, 0.15, -0.1), "V6": (0.85, 0.1, 0.25),
 }  # fmt: skip
-TWELVE_LEADS = tuple(_DIRECTIONS)
-_LIMB_MIX = {"III": (-1.0, 1.0), "aVR": (-0.5, -0.5), "aVL": (1.0, -0.5), "aVF": (-0.5, 1.0)}
+_LIMB_MIX = {
+    name: (*pair, 0, 0, 0, 0, 0, 0)
+    for name, pair in {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}.items()
+}
 
 # Waves as (delay from the beat in s, width in s, dipole in mV).
 _Wave = tuple[float, float, tuple[float, float, float]]
@@ -33,7 +33,12 @@ _NARROW: tuple[_Wave, ...] = (
 _WIDE: tuple[_Wave, ...] = (
     (-0.015, 0.024, (0.5, -1.1, 0.8)), (0.035, 0.022, (0.5, -0.4, 0.3)), (0.27, 0.06, (-0.25, 0.4, -0.3)),
 )  # fmt: skip
-_ATRIAL_DIPOLES = np.array([[0.1, 0.6, -0.85], [0.25, -0.2, -0.1]])
+# The atria lie elsewhere in the chest than the ventricles, so each lead has its own gains for
+# them: two fibrillation sources a part of a cycle apart, and flutter.
+_ATRIAL_GAINS = {
+    "I": (0.15, 0.2, -0.05), "II": (0.65, -0.1, -0.9), "V1": (1.0, 0.15, 0.6), "V2": (0.55, 0.25, 0.3),
+    "V3": (0.4, 0.1, 0.1), "V4": (0.25, 0.1, -0.15), "V5": (0.2, 0.05, -0.25), "V6": (0.15, 0.05, -0.3),
+}  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,25 +78,17 @@ def simulate_ecg(
     track_hz = np.asarray(frequency_hz, float)
     if not track_hz.ndim:
         track_hz = track_hz + 0.25 * wander(len(times_s), fs_hz, 2.0, rng)
-    atrial = f_wave_mv * _atrial_dipole(rhythm, track_hz, times_s, fs_hz, rng)
-    heart = _beat_dipole(rhythm, len(times_s), fs_hz, axis_swing_deg) + atrial
-    directions = np.array([_DIRECTIONS[name] for name in leads])
-    sources = dict.fromkeys(
-        source for name in leads for source in (("I", "II") if name in _LIMB_MIX else (name,))
-    )
-    noise = {
-        name: noise_mv * rng.normal(size=len(times_s)) + baseline_mv * wander(len(times_s), fs_hz, 4.0, rng)
-        for name in sources
-    }
-    disturbance = [
-        _LIMB_MIX[name][0] * noise["I"] + _LIMB_MIX[name][1] * noise["II"]
-        if name in _LIMB_MIX
-        else noise[name]
-        for name in leads
+    atria = f_wave_mv * _atrial_sources(rhythm, track_hz, times_s, fs_hz, rng)
+    heart = _beat_dipole(rhythm, len(times_s), fs_hz, axis_swing_deg)
+    mixing = np.array([_LIMB_MIX.get(name) or np.equal(name, list(_DIRECTIONS)) for name in leads], float)
+    measured = np.flatnonzero(mixing.any(axis=0))
+    noise = [
+        noise_mv * rng.normal(size=len(times_s)) + baseline_mv * wander(len(times_s), fs_hz, 4.0, rng)
+        for _ in measured
     ]
-    return SimulatedEcg(
-        directions @ heart + disturbance, directions @ atrial, track_hz, tuple(leads), fs_hz, rhythm
-    )
+    atrial_mv = mixing @ list(_ATRIAL_GAINS.values()) @ atria
+    leads_mv = mixing @ list(_DIRECTIONS.values()) @ heart + atrial_mv + mixing[:, measured] @ noise
+    return SimulatedEcg(leads_mv, atrial_mv, track_hz, tuple(leads), fs_hz, rhythm)
 
 
 def _beat_dipole(rhythm: SimulatedRhythm, n_samples: int, fs_hz: float, axis_swing_deg: float) -> Floats:
@@ -123,15 +120,14 @@ def _beat_dipole(rhythm: SimulatedRhythm, n_samples: int, fs_hz: float, axis_swi
     return dipole
 
 
-def _atrial_dipole(
+def _atrial_sources(
     rhythm: SimulatedRhythm, track_hz: Floats, times_s: Floats, fs_hz: float, rng: np.random.Generator
 ) -> Floats:
-    dipole = np.zeros((3, len(times_s)))
+    sources = np.zeros((3, len(times_s)))
     if len(rhythm.af_spans_s):
         size = contains(rhythm.af_spans_s, times_s) * (1 + 0.2 * wander(len(times_s), fs_hz, 1.5, rng))
-        dipole += _ATRIAL_DIPOLES.T @ [size * sawtooth(track_hz, fs_hz, lag_rad=lag) for lag in (0.0, 1.3)]
+        sources[:2] = [size * sawtooth(track_hz, fs_hz, lag_rad=lag) for lag in (0.0, 1.3)]
     if len(rhythm.flutter_spans_s):
         steady_hz = np.full(len(times_s), rhythm.flutter_hz)
-        waves = 2.5 * contains(rhythm.flutter_spans_s, times_s) * sawtooth(steady_hz, fs_hz, decay=0.8)
-        dipole += np.outer([0.0, -0.9, -0.5], waves)
-    return dipole
+        sources[2] = 2.5 * contains(rhythm.flutter_spans_s, times_s) * sawtooth(steady_hz, fs_hz, decay=0.8)
+    return sources

@@ -1,0 +1,1 @@
+"""Extracting the atrial signal from the ECG, and judging the extraction."""

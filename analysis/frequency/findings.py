@@ -1,0 +1,205 @@
+"""What the atrial signal says about each episode, and about the recording."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from analysis._spans import contains, covered_s
+from analysis._types import Floats, Tick, ignore_tick
+from analysis.atrial.extraction import AtrialSignal
+from analysis.atrial.quality import extraction_quality
+from analysis.beats.series import BeatSeries
+from analysis.frequency.complexity import complexity
+from analysis.frequency.frames import FS_HZ, split_frames
+from analysis.frequency.profile import LEAST_VALID_SHARE, fit_profile
+from analysis.frequency.resampling import at_tracking_rate
+from analysis.frequency.settings import FrequencySettings
+from analysis.frequency.spectrogram import SPECTRUM_HZ, spectrogram
+from analysis.frequency.trackers import track_frequency
+from analysis.result import (
+    AtrialFindings,
+    AtrialMeasures,
+    Complexity,
+    Episode,
+    ExtractionQuality,
+    Termination,
+)
+from analysis.signal import Signal
+
+_CHUNK_S = 600
+# The slower measures are taken on ten seconds of each minute, twelve times at most.
+_SAMPLE_S, _SAMPLE_EVERY_S, _MOST_SAMPLES = 10, 60, 12
+_FEWEST_VALID_FRAMES = 2
+# Noise and the QRST remainders of sinus rhythm mostly stay below this.
+_LEAST_CONCENTRATION = 0.18
+
+_Measures = TypeVar("_Measures", ExtractionQuality, Complexity)
+
+
+@dataclass(frozen=True, eq=False)
+class _Frames:
+    """The readable frames of one episode."""
+
+    times_s: Floats
+    track_hz: Floats
+    valid_hz: Floats
+    """The track where the profile finds the frame valid."""
+    valid_share: float
+    amplitudes: Floats
+    decays: Floats
+    spectrum: Floats
+
+
+def measure_episodes(
+    episodes: Sequence[Episode],
+    atrial: AtrialSignal,
+    ecg: Signal,
+    series: BeatSeries,
+    settings: FrequencySettings,
+    tick: Tick = ignore_tick,
+) -> tuple[tuple[Episode, ...], AtrialFindings | None]:
+    if not episodes:
+        return (), None
+    unreadable_s = series.unreadable_spans_s
+    measured, framed = [], []
+    for episode in episodes:
+        frames = _episode_frames(episode, atrial.signal, unreadable_s, settings)
+        measures = _episode_measures(episode, frames, atrial, ecg, series.time_s, unreadable_s, settings)
+        measured.append(replace(episode, atrial=measures))
+        framed.append(frames)
+        tick(min(episode.end_s / series.duration_s, 1.0))
+    return tuple(measured), _findings(measured, framed, settings)
+
+
+def _episode_frames(
+    episode: Episode, atrial: Signal, unreadable_s: Floats, settings: FrequencySettings
+) -> _Frames:
+    edges_s = np.linspace(episode.start_s, episode.end_s, int(episode.duration_s // _CHUNK_S) + 2)
+    parts, spectrum, n_valid, n_read = [], np.zeros(len(SPECTRUM_HZ)), 0, 0
+    for start_s, end_s in pairwise(edges_s):
+        samples = at_tracking_rate(atrial, start_s, end_s)
+        samples[contains(unreadable_s, start_s + np.arange(len(samples)) / FS_HZ)] = 0
+        track, profile = track_frequency(samples, settings), fit_profile(samples, settings.profile_gain)
+        track_read, profile_read = (
+            covered_s(unreadable_s, start_s + times_s - 1, start_s + times_s + 1) < 0.5
+            for times_s in (track.times_s, profile.times_s)
+        )
+        valid = profile.valid & profile_read
+        n_valid, n_read = n_valid + int(valid.sum()), n_read + int(profile_read.sum())
+        is_backed = (
+            np.interp(track.times_s, profile.times_s, valid) > 0.2 if len(valid) else track_read & False
+        )
+        track_hz = np.where(track_read, track.frequency_hz, np.nan)
+        valid_hz = track_hz[is_backed & ~np.isnan(track_hz)]
+        parts.append(
+            (start_s + track.times_s, track_hz, valid_hz, profile.amplitude[valid], profile.decay[valid])
+        )
+        power = spectrogram(split_frames(samples)[0])
+        # Each frame counts the same, so that one burst of noise does not become the spectrum.
+        spectrum += (power / np.maximum(power.sum(axis=1, keepdims=True), 1e-30)).sum(axis=0)
+    times_s, track_hz, valid_hz, amplitudes, decays = map(np.concatenate, zip(*parts, strict=True))
+    return _Frames(
+        times_s,
+        track_hz,
+        valid_hz,
+        n_valid / max(n_read, 1),
+        amplitudes,
+        decays,
+        spectrum / (spectrum.max() or 1),
+    )
+
+
+def _episode_measures(
+    episode: Episode,
+    frames: _Frames,
+    atrial: AtrialSignal,
+    ecg: Signal,
+    beats_s: Floats,
+    unreadable_s: Floats,
+    settings: FrequencySettings,
+) -> AtrialMeasures:
+    length_s = min(_SAMPLE_S, episode.duration_s)
+    count = int(
+        np.clip(
+            episode.duration_s // _SAMPLE_EVERY_S, min(episode.duration_s // _SAMPLE_S, 3) or 1, _MOST_SAMPLES
+        )
+    )
+    starts_s = episode.start_s + (episode.duration_s - length_s) * (np.arange(count) + 0.5) / count
+    lost_s = covered_s(unreadable_s, starts_s, starts_s + length_s)
+    qualities, complexities = [], []
+    for start_s in starts_s[lost_s <= lost_s.min() + 0.5]:
+        start, stop = round(start_s * ecg.fs_hz), round((start_s + length_s) * ecg.fs_hz)
+        lead = ecg.read(start, stop)[atrial.leads[atrial.segment_at(start_s + length_s / 2)]]
+        inside_s = (
+            beats_s[slice(*np.searchsorted(beats_s, [start_s, start_s + length_s]))] - start / ecg.fs_hz
+        )
+        qualities.append(extraction_quality(atrial.signal.read(start, stop)[0], lead, inside_s))
+        complexities.append(complexity(at_tracking_rate(atrial.signal, start_s, start_s + length_s)))
+    segments = slice(atrial.segment_at(episode.start_s + 1), atrial.segment_at(episode.end_s - 1) + 1)
+    row, method = (
+        Counter(values[segments]).most_common(1)[0][0] for values in (atrial.leads.tolist(), atrial.methods)
+    )
+    quality = _median(qualities)
+    measures = AtrialMeasures(method, ecg.names[row], frames.valid_share, quality, _problem(frames, quality))
+    if measures.problem:
+        return measures
+    frequency_hz = float(frames.valid_hz.mean())
+    return replace(
+        measures,
+        frequency_hz=frequency_hz,
+        spread_hz=float(frames.valid_hz.std()),
+        amplitude_uv=1000 * float(np.median(frames.amplitudes)) if ecg.units[row] == "mV" else None,
+        harmonic_decay=float(frames.decays.mean()),
+        complexity=_median(complexities),
+        termination=_termination(frequency_hz, settings) if episode.rhythm == "af" else None,
+    )
+
+
+def _median(samples: list[_Measures]) -> _Measures:
+    values = np.array([astuple(sample) for sample in samples])
+    return type(samples[0])(
+        *(
+            float(np.median(column[~np.isnan(column)])) if not np.isnan(column).all() else np.nan
+            for column in values.T
+        )
+    )
+
+
+def _problem(frames: _Frames, quality: ExtractionQuality) -> str:
+    if frames.valid_share < LEAST_VALID_SHARE or len(frames.valid_hz) < _FEWEST_VALID_FRAMES:
+        return (
+            "Too few frames show a clear atrial wave: "
+            "the waves are too small, or noise and QRST remainders hide them."
+        )
+    if quality.spectral_concentration < _LEAST_CONCENTRATION:
+        return "The extracted signal is mostly noise or QRST remainders."
+    return ""
+
+
+def _termination(frequency_hz: float, settings: FrequencySettings) -> Termination:
+    return "sustained" if frequency_hz > settings.termination_hz else "terminating"
+
+
+def _findings(episodes: list[Episode], framed: list[_Frames], settings: FrequencySettings) -> AtrialFindings:
+    """The recording's frequency is that of its AF episodes or, with none, of its flutter."""
+    is_good = [bool(episode.atrial and not episode.atrial.problem) for episode in episodes]
+    rhythm = "af" if any(episode.rhythm == "af" and not episode.brief for episode in episodes) else "flutter"
+    counted = [
+        frames.valid_hz
+        for episode, frames, good in zip(episodes, framed, is_good, strict=True)
+        if good and episode.rhythm == rhythm and not episode.brief
+    ]
+    frequency_hz = float(np.concatenate(counted).mean()) if counted else None
+    shown = [frames for frames, good in zip(framed, is_good, strict=True) if good]
+    return AtrialFindings(
+        frequency_hz=frequency_hz,
+        termination=_termination(frequency_hz, settings) if frequency_hz and rhythm == "af" else None,
+        track_time_s=np.concatenate([np.empty(0), *(frames.times_s for frames in shown)]),
+        track_hz=np.concatenate([np.empty(0), *(frames.track_hz for frames in shown)]).astype(np.float32),
+        spectrum_hz=SPECTRUM_HZ,
+        spectra=np.array([frames.spectrum for frames in framed], np.float32),
+    )

@@ -1,0 +1,1 @@
+"""The atrial papers' figures beside ours: ``python -m benchmarks.atrial``."""
