@@ -15,8 +15,8 @@ test: $(VENV)/.development
 lint: $(VENV)/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports
+	AFSCREEN_DATA_DIR=.cache/mypy-data $(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 format: $(VENV)/.development
 	$(BIN)/ruff format .
