@@ -4,6 +4,7 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
+from analysis.traces import write_trace
 from tests.webapp import samples
 from webapp.clinics import accounts, tokens
 from webapp.recordings import jobs, runner, storage
@@ -75,13 +76,27 @@ def analysed(queued, work):
 
 
 @pytest.fixture
-def with_result(queued, tmp_path):
-    """A function that finishes the owner's recording with a hand-made result."""
+def fibrillating(owner, work):
+    recording = owner.add_recording(samples.af_csv())
+    work()
+    recording.refresh_from_db()
+    assert recording.latest_result.verdict == "af"
+    return recording
 
-    def finish(result):
+
+@pytest.fixture
+def with_result(queued, tmp_path):
+    """A function that gives the owner's recording its next version: a hand-made result and traces."""
+
+    def finish(result, **signals):
+        jobs.reanalyze(queued, {})
         result.save(tmp_path / "result.npz")
         with storage.storing(queued.clinic_id, "results") as store:
-            jobs.claim(queued.job.pk).complete(result, store(tmp_path / "result.npz"), {})
+            trace_keys = {}
+            for name, signal in signals.items():
+                write_trace(signal, tmp_path / name)
+                trace_keys[f"{name}.trace"] = store(tmp_path / name)
+            jobs.claim(queued.job.pk).complete(result, store(tmp_path / "result.npz"), trace_keys)
         return queued
 
     return finish

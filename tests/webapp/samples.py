@@ -5,7 +5,27 @@ import io
 
 import numpy as np
 
-from analysis.result import Beats, Result, Source
+from analysis import Settings
+from analysis.frequency.spectrogram import SPECTRUM_HZ
+from analysis.result import (
+    AtrialFindings,
+    AtrialMeasures,
+    Beats,
+    Complexity,
+    Episode,
+    ExtractionQuality,
+    Result,
+    Source,
+)
+from analysis.signal import Signal
+from analysis.simulation.ecg import simulate_ecg
+from analysis.simulation.rhythm import simulate_rhythm
+
+_QUALITY = ExtractionQuality(7.7, 0.52, 6.4, 0.9, 0.6, 1.2, 11.0, 3.0, -0.2)
+GOOD = AtrialMeasures(
+    "svd", "V1", 0.85, _QUALITY, "", 6.2, 0.31, 48.0, 1.14, Complexity(1.3, 1.7, np.nan), "sustained"
+)
+POOR = AtrialMeasures("svd", "V1", 0.05, _QUALITY, "The extracted signal is mostly noise.")
 
 
 def ecg_csv(name="strip.csv", *, with_time=True, duration_s=120, fs_hz=250):
@@ -18,6 +38,21 @@ def ecg_csv(name="strip.csv", *, with_time=True, duration_s=120, fs_hz=250):
     text = io.BytesIO()
     np.savetxt(text, np.column_stack(columns), "%.4f", ",", header=header, comments="")
     return named(name, text.getvalue())
+
+
+def af_csv():
+    """Three minutes of simulated AF, with f-waves at 6.5 Hz, as an open file."""
+    ecg = simulate_ecg(simulate_rhythm([("af", 180)], seed=1), seed=1, frequency_hz=6.5)
+    time_s = np.arange(ecg.leads_mv.shape[1]) / ecg.fs_hz
+    text = io.BytesIO()
+    columns = np.column_stack([time_s, *ecg.leads_mv])
+    np.savetxt(text, columns, "%.4f", ",", header="time,ECG II (mV),ECG V1 (mV)", comments="")
+    return named("af.csv", text.getvalue())
+
+
+def sine(frequency_hz, unit="mV", duration_s=600):
+    time_s = np.arange(200 * duration_s) / 200
+    return Signal.from_array(0.05 * np.sin(2 * np.pi * frequency_hz * time_s)[None], 200, unit)
 
 
 def named(name, content):
@@ -46,3 +81,23 @@ def result(kind="ecg", duration_s=600.0, **changes):
         beats=Beats(time_s, np.diff(time_s, prepend=np.nan)),
     )
     return dataclasses.replace(regular, **changes)
+
+
+def atrial_result(*runs, options=None, **changes):
+    """AF in each ``(start_s, end_s, measures)``, with a level track wherever there is a rate."""
+    points = [
+        (time_s, measures.frequency_hz)
+        for start_s, end_s, measures in runs
+        if not measures.problem
+        for time_s in range(start_s + 1, end_s, 2)
+    ]
+    time_s, track_hz = np.reshape(np.array(points, float), (-1, 2)).T
+    spectra = [np.exp(-((SPECTRUM_HZ - (measures.frequency_hz or 7.7)) ** 2)) for *_, measures in runs]
+    frequency_hz = float(track_hz.mean()) if points else None
+    return result(
+        verdict="af",
+        episodes=tuple(Episode(start_s, end_s, "af", False, 110.0, each) for start_s, end_s, each in runs),
+        atrial=AtrialFindings(frequency_hz, None, time_s, track_hz, SPECTRUM_HZ, np.array(spectra)),
+        settings=Settings.from_options(options or {}).to_options(),
+        **changes,
+    )

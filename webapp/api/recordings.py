@@ -7,12 +7,12 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from ninja import File, Form, Router, Schema, Status, UploadedFile
+from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
 from ninja.errors import HttpError
 
 from webapp.clinics.access import visible
 from webapp.clinics.models import Membership
-from webapp.recordings import jobs, models, storage, uploads
+from webapp.recordings import jobs, models, options, storage, uploads
 from webapp.recordings.forms import AnswerForm, UploadForm
 
 router = Router(tags=["recordings"])
@@ -34,6 +34,11 @@ class Answer(Schema):
     channel: list[str] | None = None
 
 
+# A misspelt key would otherwise run the defaults.
+class Choice(Schema, extra="forbid"):
+    settings: dict[str, str | float] = Field(default_factory=dict)
+
+
 class Question(Schema):
     missing: str
     choices: list[str]
@@ -49,6 +54,8 @@ class RecordingState(Schema):
     progress: float
     error: str | None
     needs: Question | None
+    version: int | None
+    settings: dict[str, Any] | None
     report_url: str | None
     result: dict[str, Any] | None
 
@@ -67,8 +74,10 @@ def upload(request: _TokenRequest, files: File[list[UploadedFile]], fields: Form
 
 
 @router.get("/recordings/{uuid:recording_id}", response=RecordingState, url_name="recording")
-def status(request: _TokenRequest, recording_id: UUID, beats: bool = False) -> Any:
-    return _state(request, _recording_or_404(request, recording_id), beats=beats)
+def status(
+    request: _TokenRequest, recording_id: UUID, beats: bool = False, version: int | None = None
+) -> Any:
+    return _state(request, _recording_or_404(request, recording_id), beats=beats, version=version)
 
 
 @router.post("/recordings/{uuid:recording_id}/resubmit", response={202: RecordingState}, url_name="resubmit")
@@ -84,13 +93,30 @@ def resubmit(request: _TokenRequest, recording_id: UUID, answer: Answer) -> Any:
     return Status(202, _state(request, recording))
 
 
+@router.post(
+    "/recordings/{uuid:recording_id}/reanalyze", response={202: RecordingState}, url_name="reanalyze"
+)
+def reanalyze(request: _TokenRequest, recording_id: UUID, choice: Choice) -> Any:
+    recording = _recording_or_404(request, recording_id)
+    if recording.latest_result is None:
+        raise HttpError(409, "Only a recording that has a result can be re-analysed.")
+    if not jobs.reanalyze(recording, options.checked(recording.latest_result.kind, choice.settings)):
+        raise HttpError(409, "An analysis of this recording is under way: wait for it to end.")
+    return Status(202, _state(request, recording))
+
+
 def _recording_or_404(request: _TokenRequest, recording_id: UUID) -> models.Recording:
     rows = visible(models.Recording, request.auth.user).filter(clinic=request.auth.clinic)
     return get_object_or_404(rows.select_related("patient", "latest_job", "latest_result"), pk=recording_id)
 
 
-def _state(request: HttpRequest, recording: models.Recording, *, beats: bool = False) -> dict[str, Any]:
-    job, stored = recording.job, recording.latest_result
+def _state(
+    request: HttpRequest, recording: models.Recording, *, beats: bool = False, version: int | None = None
+) -> dict[str, Any]:
+    job = recording.job
+    stored = (
+        recording.latest_result if version is None else get_object_or_404(recording.results, version=version)
+    )
     state = {
         "id": recording.pk,
         "file": recording.file_name,
@@ -101,11 +127,15 @@ def _state(request: HttpRequest, recording: models.Recording, *, beats: bool = F
         "progress": round(job.progress_fraction, 3),
         "error": job.error or None,
         "needs": {"missing": job.missing, "choices": job.choices} if job.missing else None,
+        "version": stored.version if stored else None,
+        "settings": storage.load_options(stored) if stored else None,
         "report_url": None,
         "result": None,
     }
     if stored:
         path = reverse("report", args=[recording.pk])
+        if version is not None:
+            path = reverse("report-version", args=[recording.pk, version])
         state["report_url"] = (
             settings.SITE_URL + path if settings.SITE_URL else request.build_absolute_uri(path)
         )

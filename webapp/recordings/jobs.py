@@ -67,6 +67,7 @@ class Lease:
             analysable_s=result.analysable_s,
             af_burden_pct=result.af_burden_pct,
             flutter_burden_pct=result.flutter_burden_pct,
+            options=result.settings,
         )
         Recording.objects.filter(pk=recording.pk).update(latest_result=stored)
 
@@ -131,6 +132,19 @@ def resubmit(recording: Recording, **answers: Any) -> bool:
         given = {"fs_hz": job.fs_hz, "kind": job.kind, "channels": job.channels, "options": job.options}
         enqueue(recording, **(given | answers))
     return job.is_stuck
+
+
+@transaction.atomic
+def reanalyze(recording: Recording, options: dict[str, Any]) -> bool:
+    """Queue a new version with other settings, reading the files as before.
+
+    Returns False if an analysis is already under way, as after a second click.
+    """
+    recording.refresh_from_db(from_queryset=Recording.objects.select_for_update())
+    job = recording.job
+    if not job.is_active:
+        enqueue(recording, fs_hz=job.fs_hz, kind=job.kind, channels=job.channels, options=options)
+    return not job.is_active
 
 
 def claim(job_id: uuid.UUID) -> Lease | None:

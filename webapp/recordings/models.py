@@ -123,6 +123,7 @@ class StoredResult(ClinicRow):
     analysable_s = models.FloatField()
     af_burden_pct = models.FloatField(null=True)
     flutter_burden_pct = models.FloatField(null=True)
+    options = models.JSONField(default=dict, help_text="Every setting that made it, by dotted name.")
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=("recording", "version"), name="version_unique"),)

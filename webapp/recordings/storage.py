@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.core.files import File
@@ -69,6 +70,11 @@ def fetch(key: str, destination: Path) -> None:
 
 def load_result(stored: StoredResult) -> Result:
     return _load_result(stored.key)
+
+
+def load_options(stored: StoredResult) -> dict[str, Any]:
+    """Every setting that made a version. Only a row without its own copy needs the file."""
+    return stored.options or load_result(stored).settings
 
 
 # Results never change, and the viewer asks for the same one at every step.

@@ -9,4 +9,5 @@ urlpatterns = [
     path("clinics/<uuid:clinic_id>/demo/", views.load_demo, name="demo"),
     path("recordings/<uuid:recording_id>/", views.recording_status, name="recording"),
     path("recordings/<uuid:recording_id>/resubmit/", views.resubmit, name="resubmit"),
+    path("recordings/<uuid:recording_id>/reanalyze/", views.reanalyze, name="reanalyze"),
 ]

@@ -1,22 +1,24 @@
 """A clinic's list of recordings, uploading, and a recording on its way to a report."""
 
+from typing import Any
 from uuid import UUID
 
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from analysis import InputError
 from webapp.clinics.access import member_or_404, memberships, signed_in, visible
-from webapp.recordings import jobs, uploads
+from webapp.recordings import jobs, storage, uploads
 from webapp.recordings.forms import AnswerForm, UploadForm
-from webapp.recordings.models import Recording, Status
+from webapp.recordings.models import Recording, Status, StoredResult
+from webapp.recordings.reanalysis import ReanalysisForm
 
 _PAGE_SIZE = 50
 
@@ -25,6 +27,13 @@ def recording_or_404(request: HttpRequest, recording_id: UUID) -> Recording:
     rows = visible(Recording, signed_in(request))
     related = ("clinic", "patient", "latest_job", "latest_result")
     return get_object_or_404(rows.select_related(*related), pk=recording_id)
+
+
+def version_or_404(recording: Recording, version: int | str) -> StoredResult:
+    try:
+        return get_object_or_404(recording.results, version=int(version))
+    except ValueError:
+        raise Http404 from None
 
 
 @login_required
@@ -85,6 +94,8 @@ def recording_status(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = recording_or_404(request, recording_id)
     if recording.job.status == Status.DONE:
         return redirect("report", recording_id)
+    if recording.job.status == Status.FAILED and recording.latest_result:
+        return redirect("reanalyze", recording_id)
     return _status_page(request, recording, AnswerForm(recording.job))
 
 
@@ -97,6 +108,34 @@ def resubmit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         return _status_page(request, recording, form)
     jobs.resubmit(recording, **form.answers())
     return redirect("recording", recording_id)
+
+
+@login_required
+@require_http_methods(["GET", "HEAD", "POST"])
+@never_cache
+def reanalyze(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    recording = recording_or_404(request, recording_id)
+    if recording.latest_result is None:
+        return redirect("recording", recording_id)
+    start = _starting_options(recording, recording.latest_result, request.GET.get("from"))
+    data = request.POST if request.method == "POST" else None
+    form = ReanalysisForm(recording.latest_result.kind, start, data)
+    if form.is_valid():
+        if not jobs.reanalyze(recording, form.cleaned_data):
+            messages.info(request, "An analysis was already under way, so no other was started.")
+        return redirect("recording", recording_id)
+    failure = recording.job.error if recording.job.is_stuck else ""
+    context = {"clinic": recording.clinic, "recording": recording, "form": form, "failure": failure}
+    return render(request, "recordings/reanalyze.html", context)
+
+
+def _starting_options(recording: Recording, latest: StoredResult, source: str | None) -> dict[str, Any]:
+    """Those of a version, the defaults, or else the last choice made, even if that failed."""
+    if source == "defaults":
+        return {}
+    if source:
+        return storage.load_options(version_or_404(recording, source))
+    return recording.job.options if recording.job.is_stuck else storage.load_options(latest)
 
 
 def _status_page(request: HttpRequest, recording: Recording, form: AnswerForm) -> HttpResponse:

@@ -49,8 +49,8 @@ def describe(result: Result) -> Overview:
     duration_s = result.source.duration_s
     first_beat_s = float(result.beats.time_s[0]) if len(result.beats.time_s) else 0.0
     return Overview(
-        episodes=_listing(episodes),
-        brief_runs=_listing([run for run in result.episodes if run.brief]),
+        episodes=listing(episodes),
+        brief_runs=listing([run for run in result.episodes if run.brief]),
         longest=longest_run if episodes else None,
         analysable_pct=100 * result.analysable_s / duration_s if duration_s else None,
         unreadable=_unreadable_totals(result),
@@ -58,7 +58,7 @@ def describe(result: Result) -> Overview:
     )
 
 
-def _listing(runs: list[Episode]) -> Listing:
+def listing(runs: list[Episode]) -> Listing:
     longest = sorted(runs, key=lambda run: -run.duration_s)[:_MAX_ROWS]
     return Listing(sorted(longest, key=lambda run: run.start_s), len(runs))
 

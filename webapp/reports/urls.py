@@ -2,7 +2,12 @@ from django.urls import path
 
 from webapp.reports import views
 
+_VERSION = "recordings/<uuid:recording_id>/report/<int:version>/"
+
 urlpatterns = [
     path("recordings/<uuid:recording_id>/report/", views.report, name="report"),
-    path("recordings/<uuid:recording_id>/report/<int:version>/window/", views.window, name="report-window"),
+    path(_VERSION, views.report, name="report-version"),
+    path(f"{_VERSION}window/", views.window, name="report-window"),
+    path(f"{_VERSION}atrial/", views.atrial_window, name="report-atrial"),
+    path("recordings/<uuid:recording_id>/compare/", views.compare, name="compare"),
 ]

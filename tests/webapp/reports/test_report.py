@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
+from analysis import Settings
 from analysis.result import Beats, Episode, Unreadable
 from tests.webapp import samples
 
@@ -85,3 +86,29 @@ def test_before_there_is_a_result_it_leads_to_the_status(queued, owner):
     assert owner.browser.get(reverse("report", args=[queued.pk])).url == reverse(
         "recording", args=[queued.pk]
     )
+
+
+def test_each_version_keeps_its_own_report_and_all_are_listed(owner, with_result):
+    with_result(samples.atrial_result((100, 250, samples.GOOD), af_burden_pct=25.0))
+    recording = with_result(
+        samples.result(settings=Settings.from_options({"frequency.tracker": "dfe"}).to_options())
+    )
+    first, second, third = (
+        owner.browser.get(reverse("report-version", args=[recording.pk, n])) for n in (1, 2, 3)
+    )
+
+    assert '"burden">25%' in first.text
+    assert "Open the latest, version 2" in first.text
+    assert "/report/1/window/" in first.text
+    assert '"burden">0%' in second.text
+    assert "Open the latest" not in second.text
+    assert [each.changed for each in first.context["versions"]] == [{"frequency.tracker": "dfe"}, {}]
+    assert "frequency.tracker = dfe" in first.text
+    assert third.status_code == 404
+
+
+def test_a_version_whose_row_holds_no_settings_takes_them_from_its_file(owner, with_result):
+    recording = with_result(samples.result(settings={"episodes.min_episode_s": 45.0}))
+    recording.results.update(options={})
+
+    assert "episodes.min_episode_s = 45<" in owner.browser.get(reverse("report", args=[recording.pk])).text

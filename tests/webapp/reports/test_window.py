@@ -10,11 +10,28 @@ def _window(person, recording, **query):
 
 
 def test_the_marks_sit_on_the_peaks_of_the_waveform(analysed, teammate):
-    *_, beats, lead = _window(teammate, analysed, start_s=8, end_s=16).json()["data"]
+    *_, beats, lead, _ = _window(teammate, analysed, start_s=8, end_s=16).json()["data"]
 
     time_s = lead["x0"] + lead["dx"] * np.arange(len(lead["y"]))
     assert beats["x"] == pytest.approx(8.3 + 0.8 * np.arange(10), abs=0.01)
     assert np.interp(beats["x"], time_s, lead["y"]).min() > 0.8 * max(lead["y"])
+
+
+def test_the_atrial_signal_lies_under_the_ecg_in_microvolts(fibrillating, owner):
+    figure = _window(owner, fibrillating, start_s=100, end_s=110).json()
+
+    lead, atrial = figure["data"][-2:]
+    lead_axis, atrial_axis = (figure["layout"][f"yaxis{row['yaxis'][1:]}"] for row in (lead, atrial))
+    assert atrial_axis["domain"][1] < lead_axis["domain"][0]
+    assert atrial_axis["title"]["text"] == "Atrial (µV)"
+    assert 10 < np.std(atrial["y"]) < 200
+
+
+def test_without_a_voltage_the_atrial_row_has_no_scale(owner, with_result):
+    recording = with_result(samples.result(), signal=samples.sine(6, ""), atrial=samples.sine(6, ""))
+    axis = _window(owner, recording, start_s=0, end_s=10).json()["layout"]["yaxis4"]
+
+    assert (axis["title"]["text"], axis["showticklabels"]) == ("Atrial", False)
 
 
 def test_a_channel_name_stays_text(owner, work):

@@ -2,11 +2,12 @@
 
 from django import template
 
+from analysis.result import Episode, Termination
 from webapp.recordings.models import Kind, StoredResult
 
 register = template.Library()
 
-_NO_VALUE = "–"
+NO_VALUE = "–"
 _VERDICTS = {
     "af": "Atrial fibrillation",
     "flutter": "Atrial flutter",
@@ -27,7 +28,7 @@ def verdict_label(result: StoredResult) -> str:
 def percent(value_pct: float | None) -> str:
     """Rounding never turns a little into none, or nearly all into all."""
     if value_pct is None:
-        return _NO_VALUE
+        return NO_VALUE
     if 1e-9 < value_pct < 0.1:
         return "<0.1%"
     if 99.9 < value_pct < 100 - 1e-6:
@@ -55,7 +56,39 @@ def elapsed(time_s: float) -> str:
 
 @register.filter
 def bpm(rate_bpm: float | None) -> str:
-    return _NO_VALUE if rate_bpm is None else f"{rate_bpm:.0f} bpm"
+    return NO_VALUE if rate_bpm is None else f"{rate_bpm:.0f} bpm"
+
+
+@register.filter
+def run_label(run: Episode) -> str:
+    """For a run in an ECG."""
+    name = "Flutter" if run.rhythm == "flutter" else "AF"
+    return f"{name}, brief" if run.brief else name
+
+
+@register.filter
+def per_minute(frequency_hz: float) -> str:
+    return f"{60 * frequency_hz:.0f}"
+
+
+@register.filter
+def atrial_rate(frequency_hz: float | None) -> str:
+    if frequency_hz is None:
+        return NO_VALUE
+    return f"{frequency_hz:.1f} Hz ({per_minute(frequency_hz)} per minute)"
+
+
+@register.filter
+def termination_label(termination: Termination | None) -> str:
+    """A class, worded so that it is not taken for a forecast about the patient."""
+    return NO_VALUE if termination is None else f"{termination.capitalize()} type"
+
+
+@register.filter
+def setting(value: str | float | None) -> str:
+    if value is None:
+        return NO_VALUE
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _split(total_s: int) -> tuple[int, int, int, int]:

@@ -12,12 +12,8 @@ _RANGE_PERCENTILES = (5, 95)
 
 def figure(result: Result) -> Figure:
     duration_s = max(result.source.duration_s, 1.0)
-    time_s, rate_bpm = result.beats.time_s, 60 / np.where(result.beats.rr_s > 0, result.beats.rr_s, np.nan)
-    rate = (
-        _each_beat(time_s, rate_bpm) if len(time_s) <= _MAX_POINTS else _binned(time_s, rate_bpm, duration_s)
-    )
     return {
-        "data": [*rhythm_bands(result, 0, duration_s, "y2"), *rate],
+        "data": [*rhythm_bands(result, 0, duration_s, "y2"), *heart_rate(result, duration_s)],
         "layout": layout(
             0,
             duration_s,
@@ -29,6 +25,14 @@ def figure(result: Result) -> Figure:
             yaxis2=axis(domain=[0.88, 1], range=[0, 1], tickvals=[0.5], ticktext=["Rhythm "], showgrid=False),
         ),
     }
+
+
+def heart_rate(result: Result, duration_s: float) -> list[Figure]:
+    """The rate and then, where beats are too many to draw, its spread."""
+    time_s, rate_bpm = result.beats.time_s, 60 / np.where(result.beats.rr_s > 0, result.beats.rr_s, np.nan)
+    if len(time_s) <= _MAX_POINTS:
+        return _each_beat(time_s, rate_bpm)
+    return _binned(time_s, rate_bpm, duration_s)
 
 
 def _each_beat(time_s: np.ndarray, rate_bpm: np.ndarray) -> list[Figure]:

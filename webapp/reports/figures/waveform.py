@@ -1,9 +1,12 @@
-"""A window of the filtered ECG or PPG: one row a channel, under the rhythm and the beats."""
+"""A window of the filtered ECG or PPG: the rhythm, the beats, one row a channel, and the atrial signal."""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.result import Result
-from analysis.traces import Trace
+from analysis.traces import Trace, Window
 from webapp.reports.figures._common import Figure, axis, layout, numbers, plain, rhythm_bands
 
 _MAX_POINTS = 6500
@@ -12,49 +15,81 @@ _LANE_PX, _BEATS_PX, _MARGINS_PX = 12, 26, 36
 # The large squares of ECG paper.
 _PAPER_S, _PAPER_MV = 0.2, 0.5
 _PAPER_UP_TO_S = 15
+_ATRIAL_PX, _ATRIAL_STEP_UV = 130, 100
+_NO_SCALE: Figure = {"showticklabels": False, "showgrid": False}
 
 
-def figure(result: Result, trace: Trace, start_s: float, end_s: float) -> Figure:
-    window = trace.window(start_s, end_s, _MAX_POINTS)
-    n_rows = len(trace.names)
-    row_px = 220 if n_rows == 1 else 150 if n_rows <= 3 else 90
-    plot_px = _LANE_PX + _BEATS_PX + n_rows * row_px
-    rows_top = n_rows * row_px / plot_px
+@dataclass(frozen=True)
+class _Row:
+    line: Figure
+    scale: Figure
+    height_px: int
+
+
+def figure(
+    result: Result, start_s: float, end_s: float, signal: Trace, atrial: Trace | None = None
+) -> Figure:
     on_paper = result.source.kind == "ecg" and end_s - start_s <= _PAPER_UP_TO_S
+    rows = _channel_rows(signal, start_s, end_s, on_paper)
+    if atrial:
+        rows.append(_atrial_row(atrial, start_s, end_s))
+    top_px = sum(row.height_px for row in rows)
+    plot_px = _LANE_PX + _BEATS_PX + top_px
 
     data = [*rhythm_bands(result, start_s, end_s, "y"), _beat_marks(result, start_s, end_s)]
     axes = {
         "yaxis": axis(domain=[1 - _LANE_PX / plot_px, 1], range=[0, 1], visible=False),
-        "yaxis2": axis(domain=[rows_top, 1 - _LANE_PX / plot_px], range=[-1, 1], visible=False),
+        "yaxis2": axis(domain=[top_px / plot_px, 1 - _LANE_PX / plot_px], range=[-1, 1], visible=False),
     }
-    for row, (name, unit, values) in enumerate(zip(trace.names, trace.units, window.values, strict=True)):
-        peak = float(np.abs(values).max(initial=0))
-        data.append(
-            {
-                "name": plain(name),
-                "x0": window.start_s,
-                "dx": window.step_s,
-                "y": numbers(values, 3 - int(np.floor(np.log10(peak))) if peak else 0),
-                "yaxis": f"y{row + 3}",
-                "mode": "lines",
-                "line": {"color": "var(--trace)", "width": 1.2, "simplify": False},
-                "hoverinfo": "none",
-            }
-        )
-        axes[f"yaxis{row + 3}"] = axis(
-            domain=[rows_top * (n_rows - row - 1) / n_rows, rows_top * (n_rows - row - 0.12) / n_rows],
-            title={"text": plain(f"{name[:16]} ({unit})" if unit == "mV" else name[:20])},
-            **(
-                _voltage_scale(values, on_paper)
-                if unit == "mV"
-                else {"showticklabels": False, "showgrid": False}
-            ),
-        )
+    for number, row in enumerate(rows, start=3):
+        data.append(row.line | {"yaxis": f"y{number}"})
+        domain = [(top_px - row.height_px) / plot_px, (top_px - 0.12 * row.height_px) / plot_px]
+        axes[f"yaxis{number}"] = axis(domain=domain, **row.scale)
+        top_px -= row.height_px
     figure_layout = layout(start_s, end_s, plot_px + _MARGINS_PX, dragmode="pan", **axes)
     if on_paper:
         minor = {"dtick": _PAPER_S, "showgrid": True, "gridcolor": "var(--paper)"}
         figure_layout["xaxis"] |= {"gridcolor": "var(--paper-strong)", "minor": minor}
     return {"data": data, "layout": figure_layout}
+
+
+def _channel_rows(trace: Trace, start_s: float, end_s: float, on_paper: bool) -> list[_Row]:
+    window = trace.window(start_s, end_s, _MAX_POINTS)
+    height_px = 220 if len(trace.names) == 1 else 150 if len(trace.names) <= 3 else 90
+    rows = []
+    for name, unit, values in zip(trace.names, trace.units, window.values, strict=True):
+        title = {"text": plain(f"{name[:16]} ({unit})" if unit == "mV" else name[:20])}
+        scale = _voltage_scale(values, on_paper) if unit == "mV" else _NO_SCALE
+        rows.append(_Row(_line(name, window, values, "var(--trace)"), {"title": title, **scale}, height_px))
+    return rows
+
+
+def _atrial_row(trace: Trace, start_s: float, end_s: float) -> _Row:
+    window = trace.window(start_s, end_s, _MAX_POINTS)
+    values, scale = window.values[0], {"title": {"text": "Atrial"}, **_NO_SCALE}
+    if trace.units[0] == "mV":
+        values = values * 1000
+        # Whole steps, and at least one, so that a quiet atrium looks quiet.
+        reach_uv = _ATRIAL_STEP_UV * math.ceil(np.abs(values).max(initial=_ATRIAL_STEP_UV) / _ATRIAL_STEP_UV)
+        scale = {
+            "title": {"text": "Atrial (µV)"},
+            "range": [-1.05 * reach_uv, 1.05 * reach_uv],
+            "tickvals": [-reach_uv, 0, reach_uv],
+        }
+    return _Row(_line("Atrial", window, values, "var(--accent)"), scale, _ATRIAL_PX)
+
+
+def _line(name: str, window: Window, values: np.ndarray, colour: str) -> Figure:
+    peak = float(np.abs(values).max(initial=0))
+    return {
+        "name": plain(name),
+        "x0": window.start_s,
+        "dx": window.step_s,
+        "y": numbers(values, 3 - int(np.floor(np.log10(peak))) if peak else 0),
+        "mode": "lines",
+        "line": {"color": colour, "width": 1.2, "simplify": False},
+        "hoverinfo": "none",
+    }
 
 
 def _voltage_scale(values_mv: np.ndarray, on_paper: bool) -> Figure:

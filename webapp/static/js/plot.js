@@ -6,6 +6,7 @@ const TICK_SPACING_PX = 95;
 const DAY_TICK_SPACING_PX = 130;
 // Without the mode bar there is also no button that sends a chart to another site.
 const CONFIG = { displayModeBar: false, responsive: true, showTips: false, doubleClick: false };
+export const LOAD_PROBLEM = "This part could not be loaded. Check the connection, or reload the page to sign in again.";
 const styles = getComputedStyle(document.documentElement);
 
 export function token(name) {
@@ -14,9 +15,24 @@ export function token(name) {
 
 export function parseFigure(json) {
   return JSON.parse(json, (key, value) => {
-    const name = typeof value === "string" && /color$|^family$/.test(key) && value.match(/^var\(--(.+)\)$/)?.[1];
-    return name ? token(name) : value;
+    if (key === "colorscale") return value.map(([stop, colour]) => [stop, resolved(colour)]);
+    return typeof value === "string" && /color$|^family$/.test(key) ? resolved(value) : value;
   });
+}
+
+function resolved(value) {
+  const name = value.match(/^var\(--(.+)\)$/)?.[1];
+  return name ? token(name) : value;
+}
+
+// Null where the server gave no figure.
+export async function fetchWindow(url, fromS, toS) {
+  try {
+    const response = await fetch(`${url}?start_s=${fromS.toFixed(3)}&end_s=${toS.toFixed(3)}`);
+    return response.ok ? parseFigure(await response.text()) : null;
+  } catch {
+    return null;
+  }
 }
 
 export function timeTicks(element, rangeS) {
@@ -29,9 +45,25 @@ export function draw(element, { data, layout }) {
     if (trace.hovertemplate?.includes("%{customdata}")) trace.customdata = trace.x.map((timeS) => elapsed(timeS));
   }
   Object.assign(layout.xaxis, timeTicks(element, layout.xaxis.range));
+  return drawPlain(element, { data, layout });
+}
+
+// For a figure whose x axis is not time.
+export function drawPlain(element, { data, layout }) {
   // On a resize Plotly drops the layout's height and takes the element's.
   element.style.height = `${layout.height}px`;
   return Plotly.react(element, data, layout, CONFIG);
+}
+
+// Plotly's own click event fires only near a data point, and unreadable time has none.
+export function onTimeClicked(element, listener) {
+  element.addEventListener("click", (event) => {
+    if (!event.target.classList.contains("nsewdrag")) return;
+    const box = event.target.getBoundingClientRect();
+    const [startS, endS] = element.layout.xaxis.range;
+    const pixelS = (endS - startS) / box.width;
+    listener(startS + (event.clientX - box.left) * pixelS, pixelS, event.detail);
+  });
 }
 
 export function onRangeDragged(element, listener) {

@@ -1,5 +1,6 @@
-// Links the timeline, the tables and the viewer.
+// Links the timeline, the tables, the viewer and the atrial section.
 
+import { createAtrial } from "./atrial.js";
 import { parseFigure } from "./plot.js";
 import { createTimeline } from "./timeline.js";
 import { createViewer } from "./viewer.js";
@@ -14,8 +15,10 @@ const runs = [...document.querySelectorAll("tr[data-start-s]")].map((row) => ({
 }));
 
 const timeline = await createTimeline(byId("timeline"), parseFigure(byId("timeline-figure").textContent), pick);
+const atrial = byId("atrial") && createAtrial(byId("atrial"), (timeS) => viewer.showAround(timeS));
 const viewer = createViewer(byId("viewer"), settings, (startS, endS) => {
   timeline.mark(startS, endS);
+  atrial?.show(startS, endS);
   for (const run of runs) run.row.ariaCurrent = run.startS < endS && run.endS > startS ? "true" : null;
 });
 
@@ -31,7 +34,8 @@ document.addEventListener("click", (event) => {
   const source = event.target.closest("[data-start-s]");
   if (!source) return;
   viewer.showOnset(Number(source.dataset.startS));
-  byId("viewer").scrollIntoView({ block: "nearest" });
+  // The atrial table's rows are chosen for the spectrum beside them.
+  (source.closest("#atrial") ?? byId("viewer")).scrollIntoView({ block: "nearest" });
 });
 
 viewer.showOnset(settings.focus_s);

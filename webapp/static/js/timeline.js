@@ -1,6 +1,6 @@
 // The whole recording. Tells where it was clicked, and marks what the viewer shows.
 
-import { draw, onRangeDragged, timeTicks, token } from "./plot.js";
+import { draw, onRangeDragged, onTimeClicked, timeTicks, token } from "./plot.js";
 
 const DOUBLE_CLICK_MS = 200;
 
@@ -16,15 +16,10 @@ export async function createTimeline(element, figure, onPick) {
 
   let pendingPick;
   onRangeDragged(element, zoom);
-  // Plotly's own click event fires only near a data point, and unreadable time has none.
-  element.addEventListener("click", (event) => {
-    if (!event.target.classList.contains("nsewdrag")) return;
+  onTimeClicked(element, (timeS, pixelS, nClicks) => {
     clearTimeout(pendingPick);
-    if (event.detail > 1) return zoom(wholeS);
-    const box = event.target.getBoundingClientRect();
-    const [startS, endS] = element.layout.xaxis.range;
-    const pixelS = (endS - startS) / box.width;
-    pendingPick = setTimeout(onPick, DOUBLE_CLICK_MS, startS + (event.clientX - box.left) * pixelS, pixelS);
+    if (nClicks > 1) zoom(wholeS);
+    else if (onPick) pendingPick = setTimeout(onPick, DOUBLE_CLICK_MS, timeS, pixelS);
   });
 
   return {

@@ -1,6 +1,6 @@
 // Shows one window of the recording, fetching only that window.
 
-import { draw, onRangeDragged, parseFigure } from "./plot.js";
+import { LOAD_PROBLEM, draw, fetchWindow, onRangeDragged } from "./plot.js";
 import { elapsed } from "./time.js";
 
 const MIN_SPAN_S = 1;
@@ -19,11 +19,11 @@ export function createViewer(section, settings, onShown) {
     startS = Math.max(0, Math.min(wantedStartS, durationS - spanS));
     const [fromS, toS] = [startS, startS + spanS];
     const request = ++latest;
-    const figure = await fetchFigure(fromS, toS);
+    const figure = await fetchWindow(settings.url, fromS, toS);
     if (request !== latest) return;
     problem.hidden = figure !== null;
     if (figure === null) {
-      problem.textContent = "This part could not be loaded. Check the connection, or reload the page to sign in again.";
+      problem.textContent = LOAD_PROBLEM;
       return;
     }
     const isFirst = !plot.data;
@@ -31,15 +31,6 @@ export function createViewer(section, settings, onShown) {
     if (isFirst) onRangeDragged(plot, ([left, right]) => show(left, right - left));
     section.querySelector("output").textContent = `${elapsed(fromS)} to ${elapsed(toS)}`;
     onShown(fromS, toS);
-  }
-
-  async function fetchFigure(fromS, toS) {
-    try {
-      const response = await fetch(`${settings.url}?start_s=${fromS.toFixed(3)}&end_s=${toS.toFixed(3)}`);
-      return response.ok ? parseFigure(await response.text()) : null;
-    } catch {
-      return null;
-    }
   }
 
   section.querySelector(".toolbar").addEventListener("click", ({ target: { dataset } }) => {
