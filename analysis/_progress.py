@@ -5,6 +5,7 @@ from collections.abc import Callable
 from analysis._types import Tick, ignore_tick
 
 Progress = Callable[[str, float], None]
+Begin = Callable[[str, float], Tick]
 
 
 class Stages:

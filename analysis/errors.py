@@ -1,7 +1,13 @@
 """Refusals. Each message names the cause and the remedy, and is fit to show to a user."""
 
+from collections.abc import Mapping
 from typing import Literal
 
+import numpy as np
+
+from analysis._types import Floats
+
+PREVIEW_SAMPLES = 2500
 Missing = Literal["fs", "kind", "channel"]
 
 
@@ -16,11 +22,21 @@ class NeedsInputError(InputError):
     can name its own way of answering. ``str(error)`` names the command-line flag.
     """
 
-    def __init__(self, missing: Missing, question: str, choices: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        missing: Missing,
+        question: str,
+        choices: tuple[str, ...] = (),
+        preview: Mapping[str, Floats] | None = None,
+    ) -> None:
         super().__init__(missing, question, choices)
         self.missing = missing
         self.question = question
         self.choices = choices
+        self.preview = {
+            name: np.array(samples[:PREVIEW_SAMPLES], np.float32) for name, samples in (preview or {}).items()
+        }
+        """Some samples of each channel in question, to help the user answer."""
 
     def __str__(self) -> str:
         return f"{self.question} with --{self.missing}."

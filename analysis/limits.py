@@ -5,6 +5,9 @@ from analysis.recording import Recording
 
 MAX_DAYS = 30
 MAX_LEADS = 16
+MAX_ARCHIVE_FILES = 20_000
+MAX_ARCHIVE_RATIO = 100
+MAX_UNPACKED_BYTES = 32 * 10**9
 RATE_RANGE_HZ = {"ecg": (99.0, 20_000.0), "ppg": (24.5, 20_000.0)}
 
 
@@ -33,7 +36,7 @@ def check_recording(recording: Recording) -> None:
                 f"Channel '{channel.name}' is sampled at {channel.fs_hz:.4g} Hz, and "
                 f"{channel.kind.upper()} needs "
                 f"{round(low_hz / 25) * 25} to {high_hz:,.0f} Hz. "
-                "Check the rate, or export the full waveform."
+                "Check the rate. A heart rate series will not do: export the waveform."
             )
     if deciding and not any(channel.n_samples for channel in deciding):
         raise InputError("The recording holds no samples. Export it again.")

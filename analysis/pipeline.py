@@ -3,18 +3,27 @@
 from dataclasses import replace
 from pathlib import Path
 
-from analysis._progress import Progress, Stages
+import numpy as np
+
+from analysis._progress import Begin, Progress, Stages
 from analysis.atrial.extraction import extract_atrial
 from analysis.beats.qrs import detect_qrs
-from analysis.beats.series import series_from_detection, series_from_intervals
+from analysis.beats.series import series_from_intervals
+from analysis.classification.beats import reviewed_series
+from analysis.classification.evidence import weigh_waveform
 from analysis.conclusion import conclude
-from analysis.episodes.detectors import label_ecg, label_intervals
+from analysis.episodes.detectors import label_ecg, label_list, label_ppg
+from analysis.episodes.fused import without_scraps_of_af
+from analysis.episodes.windowed import classify_windows, own_model_note
 from analysis.filtering.leads import filter_ecg
 from analysis.frequency.findings import measure_episodes
+from analysis.indexes.windows import window_indexes
 from analysis.limits import check_recording
+from analysis.pulses.tracing import trace_pulses
 from analysis.recording import Recording
 from analysis.result import Result
 from analysis.settings import Settings
+from analysis.signal import Signal
 from analysis.traces import write_trace
 
 
@@ -31,43 +40,58 @@ def analyze(
     raised in it stops the analysis. Waveforms for viewing are written to ``trace_folder``.
     """
     check_recording(recording)
-    stages = Stages(progress)
-    chain = {"ecg": _ecg_chain, "rr": _interval_chain}[recording.kind]
-    result = chain(recording, settings or Settings(), stages, trace_folder)
-    stages.begin("Finishing", 1.0)(1.0)
+    begin = Stages(progress).begin
+    chain = {"ecg": _ecg_chain, "ppg": _ppg_chain, "rr": _interval_chain}[recording.kind]
+    result = chain(recording, settings or Settings(), begin, trace_folder)
+    begin("Finishing", 1.0)(1.0)
     return result
 
 
-def _ecg_chain(recording: Recording, settings: Settings, stages: Stages, trace_folder: Path | None) -> Result:
-    block_s = settings.block_s
+def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_folder: Path | None) -> Result:
     filtered = filter_ecg(
-        recording.channels_of("ecg"), settings.filtering, block_s, stages.begin("Filtering", 0.25)
+        recording.channels_of("ecg"), settings.filtering, settings.block_s, begin("Filtering", 0.2)
     )
-    detection = detect_qrs(filtered, settings.beats, block_s, stages.begin("Finding beats", 0.45))
-    series = series_from_detection(detection.beats_s, detection.unreadable, recording.duration_s)
+    detection = detect_qrs(filtered, settings.beats, settings.block_s, begin("Finding beats", 0.3))
     atrial = extract_atrial(
-        filtered, detection.beats_s, settings.atrial, stages.begin("Extracting the atrial signal", 0.65)
+        filtered, detection.beats_s, settings.atrial, begin("Extracting the atrial signal", 0.5)
     )
-    stages.begin("Detecting episodes", 0.7)
-    result = conclude(
-        recording, series, label_ecg(series, atrial, settings.episodes, settings.frequency), settings
-    )
+    detected = weigh_waveform(filtered, detection.beats_s, atrial, begin("Classifying beats", 0.75))
+    series, evidence = reviewed_series(detection, detected, recording.duration_s)
+    rhythm = label_ecg(series, evidence, detected.other_logits, atrial, settings.episodes, settings.frequency)
+    result = conclude(recording, series, rhythm, window_indexes(series), settings)
+    tick = begin("Tracking frequency", 0.9)
     episodes, findings = measure_episodes(
-        result.episodes,
-        atrial,
-        filtered.signal,
-        series,
-        settings.frequency,
-        stages.begin("Tracking frequency", 0.85),
+        result.episodes, atrial, filtered.signal, series, settings.frequency, tick
     )
-    if trace_folder:
-        write_trace(filtered.signal, trace_folder / "signal.trace", stages.begin("Saving waveforms", 0.95))
-        write_trace(atrial.signal, trace_folder / "atrial.trace", stages.begin("Saving waveforms", 1.0))
-    return replace(result, episodes=episodes, atrial=findings)
+    _save_traces({"signal": filtered.signal, "atrial": atrial.signal}, trace_folder, begin)
+    return replace(result, episodes=episodes, atrial=findings, clean_shares=detected.clean_shares)
 
 
-def _interval_chain(recording: Recording, settings: Settings, stages: Stages, _: Path | None) -> Result:
+def _ppg_chain(recording: Recording, settings: Settings, begin: Begin, trace_folder: Path | None) -> Result:
+    pulses, series = trace_pulses(recording, settings.ppg, settings.block_s, begin("Finding pulses", 0.6))
+    series = without_scraps_of_af(series)
+    begin("Computing indexes", 0.9)
+    indexes = classify_windows(window_indexes(series, pulses), settings.ppg)
+    result = conclude(recording, series, label_ppg(series, indexes, settings.episodes), indexes, settings)
+    _save_traces({"signal": pulses.wave}, trace_folder, begin)
+    kept = np.searchsorted(pulses.time_s, series.time_s)
+    beats = replace(result.beats, foot_s=pulses.foot_s[kept], peak_s=pulses.peak_s[kept])
+    return replace(result, beats=beats, settings=result.settings | own_model_note(settings.ppg))
+
+
+def _interval_chain(recording: Recording, settings: Settings, begin: Begin, _: Path | None) -> Result:
     assert recording.intervals is not None
-    stages.begin("Detecting episodes", 1.0)
+    begin("Detecting episodes", 1.0)
     series = series_from_intervals(recording.intervals)
-    return conclude(recording, series, label_intervals(series, settings.episodes), settings)
+    return conclude(
+        recording, series, label_list(series, settings.episodes), window_indexes(series), settings
+    )
+
+
+def _save_traces(signals: dict[str, Signal], folder: Path | None, begin: Begin) -> None:
+    if folder is None:
+        return
+    for count, (name, signal) in enumerate(signals.items(), 1):
+        write_trace(
+            signal, folder / f"{name}.trace", begin("Saving waveforms", 0.9 + 0.1 * count / len(signals))
+        )

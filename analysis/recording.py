@@ -83,6 +83,8 @@ class Recording:
     start_time: datetime | None = None
     """As the device's clock showed it. Has a time zone only where the file states one."""
     warnings: tuple[str, ...] = ()
+    rate_was_given: bool = False
+    """The sampling rate came from the user, not from the file."""
 
     @property
     def kind(self) -> Kind:
@@ -95,8 +97,8 @@ class Recording:
 
     @property
     def fs_hz(self) -> float | None:
-        """The highest rate among the deciding channels; None for intervals."""
-        return max((channel.fs_hz for channel in self.channels_of(self.kind)), default=None)
+        """That of the first deciding channel; None for intervals."""
+        return next((channel.fs_hz for channel in self.channels_of(self.kind)), None)
 
     @property
     def duration_s(self) -> float:

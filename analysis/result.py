@@ -102,6 +102,19 @@ class AtrialFindings:
 
 
 @dataclass(frozen=True)
+class Evidence:
+    """Why an episode was called: means over its beats, from 0 to 1. All but the first need an ECG."""
+
+    intervals: float
+    """The probability of AF from the intervals alone."""
+    atrial: float | None = None
+    """That of AF or flutter from the beats' shapes: no consistent P wave, f-waves between beats."""
+    ventricular_share: float | None = None
+    clean_share: float | None = None
+    """Beats with at least one clean lead."""
+
+
+@dataclass(frozen=True)
 class Episode:
     """A run of AF or flutter. A brief run is listed but stays out of the burden."""
 
@@ -111,6 +124,9 @@ class Episode:
     brief: bool
     mean_hr_bpm: float | None = None
     atrial: AtrialMeasures | None = None
+    confidence: float | None = None
+    """The mean probability of its beats. The published detectors give none."""
+    evidence: Evidence | None = None
 
     @property
     def duration_s(self) -> float:
@@ -133,6 +149,52 @@ class Beats:
     time_s: Floats
     rr_s: Floats
     """The interval that ends at the beat; NaN where it would span unreadable time."""
+    classes: np.ndarray | None = None
+    """ECG only: ``b"N"`` normal, ``b"S"`` supraventricular, ``b"V"`` ventricular or ``b"P"`` paced."""
+    foot_s: Floats | None = None
+    """PPG only: the diastolic minimum before each pulse."""
+    peak_s: Floats | None = None
+    """PPG only: its systolic peak."""
+
+
+@dataclass(frozen=True)
+class Pause:
+    start_s: float
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class RateExtreme:
+    """The rate over eight intervals in a row."""
+
+    time_s: float
+    rate_bpm: float
+
+
+@dataclass(frozen=True)
+class Events:
+    """Findings beside AF. Without an ECG, premature beats are known by their timing and have no class."""
+
+    pauses: tuple[Pause, ...] = ()
+    """Of 2 s or more."""
+    slowest: RateExtreme | None = None
+    fastest: RateExtreme | None = None
+    n_premature: int = 0
+    n_supraventricular: int | None = None
+    n_ventricular: int | None = None
+    n_paced: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Indexes:
+    """One entry for each readable window of about two minutes."""
+
+    start_s: Floats
+    end_s: Floats
+    values: dict[str, Floats]
+    """By the names in :mod:`analysis.indexes.catalogue`."""
+    classes: tuple[str, ...] = ()
+    """PPG only: the SVM's ``sinus``, ``af`` or ``other``; empty where the window has too few pulses."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +217,10 @@ class Result:
     """Every setting that made this result, by dotted name."""
     software_version: str = ""
     atrial: AtrialFindings | None = None
+    events: Events = Events()
+    indexes: Indexes | None = None
+    clean_shares: tuple[float, ...] = ()
+    """ECG only: for each of the source's channels, the share of beats in which it is clean."""
 
     def summary(self, *, beats: bool = False) -> dict[str, Any]:
         """The form that ``afscreen analyze --json`` and the API give, less the file's name."""
@@ -174,11 +240,25 @@ class Result:
                     "end_s": _rounded(episode.end_s, 2),
                     "rhythm": episode.rhythm,
                     "brief": episode.brief,
+                    "confidence": _rounded(episode.confidence, 3),
                 }
                 for episode in self.episodes
             ],
             "atrial": self._atrial_summary(),
             "warnings": list(self.warnings),
+            "pauses": [
+                {"start_s": round(p.start_s, 2), "duration_s": round(p.duration_s, 2)}
+                for p in self.events.pauses
+            ],
+            "min_hr_bpm": _rounded(self.events.slowest.rate_bpm, 1) if self.events.slowest else None,
+            "max_hr_bpm": _rounded(self.events.fastest.rate_bpm, 1) if self.events.fastest else None,
+            "beat_counts": {
+                "all": len(self.beats.time_s),
+                "premature": self.events.n_premature,
+                "supraventricular": self.events.n_supraventricular,
+                "ventricular": self.events.n_ventricular,
+                "paced": self.events.n_paced,
+            },
         }
         if beats:
             summary["beats_s"] = np.round(self.beats.time_s, 3).tolist()

@@ -12,6 +12,7 @@ from analysis.episodes.settings import EpisodeSettings
 from analysis.errors import InputError
 from analysis.filtering.settings import FilterSettings
 from analysis.frequency.settings import FrequencySettings
+from analysis.pulses.settings import PpgSettings
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Settings(CheckedSettings):
     beats: BeatSettings = field(default_factory=BeatSettings)
     atrial: AtrialSettings = field(default_factory=AtrialSettings)
     frequency: FrequencySettings = field(default_factory=FrequencySettings)
+    ppg: PpgSettings = field(default_factory=PpgSettings)
     episodes: EpisodeSettings = field(default_factory=EpisodeSettings)
     block_s: int = option(
         600, "Seconds of signal processed at a time. Results do not depend on it.", 10, 3600
@@ -63,7 +65,7 @@ def _walk(group: Any, prefix: str) -> Iterator[Option]:
         value, about = getattr(group, entry.name), entry.metadata
         if dataclasses.is_dataclass(value):
             yield from _walk(value, f"{prefix}{entry.name}.")
-        else:
+        elif about:
             yield Option(
                 prefix + entry.name, value, about["text"], choices_of(entry), about["low"], about["high"]
             )

@@ -1,10 +1,21 @@
 """Compile or load every kernel ahead of the first real recording."""
 
 from analysis.pipeline import analyze
+from analysis.settings import Settings
 from analysis.simulation.ecg import simulate_ecg
+from analysis.simulation.ppg import simulate_ppg
 from analysis.simulation.rhythm import simulate_rhythm
+
+_OTHER_KERNELS = (
+    {"atrial.method": "svd", "frequency.tracker": "dfe", "episodes.detector": "dash"},
+    {"episodes.detector": "anf"},
+)
 
 
 def warm_up() -> None:
-    """Run the chain on a short simulated recording. Call it before forking workers."""
-    analyze(simulate_ecg(simulate_rhythm([("sinus", 30), ("af", 150)], seed=0), seed=0).recording())
+    """Run the chains on short simulated recordings. Call it before forking workers."""
+    rhythm = simulate_rhythm([("sinus", 10), ("af", 90)], seed=0)
+    ecg = simulate_ecg(rhythm, seed=0).recording()
+    for options in ({}, *_OTHER_KERNELS):
+        analyze(ecg, Settings.from_options(options))
+    analyze(simulate_ppg(rhythm.beats_s, seed=0))

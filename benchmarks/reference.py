@@ -1,8 +1,11 @@
 """The public databases and their reference labels."""
 
+import json
 import os
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import numpy as np
 import wfdb
@@ -12,6 +15,8 @@ from analysis._types import Floats
 DATA = Path(
     os.environ.get("AFSCREEN_REFERENCE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data")
 )
+
+CACHE = Path(__file__).resolve().parents[1] / ".cache"
 
 _BEAT_CLASSES = {"N": "NLRBejn", "S": "AaJS", "V": "VErF", "P": "/f", "Q": "Q?"}
 _CLASS_OF = {symbol: name for name, symbols in _BEAT_CLASSES.items() for symbol in symbols}
@@ -37,7 +42,30 @@ def headers(database: str) -> list[Path]:
     return found
 
 
+@cache
 def load_reference(header: Path, beats_from: str = "atr") -> Reference:
+    """wfdb takes a second over a day's annotations, so they are kept in ``.cache/``."""
+    kept = CACHE / f"{header.parent.name}-{header.stem}-{beats_from}.npz"
+    if not kept.exists():
+        reference = _parse_reference(header, beats_from)
+        CACHE.mkdir(exist_ok=True)
+        with NamedTemporaryFile(dir=CACHE, delete=False) as file:
+            np.savez(
+                file,
+                beats_s=reference.beats_s,
+                classes=reference.classes,
+                rhythms=json.dumps(reference.rhythms),
+            )
+        Path(file.name).replace(kept)
+    with np.load(kept) as arrays:
+        return Reference(
+            arrays["beats_s"],
+            arrays["classes"],
+            [tuple(span) for span in json.loads(arrays["rhythms"].item())],
+        )
+
+
+def _parse_reference(header: Path, beats_from: str) -> Reference:
     record = str(header.with_suffix(""))
     fs_hz = float(header.read_text().split()[2].partition("/")[0])
     notes = wfdb.rdann(record, "atr" if header.with_suffix(".atr").exists() else beats_from)
@@ -64,3 +92,14 @@ def chapman_rhythm(header: Path) -> str:
     """``af``, ``flutter`` or ``other``, from the SNOMED codes in the header's comments."""
     text = header.read_text()
     return "af" if "164889003" in text else "flutter" if "164890007" in text else "other"
+
+
+@cache
+def cinc_labels() -> dict[str, str]:
+    """``N``, ``A``, ``O`` or ``~`` for each record."""
+    rows = (line.split(",") for line in (DATA / "cinc2017" / "REFERENCE.csv").read_text().split())
+    return dict(rows)
+
+
+def mimic_rhythm(header: Path) -> str:
+    return "sinus" if "non_af" in header.stem else "af"

@@ -104,11 +104,11 @@ def _level_and_floor(amplitude: Floats, usable: Bools, level: Floats, floor: Flo
             if abs(other - cell) <= _FLOOR_HALF and usable[other]:
                 total, count = total + lows[other], count + 1
         floor[cell] = total / max(count, 1)
-    _running_median(peaks, usable, _LEVEL_HALF, level)
+    running_median(peaks, usable, _LEVEL_HALF, level)
 
 
 @kernel
-def _running_median(values: Floats, counted: Bools, half: int, medians: Floats) -> None:
+def running_median(values: Floats, counted: Bools, half: int, medians: Floats) -> None:
     window, size = np.empty(2 * half + 2, np.float32), 0
     for entering in range(len(values) + half):
         leaving = entering - 2 * half - 1

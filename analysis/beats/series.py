@@ -6,13 +6,12 @@ from typing import cast
 
 import numpy as np
 
-from analysis._spans import contains, covered_s
+from analysis._spans import contains, covered_s, true_runs
 from analysis._types import Floats
 from analysis.recording import Intervals
 from analysis.result import Unreadable, UnreadableCause
-from analysis.usability import CELL_S, Cause, Cells, drop_islands
+from analysis.usability import CELL_S, Cause, Cells, cell_count, drop_islands
 
-_SHORTEST_READABLE_S = 3.0
 # In a bare list, a longer interval is a lost signal more often than a pause.
 _LONGEST_LISTED_INTERVAL_S = 6.0
 
@@ -24,6 +23,7 @@ class BeatSeries:
     """The interval that ends at each beat; NaN where it would span unreadable time."""
     unreadable: tuple[Unreadable, ...]
     duration_s: float
+    classes: np.ndarray | None = None
 
     @property
     def unreadable_spans_s(self) -> Floats:
@@ -34,9 +34,11 @@ class BeatSeries:
         return max(self.duration_s - float(np.diff(self.unreadable_spans_s).sum()), 0.0)
 
 
-def series_from_detection(beats_s: Floats, unreadable: Cells, duration_s: float) -> BeatSeries:
+def series_from_detection(
+    beats_s: Floats, unreadable: Cells, duration_s: float, shortest_readable_s: float = 3.0
+) -> BeatSeries:
     cells = unreadable.copy()
-    drop_islands(cells, _SHORTEST_READABLE_S)
+    drop_islands(cells, shortest_readable_s)
     edges = np.concatenate([[0], np.flatnonzero(np.diff(cells)) + 1, [len(cells)]]).tolist()
     stretches = tuple(
         Unreadable(
@@ -49,9 +51,14 @@ def series_from_detection(beats_s: Floats, unreadable: Cells, duration_s: float)
     )
     spans_s = _as_spans(stretches)
     beats_s = beats_s[~contains(spans_s, beats_s)]
-    rr_s = np.diff(beats_s, prepend=np.nan)
+    return BeatSeries(beats_s, intervals_s(beats_s, cells), stretches, duration_s)
+
+
+def intervals_s(beats_s: Floats, unreadable: Cells) -> Floats:
+    """The interval that ends at each beat; NaN where it touches an unreadable cell."""
+    rr_s, spans_s = np.diff(beats_s, prepend=np.nan), CELL_S * true_runs(unreadable != Cause.NONE)
     rr_s[1:][covered_s(spans_s, beats_s[:-1], beats_s[1:]) > 1e-6] = np.nan
-    return BeatSeries(beats_s, rr_s, stretches, duration_s)
+    return rr_s
 
 
 def series_from_intervals(intervals: Intervals) -> BeatSeries:
@@ -68,3 +75,13 @@ def series_from_intervals(intervals: Intervals) -> BeatSeries:
 
 def _as_spans(stretches: tuple[Unreadable, ...]) -> Floats:
     return np.array([(stretch.start_s, stretch.end_s) for stretch in stretches]).reshape(-1, 2)
+
+
+def with_noise(series: BeatSeries, spans_s: Floats) -> BeatSeries:
+    """The series with more of its time given up as noise."""
+    cells = np.zeros(cell_count(series.duration_s), np.uint8)
+    for start_s, end_s in spans_s:
+        cells[int(start_s / CELL_S) : cell_count(end_s)] = Cause.NOISE
+    for stretch in series.unreadable:
+        cells[round(stretch.start_s / CELL_S) : cell_count(stretch.end_s)] = Cause[stretch.cause.upper()]
+    return series_from_detection(series.time_s, cells, series.duration_s)

@@ -9,7 +9,7 @@ from analysis._types import Floats
 from analysis.beats.series import BeatSeries
 from analysis.episodes.labels import Label, RhythmLabels
 from analysis.episodes.settings import EpisodeSettings
-from analysis.result import Episode, Rhythm
+from analysis.result import Episode, Evidence, Rhythm
 
 BRIEF_S = 6.0
 SHORT_RECORDING_S = 60.0
@@ -37,16 +37,22 @@ def assemble_episodes(
         is_full = (ends_s[lasts] - starts_s[firsts] >= settings.min_episode_s) & (
             readable_s >= settings.min_episode_s / 2
         )
-    return tuple(
-        Episode(
-            start_s=float(starts_s[firsts[run]]),
-            end_s=float(ends_s[lasts[run]]),
-            rhythm=_RHYTHMS[labels[firsts[run]]],
-            brief=not is_full[run],
-            mean_hr_bpm=mean_rate_bpm(series.rr_s[closing[firsts[run] : lasts[run] + 1]]),
+    episodes = []
+    for run in np.flatnonzero((labels[firsts] != Label.NEITHER) & (is_full | (readable_s >= BRIEF_S))):
+        beats = closing[firsts[run] : lasts[run] + 1]
+        means = {name: float(values[beats].mean()) for name, values in rhythm.evidence.items()}
+        episodes.append(
+            Episode(
+                start_s=float(starts_s[firsts[run]]),
+                end_s=float(ends_s[lasts[run]]),
+                rhythm=_RHYTHMS[labels[firsts[run]]],
+                brief=not is_full[run],
+                mean_hr_bpm=mean_rate_bpm(series.rr_s[beats]),
+                confidence=None if rhythm.probability is None else float(rhythm.probability[beats].mean()),
+                evidence=Evidence(**means) if means else None,
+            )
         )
-        for run in np.flatnonzero((labels[firsts] != Label.NEITHER) & (is_full | (readable_s >= BRIEF_S)))
-    )
+    return tuple(episodes)
 
 
 def _interval_bounds_s(series: BeatSeries, closing: np.ndarray) -> tuple[Floats, Floats]:

@@ -1,24 +1,57 @@
-"""Runs the chosen episode detector on what a recording offers."""
+"""Runs the chosen episode detector on what each kind of recording offers."""
 
+from dataclasses import replace
+
+from analysis._types import Floats
 from analysis.atrial.extraction import AtrialSignal
 from analysis.beats.series import BeatSeries
+from analysis.classification.evidence import WaveformEvidence
 from analysis.episodes.dash import detect_dash
 from analysis.episodes.differential import detect_differential
+from analysis.episodes.fused import detect_from_intervals, detect_from_waveform
 from analysis.episodes.labels import RhythmLabels
 from analysis.episodes.settings import EpisodeSettings
+from analysis.episodes.windowed import detect_svm, unusual_windows
 from analysis.errors import InputError
 from analysis.frequency.settings import FrequencySettings
+from analysis.result import Indexes
+
+_INTERVALS_ONLY = (
+    "The file lists intervals only. With no waveform, extra beats can mimic AF and flutter cannot be seen."
+)
+_NEEDS = {"anf": "an ECG waveform", "svm": "a PPG waveform"}
 
 
 def label_ecg(
-    series: BeatSeries, atrial: AtrialSignal, settings: EpisodeSettings, tracking: FrequencySettings
+    series: BeatSeries,
+    evidence: WaveformEvidence,
+    other_logits: Floats,
+    atrial: AtrialSignal,
+    settings: EpisodeSettings,
+    tracking: FrequencySettings,
 ) -> RhythmLabels:
+    if settings.detector == "fused":
+        return detect_from_waveform(series, evidence, other_logits)
     if settings.detector == "anf":
         return detect_differential(series, atrial.signal, tracking)
-    return label_intervals(series, settings)
+    return _label_intervals(series, settings)
 
 
-def label_intervals(series: BeatSeries, settings: EpisodeSettings) -> RhythmLabels:
-    if settings.detector == "anf":
-        raise InputError("The detector 'anf' needs an ECG waveform. Choose another detector.")
-    return detect_dash(series)
+def label_ppg(series: BeatSeries, indexes: Indexes, settings: EpisodeSettings) -> RhythmLabels:
+    if settings.detector == "svm":
+        return detect_svm(series, indexes)
+    if settings.detector in ("fused", "intervals"):
+        return replace(detect_from_intervals(series, from_pulses=True), unusual=unusual_windows(indexes))
+    return _label_intervals(series, settings)
+
+
+def label_list(series: BeatSeries, settings: EpisodeSettings) -> RhythmLabels:
+    return replace(_label_intervals(series, settings), warnings=(_INTERVALS_ONLY,))
+
+
+def _label_intervals(series: BeatSeries, settings: EpisodeSettings) -> RhythmLabels:
+    if settings.detector in _NEEDS:
+        raise InputError(
+            f"The detector '{settings.detector}' needs {_NEEDS[settings.detector]}. Choose another detector."
+        )
+    return detect_dash(series) if settings.detector == "dash" else detect_from_intervals(series)

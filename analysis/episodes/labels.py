@@ -1,9 +1,10 @@
 """What every episode detector returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 
-from analysis._types import Ints
+from analysis._types import Bools, Floats, Ints
 
 
 class Label(IntEnum):
@@ -19,3 +20,9 @@ class RhythmLabels:
     doubt: str = ""
     """Why the detector cannot judge this recording, as a sentence."""
     warnings: tuple[str, ...] = ()
+    probability: Floats | None = None
+    """Of AF or flutter, for each beat, from a detector that has one."""
+    evidence: Mapping[str, Floats | Bools] = field(default_factory=dict)
+    """For each beat, by the names of the fields of :class:`analysis.result.Evidence`."""
+    unusual: str = ""
+    """What speaks against plain sinus rhythm, as a clause."""

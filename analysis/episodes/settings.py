@@ -3,12 +3,14 @@ from typing import Literal
 
 from analysis._options import CheckedSettings, option
 
-Detector = Literal["dash", "anf"]
+Detector = Literal["fused", "intervals", "dash", "anf", "svm"]
 
 
 @dataclass(frozen=True)
 class EpisodeSettings(CheckedSettings):
-    detector: Detector = option("dash", "The episode detector.")
+    detector: Detector = option(
+        "fused", "The episode detector: the default, its interval part alone, or a published one."
+    )
     min_episode_s: float = option(
         30.0, "Shorter runs are listed as brief and stay out of the burden.", 6, 3600
     )

@@ -7,13 +7,17 @@ import numpy as np
 
 from analysis.beats.series import BeatSeries
 from analysis.episodes.assemble import BRIEF_S, SHORT_RECORDING_S, mean_rate_bpm
-from analysis.result import Episode, Verdict
+from analysis.episodes.labels import RhythmLabels
+from analysis.result import Episode, Events, Verdict
 
 _FEWEST_INTERVALS = 4
 # With less than this share read, finding no AF says too little.
 _LEAST_SHARE_READ, _LEAST_SHARE_READ_IF_SHORT = 0.2, 0.5
 _PAUSE_S = 3.0
+# For the mean rate, and for any eight intervals in a row.
 _SLOW_BPM, _FAST_BPM = 45.0, 110.0
+_SLOWEST_BPM, _FASTEST_BPM = 32.0, 185.0
+_FREQUENT_SHARE, _PACED_SHARE = 0.03, 0.3
 _CAUSE_WORDS = {
     "missing": "is missing",
     "flat": "is flat",
@@ -23,18 +27,20 @@ _CAUSE_WORDS = {
 }
 
 
-def decide(series: BeatSeries, episodes: Sequence[Episode], doubt: str) -> tuple[Verdict, str]:
+def decide(
+    series: BeatSeries, episodes: Sequence[Episode], events: Events, rhythm: RhythmLabels
+) -> tuple[Verdict, str]:
     if series.analysable_s < BRIEF_S or np.isfinite(series.rr_s).sum() < _FEWEST_INTERVALS:
         return "inconclusive", _too_little(series)
-    if doubt:
-        return "inconclusive", doubt
+    if rhythm.doubt:
+        return "inconclusive", rhythm.doubt
     full = {episode.rhythm for episode in episodes if not episode.brief}
     if full:
         return ("af" if "af" in full else "flutter"), ""
     least_share = _LEAST_SHARE_READ_IF_SHORT if series.duration_s < SHORT_RECORDING_S else _LEAST_SHARE_READ
     if series.analysable_s < least_share * series.duration_s:
         return "inconclusive", _too_little(series)
-    if findings := _other_findings(series, episodes):
+    if findings := _other_findings(series, episodes, events) or [rhythm.unusual] * bool(rhythm.unusual):
         return "other", f"No AF episode, but {'; '.join(findings)}."
     return "sinus", ""
 
@@ -56,15 +62,23 @@ def _too_little(series: BeatSeries) -> str:
     )
 
 
-def _other_findings(series: BeatSeries, episodes: Sequence[Episode]) -> list[str]:
+def _other_findings(series: BeatSeries, episodes: Sequence[Episode], events: Events) -> list[str]:
     findings = []
     if episodes:
         findings.append(f"{_counted(len(episodes), 'brief run')} of AF or flutter")
-    if n_pauses := int((series.rr_s >= _PAUSE_S).sum()):
+    if n_pauses := sum(pause.duration_s >= _PAUSE_S for pause in events.pauses):
         findings.append(f"{_counted(n_pauses, 'pause')} of {_PAUSE_S:.0f} s or more")
     rate_bpm = mean_rate_bpm(series.rr_s)
     if rate_bpm and not _SLOW_BPM <= rate_bpm <= _FAST_BPM:
         findings.append(f"a {'slow' if rate_bpm < _SLOW_BPM else 'fast'} mean rate of {rate_bpm:.0f} bpm")
+    elif events.slowest and events.slowest.rate_bpm < _SLOWEST_BPM:
+        findings.append(f"a rate as slow as {events.slowest.rate_bpm:.0f} bpm")
+    elif events.fastest and events.fastest.rate_bpm > _FASTEST_BPM:
+        findings.append(f"a rate as fast as {events.fastest.rate_bpm:.0f} bpm")
+    if events.n_premature >= max(_FREQUENT_SHARE * len(series.time_s), 2):
+        findings.append(f"{events.n_premature:,} of {len(series.time_s):,} beats are premature")
+    if (events.n_paced or 0) > _PACED_SHARE * len(series.time_s):
+        findings.append("many beats look paced, and pacing can hide AF")
     return findings
 
 

@@ -12,8 +12,6 @@ from analysis.usability import CELL_S, Cause, Cells
 # A shorter dropout cannot hide a beat, so it is bridged and forgotten.
 _BRIDGED_S = 0.04
 _LONGEST_RAMP_S = 4.0
-# Longer than a clipped R wave, which leaves the rhythm readable.
-_SATURATED_S = 0.15
 # Longer than the stillest diastole on a coarse converter.
 _FLAT_S = 2.0
 _RAIL_TOLERANCE = 0.005
@@ -24,7 +22,7 @@ _GUARD_S = 0.1
 class FaultFinder:
     """Collects one channel's faults block by block. The rails are known only at the end."""
 
-    def __init__(self, fs_hz: float, n_samples: int, saturated_s: float = _SATURATED_S) -> None:
+    def __init__(self, fs_hz: float, n_samples: int, saturated_s: float) -> None:
         self._fs_hz = fs_hz
         self._n_samples = n_samples
         self._saturated_s = saturated_s

@@ -17,6 +17,8 @@ from analysis.usability import Cells, cell_count
 
 # Covers the reach of the longest cascade plus the longest ramp across a gap.
 _MARGIN_S = 28.0
+# Longer than a clipped R wave, which leaves the rhythm readable.
+_SATURATED_S = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +32,23 @@ def filter_ecg(
     leads: Sequence[Channel], settings: FilterSettings, block_s: int = 600, tick: Tick = ignore_tick
 ) -> Filtered:
     """Leads at the working rate, in millivolts where their unit is a voltage."""
-    return filter_channels(leads, WORKING_FS_HZ, lambda raw: filter_lead(raw, settings), block_s, tick)
+    return filter_channels(
+        leads, WORKING_FS_HZ, lambda raw: filter_lead(raw, settings), block_s, tick, _SATURATED_S
+    )
 
 
 def filter_channels(
-    channels: Sequence[Channel], fs_hz: float, cascade: Callable[[Stretch], Stretch], block_s: int, tick: Tick
+    channels: Sequence[Channel],
+    fs_hz: float,
+    cascade: Callable[[Stretch], Stretch],
+    block_s: int,
+    tick: Tick,
+    saturated_s: float,
 ) -> Filtered:
     duration_s = max(channel.duration_s for channel in channels)
     units = tuple("mV" if channel.millivolts_per_unit else channel.unit for channel in channels)
     signal = Signal(fs_hz, tuple(channel.name for channel in channels), units)
-    finders = [FaultFinder(channel.fs_hz, channel.n_samples) for channel in channels]
+    finders = [FaultFinder(channel.fs_hz, channel.n_samples, saturated_s) for channel in channels]
     for start, stop in block_ranges(max(round(duration_s * fs_hz), 1), round(block_s * fs_hz), tick):
         block = np.empty((len(channels), stop - start), np.float32)
         for row, (channel, finder) in enumerate(zip(channels, finders, strict=True)):

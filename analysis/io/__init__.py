@@ -1,18 +1,30 @@
 """Reading recordings. The reader is chosen by a file's content, never by its name."""
 
+import errno
 import math
 import os
+import shutil
+import tempfile
+import weakref
 from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+from analysis._types import Floats
 from analysis.errors import InputError
-from analysis.io._formats import format_of, group_files
+from analysis.io._archive import is_archive
+from analysis.io._formats import format_of
+from analysis.io._grouping import group_files, recordings_inside, split_recordings
+from analysis.io._pieces import Source
 from analysis.io._request import Request
 from analysis.io._select import select
+from analysis.io._wfdb_header import header_for
 from analysis.limits import check_recording
 from analysis.recording import Kind, Recording
 
-__all__ = ["group_files", "read"]
+__all__ = ["group_files", "read", "split_recordings"]
 
 _PathLike = str | os.PathLike[str]
 
@@ -24,7 +36,7 @@ def read(
     kind: Kind | None = None,
     channels: Sequence[str] = (),
 ) -> Recording:
-    """Open one recording: a file, or a list of the files that make it up.
+    """Open one recording: a file, a zip, a folder, or a list of the files that make it up.
 
     ``fs_hz`` is for files that state no rate. ``kind`` and ``channels`` choose what to analyse.
     Raises :class:`InputError`, or :class:`NeedsInputError` where one of those would settle it.
@@ -34,24 +46,46 @@ def read(
     if kind not in (None, "ecg", "ppg", "rr"):
         raise InputError(f"'{kind}' is not a kind of recording: use ecg, ppg or rr.")
     request = Request(fs_hz, kind, (channels,) if isinstance(channels, str) else tuple(channels))
-    main = _main_file([Path(path)] if isinstance(path, str | os.PathLike) else [Path(item) for item in path])
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(item) for item in path]
     try:
-        recording = select(format_of(main).read(main, request), request)
+        with ExitStack() as scratch:
+            main = _main_file(paths, scratch)
+            recording = select(format_of(main).read(main, request), request)
+            check_recording(recording)
+            return _keeping(recording, scratch.pop_all())
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EIO):
+            raise  # The machine's fault, not the file's.
         raise InputError(
-            f"'{main.name}' cannot be opened: {error.strerror or error}. Check the file."
+            f"'{paths[0].name}' cannot be opened: {error.strerror or error}. Check the file."
         ) from error
-    check_recording(recording)
-    return recording
 
 
-def _main_file(paths: list[Path]) -> Path:
-    if len(paths) == 1 and paths[0].is_dir():
-        paths = sorted(item for item in paths[0].iterdir() if item.is_file())
+def _main_file(paths: list[Path], scratch: ExitStack) -> Path:
     for path in paths:
-        if not path.is_file():
+        if not path.is_file() and not path.is_dir():
             raise InputError(f"There is no file '{path.name}'. Check its name and folder.")
-    groups = group_files(paths)
+    if len(paths) == 1 and (paths[0].is_dir() or is_archive(paths[0])):
+        folder = Path(tempfile.mkdtemp(prefix="afscreen-"))
+        scratch.callback(shutil.rmtree, folder, ignore_errors=True)
+        groups = recordings_inside(paths[0], folder)
+    else:
+        groups = group_files(paths)
     if len(groups) != 1:
         raise InputError(f"These files hold {len(groups)} recordings. Give one recording at a time.")
-    return groups[0][0]
+    return header_for(groups[0][0]) or groups[0][0]
+
+
+def _keeping(recording: Recording, scratch: ExitStack) -> Recording:
+    """Unpacked files last as long as any channel that reads them."""
+    holder = _Scratch()
+    weakref.finalize(holder, scratch.close)
+    channels = tuple(
+        replace(channel, source=partial(holder.read, channel.source)) for channel in recording.channels
+    )
+    return replace(recording, channels=channels)
+
+
+class _Scratch:
+    def read(self, source: Source, start: int, stop: int) -> Floats:
+        return source(start, stop)

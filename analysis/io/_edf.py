@@ -17,7 +17,7 @@ import numpy as np
 
 from analysis._types import Floats, Ints
 from analysis.errors import InputError
-from analysis.io._guard import refusing_damage
+from analysis.io._guard import cut_short, refusing_damage
 from analysis.io._names import kind_from_name
 from analysis.io._pieces import Piece, joined
 from analysis.io._request import Request
@@ -83,15 +83,9 @@ class _File:
             for row, signal in zip(rows, parsed.signals, strict=True)
             if self._edges[row + 1] > self._edges[row]
         )
-        warnings = []
-        if self._n_records < self._stated:
-            warnings.append(
-                f"'{self._path.name}' ends after {self._n_records * self._record_s:.1f} s of the "
-                f"{self._stated * self._record_s:.1f} s that its header states. "
-                "The part that is there was analysed."
-            )
+        warnings = cut_short(self._path, self._n_records * self._record_s, self._stated * self._record_s)
         name = ("BDF" if self._is_bdf else "EDF") + ("+" if notes else "")
-        return Recording(channels, None, name, self._start_time(notes), tuple(warnings))
+        return Recording(channels, None, name, self._start_time(notes), warnings)
 
     def _channel(self, row: int, signal: Any, runs: list[tuple[float, int, int]]) -> Channel:
         count = self._edges[row + 1] - self._edges[row]

@@ -24,3 +24,22 @@ def refusing_damage(path: Path, format_name: str) -> Iterator[None]:
         raise InputError(
             f"'{path.name}' is a damaged or unsupported {format_name} file ({detail}). Export it again."
         ) from error
+
+
+def cut_short(path: Path, stored_s: float, stated_s: float) -> tuple[str, ...]:
+    """The warning for a file that holds less than its header says, if it does."""
+    if stored_s >= stated_s:
+        return ()
+    return (
+        f"'{path.name}' ends after {stored_s:.1f} s of the {stated_s:.1f} s that its header states. "
+        "The part that is there was analysed.",
+    )
+
+
+def check_file_size(path: Path, largest_bytes: int, format_name: str) -> None:
+    """For formats that have to be read whole."""
+    if path.stat().st_size > largest_bytes:
+        raise InputError(
+            f"'{path.name}' is larger than the {largest_bytes // 2**20} MB allowed for {format_name}. "
+            "Export a long recording as EDF, ISHNE, WFDB or CSV."
+        )

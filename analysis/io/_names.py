@@ -39,3 +39,10 @@ def distinct(names: list[str]) -> list[str]:
         f"{name} {names[: index + 1].count(name)}" if names.count(name) > 1 else name
         for index, name in enumerate(names)
     ]
+
+
+def is_generic(name: str) -> bool:
+    """A name that only numbers the channel."""
+    return bool(
+        re.fullmatch(r"(ch|chan|channel|col|column|sig|signal|val|value|[a-z])?[\W_]*\d*", name.lower())
+    )

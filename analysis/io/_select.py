@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
-from analysis.errors import InputError, NeedsInputError
-from analysis.io._names import distinct
+from analysis._types import Floats
+from analysis.errors import PREVIEW_SAMPLES, InputError, NeedsInputError
+from analysis.io._intervals import RATE_SERIES_ADVICE, is_rate_name
+from analysis.io._names import distinct, is_generic
 from analysis.io._request import Request
 from analysis.io._shape import kind_from_shape
 from analysis.recording import Channel, ChannelKind, Recording
@@ -22,6 +24,10 @@ def select(contents: Recording, request: Request) -> Recording:
         raise InputError("The file holds waveforms, not a list of intervals. Leave the kind out.")
     names = distinct([channel.name for channel in contents.channels])
     channels = [replace(channel, name=name) for channel, name in zip(contents.channels, names, strict=True)]
+    if not all(0 < channel.fs_hz < 1e7 for channel in channels):
+        raise InputError("The file gives an impossible sampling rate. Export it again.")
+    if channels and all(is_rate_name(channel.name, channel.unit) for channel in channels):
+        raise InputError(f"The file {RATE_SERIES_ADVICE}")
     warnings = list(contents.warnings)
     chosen = (
         _by_name(channels, request, warnings) if request.channels else _by_kind(channels, request, warnings)
@@ -39,10 +45,10 @@ def _by_name(channels: list[Channel], request: Request, warnings: list[str]) -> 
     known = {channel.name.casefold(): channel for channel in channels}
     for name in request.channels:
         if name.strip().casefold() not in known:
-            raise NeedsInputError(
-                "channel", f"There is no channel '{name}': choose from {_listed(channels)}", _names(channels)
-            )
+            raise _ask_channel(f"There is no channel '{name}': choose from {_listed(channels)}", channels)
     named = [known[key] for key in dict.fromkeys(name.strip().casefold() for name in request.channels)]
+    if rates := [channel for channel in named if is_rate_name(channel.name, channel.unit)]:
+        raise InputError(f"Channel {_listed(rates[:1])} {RATE_SERIES_ADVICE}")
     if request.kind in ("ecg", "ppg"):
         return [replace(channel, kind=request.kind) for channel in named]
     if any(channel.kind in ("other", "acc") for channel in named):
@@ -57,7 +63,11 @@ def _by_kind(channels: list[Channel], request: Request, warnings: list[str]) -> 
         if labelled := [channel for channel in channels if channel.kind == kind]:
             # Beside a named lead, an unnamed one in the same unit counts if it looks like one.
             units = {channel.unit for channel in labelled}
-            extra = [c for c in unknown if kind == "ecg" and c.unit in units and kind_from_shape(c) == "ecg"]
+            extra = [
+                c
+                for c in unknown
+                if kind == "ecg" and c.unit in units and is_generic(c.name) and kind_from_shape(c) == "ecg"
+            ]
             return [replace(c, kind=labelled[0].kind) for c in channels if c in labelled or c in extra]
     if not channels:
         raise InputError("The file holds no signal. Export the ECG or PPG waveform.")
@@ -67,7 +77,7 @@ def _by_kind(channels: list[Channel], request: Request, warnings: list[str]) -> 
             f"No channel is labelled as {sought}. The file has {_listed(channels)}: "
             "if one of them is, choose it"
         )
-        raise NeedsInputError("channel", question, _names(channels))
+        raise _ask_channel(question, channels)
     if request.kind in ("ecg", "ppg") and len(unknown) == 1:
         return [replace(unknown[0], kind=request.kind)]
     return _by_shape(unknown, request, warnings)
@@ -90,16 +100,30 @@ def _by_shape(unknown: list[Channel], request: Request, warnings: list[str]) -> 
         kind = "ppg" if request.kind == "ppg" or unknown[0].fs_hz < 99 else "ecg"
         return [replace(channel, kind=kind) for channel in unknown]
     if len(unknown) > 1:
-        raise NeedsInputError(
-            "channel", f"It is not clear which of {_listed(unknown)} to analyse: choose", _names(unknown)
-        )
+        raise _ask_channel(f"It is not clear which of {_listed(unknown)} to analyse: choose", unknown)
     raise _ask_kind(unknown)
 
 
 def _ask_kind(channels: list[Channel]) -> NeedsInputError:
     return NeedsInputError(
-        "kind", f"It is not clear whether {_listed(channels)} is ECG or PPG: say which", ("ecg", "ppg")
+        "kind",
+        f"It is not clear whether {_listed(channels)} is ECG or PPG: say which",
+        ("ecg", "ppg"),
+        _preview(channels),
     )
+
+
+def _ask_channel(question: str, channels: list[Channel]) -> NeedsInputError:
+    return NeedsInputError("channel", question, _names(channels), _preview(channels))
+
+
+def _preview(channels: list[Channel]) -> dict[str, Floats]:
+    """From the middle, since recordings often start badly."""
+    starts = [max(channel.n_samples - PREVIEW_SAMPLES, 0) // 2 for channel in channels]
+    return {
+        c.name: c.read(start, min(start + PREVIEW_SAMPLES, c.n_samples))
+        for c, start in zip(channels, starts, strict=True)
+    }
 
 
 def _names(channels: list[Channel]) -> tuple[str, ...]:

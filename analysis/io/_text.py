@@ -17,9 +17,9 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 
 
-def read_head(path: Path) -> bytes:
+def read_head(path: Path, n_bytes: int = HEAD_BYTES) -> bytes:
     with path.open("rb") as file:
-        return file.read(HEAD_BYTES)
+        return file.read(n_bytes)
 
 
 def encoding_of(head: bytes) -> str:

@@ -5,7 +5,6 @@ import shutil
 import tempfile
 import weakref
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -13,13 +12,22 @@ import numpy as np
 import soundfile
 import wfdb
 
-from analysis._types import Floats, Ints
+from analysis._types import Floats
 from analysis.errors import InputError
-from analysis.io._guard import refusing_damage
+from analysis.io import _annotations
+from analysis.io._guard import cut_short, refusing_damage
 from analysis.io._names import distinct, kind_from_name
 from analysis.io._pieces import Piece, joined
 from analysis.io._request import Request
-from analysis.io._wfdb_header import NO_FILE, find_beside, header_lines, is_multi_segment
+from analysis.io._wfdb_header import (
+    NO_FILE,
+    MissingFileError,
+    companions,
+    find_beside,
+    header_lines,
+    is_multi_segment,
+    start_time,
+)
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
 
@@ -33,11 +41,28 @@ _FORMATS = {
 
 def read(path: Path, request: Request) -> Recording:
     lines = header_lines(path)
+    if (request.kind == "rr" or len(lines) == 1) and (
+        beats := _annotations.richest(companions(path, sides_only=True))
+    ):
+        return _annotations.read(beats, request)
+    try:
+        return _read_signals(path, lines)
+    except MissingFileError as error:
+        if request.kind or not (beats := _annotations.richest(companions(path, sides_only=True))):
+            raise
+        warning = (
+            f"The signal file '{error.name}' is missing, so only the beat times in '{beats.name}' were "
+            "analysed."
+        )
+        return replace(_annotations.read(beats, request), warnings=(warning,))
+
+
+def _read_signals(path: Path, lines: list[str]) -> Recording:
     with refusing_damage(path, "WFDB"):
         if is_multi_segment(lines):
             return _read_segments(path, lines)
         segment = _Segment(path, lines)
-        return Recording(segment.channels(), None, "WFDB", _start_time(lines[0]), segment.warnings)
+        return Recording(segment.channels(), None, "WFDB", start_time(lines[0]), segment.warnings)
 
 
 class _Segment:
@@ -73,15 +98,18 @@ class _Segment:
         self._write_header(n_frames=1)
         self._header = wfdb.rdheader(str(self._folder / "record"))
         stated, stored = int(record_fields[3]) if len(record_fields) > 3 else 0, self._stored_frames()
+        if (
+            stated < 0
+            or max(self._header.samps_per_frame) > 10_000
+            or max(skew or 0 for skew in self._header.skew) > stored
+        ):
+            raise InputError(f"'{path.name}' states an impossible length, frame or skew. Correct the header.")
         self.n_frames = min(stated or stored, stored)
         self._write_header(self.n_frames)
-        self.warnings: tuple[str, ...] = ()
-        if stored < stated:
-            self.warnings = (
-                f"The signal file of '{path.name}' ends after {stored / self._fs_hz:.1f} s of the "
-                f"{stated / self._fs_hz:.1f} s that its header states. The part that is there was analysed.",
-            )
-        self._cached: tuple[int, int, list[Ints]] = (0, 0, [])
+        self.warnings = cut_short(
+            next(iter(self._files.values())), stored / self._fs_hz, stated / self._fs_hz
+        )
+        self._cached: tuple[int, int, list[Floats]] = (0, 0, [])
 
     def _stage_signal(self, row: int, fields: list[str]) -> str:
         original = find_beside(self._path, fields[0]).resolve()
@@ -135,16 +163,27 @@ class _Segment:
         if not self._cached[0] <= first <= last <= self._cached[1]:
             # Format 8 stores differences, so it can only be decoded from its start.
             span = (0, self.n_frames) if "8" in header.fmt else (first, last)
-            with refusing_damage(self._path, "WFDB"):
-                record = wfdb.rdrecord(
-                    str(self._folder / "record"), *span, physical=False, smooth_frames=False, return_res=32
-                )
-            self._cached = (*span, record.e_d_signal)
+            self._cached = (*span, self._decode(*span))
         skipped = self._cached[0] * ratio
-        digital = self._cached[2][row][start - skipped : stop - skipped]
-        samples = (digital.astype(np.float32) - header.baseline[row]) / np.float32(header.adc_gain[row])
-        samples[digital == _FORMATS[header.fmt[row]][1]] = np.nan
-        return samples
+        return self._cached[2][row][start - skipped : stop - skipped]
+
+    def _decode(self, first: int, last: int) -> list[Floats]:
+        header = self._header
+        # wfdb's own scaling is slower, but it cannot return big-endian samples unscaled.
+        scaled = "61" in header.fmt
+        with refusing_damage(self._path, "WFDB"):
+            record = wfdb.rdrecord(
+                str(self._folder / "record"), first, last, physical=scaled, smooth_frames=False, return_res=32
+            )
+        if scaled:
+            return record.e_p_signal
+        signals = []
+        for digital, baseline, gain, fmt in zip(
+            record.e_d_signal, header.baseline, header.adc_gain, header.fmt, strict=True
+        ):
+            signals.append((digital.astype(np.float32) - baseline) / np.float32(gain))
+            signals[-1][digital == _FORMATS[fmt][1]] = np.nan
+        return signals
 
 
 def _flac_length(path: Path) -> int:
@@ -201,12 +240,4 @@ def _read_segments(path: Path, lines: list[str]) -> Recording:
         )
         for key, channel in first_seen.items()
     )
-    return Recording(channels, None, "WFDB", _start_time(lines[0]), tuple(warnings))
-
-
-def _start_time(record_line: str) -> datetime | None:
-    stamp = " ".join(record_line.split()[4:6])
-    for pattern in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
-        with contextlib.suppress(ValueError):
-            return datetime.strptime(stamp, pattern)
-    return None
+    return Recording(channels, None, "WFDB", start_time(lines[0]), tuple(warnings))

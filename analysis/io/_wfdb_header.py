@@ -1,6 +1,8 @@
 """Recognising a WFDB header and finding the files that it names, without loading wfdb."""
 
+import contextlib
 import re
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from analysis.errors import InputError
@@ -12,7 +14,29 @@ _RECORD_LINE = re.compile(
 _SIGNAL_LINE = re.compile(r"\S*[^\d\s.,;+-]\S*\s+\d+(x\d+)?(:\d+)?(\+\d+)?(\s.*)?")
 NO_FILE = "~"
 # Files that travel with a record under its name: annotations and viewer settings.
-_SIDE_SUFFIXES = (".atr", ".qrs", ".qrsc", ".ari", ".ecg", ".xws", ".hea-", ".at_", ".info")
+_SIDE_SUFFIXES = (
+    ".atr",
+    ".qrs",
+    ".qrsc",
+    ".ari",
+    ".ecg",
+    ".ann",
+    ".wqrs",
+    ".gqrs",
+    ".xws",
+    ".hea-",
+    ".at_",
+    ".info",
+)
+
+
+class MissingFileError(InputError):
+    def __init__(self, header_name: str, name: str) -> None:
+        super().__init__(header_name, name)
+        self.name = name
+
+    def __str__(self) -> str:
+        return f"'{self.args[0]}' needs the file '{self.name}', which is missing. Add it beside the header."
 
 
 def content_lines(text: str) -> list[str]:
@@ -56,10 +80,10 @@ def find_beside(header: Path, name: str) -> Path:
     for path in header.parent.iterdir():
         if path.name.casefold() == name.casefold() and path.is_file():
             return path
-    raise InputError(f"'{header.name}' needs the file '{name}', which is missing. Add it beside the header.")
+    raise MissingFileError(header.name, name)
 
 
-def companions(path: Path, *, is_segment: bool = False) -> list[Path]:
+def companions(path: Path, *, is_segment: bool = False, sides_only: bool = False) -> list[Path]:
     """The files beside a header that belong to it. Empty for any other file."""
     try:
         lines = header_lines(path)
@@ -68,7 +92,7 @@ def companions(path: Path, *, is_segment: bool = False) -> list[Path]:
     if not lines or (is_segment and is_multi_segment(lines)):
         return []
     found = [side for suffix in _SIDE_SUFFIXES if (side := path.with_name(path.stem + suffix)).is_file()]
-    for name in dict.fromkeys(line.split()[0] for line in lines[1:]):
+    for name in dict.fromkeys(line.split()[0] for line in lines[1:] if not sides_only):
         try:
             if name != NO_FILE and is_multi_segment(lines):
                 segment = find_beside(path, f"{name}.hea")
@@ -78,3 +102,22 @@ def companions(path: Path, *, is_segment: bool = False) -> list[Path]:
         except InputError:
             continue  # Reading the record reports it.
     return [other for other in dict.fromkeys(found) if other != path]
+
+
+def start_time(record_line: str, offset_s: float = 0.0) -> datetime | None:
+    stamp = " ".join(record_line.split()[4:6])
+    for pattern in ("%H:%M:%S %d/%m/%Y", "%H:%M:%S.%f %d/%m/%Y"):
+        with contextlib.suppress(ValueError, OverflowError):
+            return datetime.strptime(stamp, pattern) + timedelta(seconds=offset_s)
+    return None
+
+
+def header_for(path: Path) -> Path | None:
+    """The header beside a signal file, if it names that file."""
+    header = path.with_suffix(".hea")
+    is_named = (
+        header != path
+        and header.is_file()
+        and any(line.split()[0] == path.name for line in header_lines(header)[1:])
+    )
+    return header if is_named else None

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from analysis.simulation import write_demo_recordings
+from tests.analysis.io import samples
 
 
 @pytest.fixture(scope="module")
@@ -43,3 +44,14 @@ def test_a_bad_setting_stops_before_any_file(demo):
     process = afscreen_analyze(demo[1], "--set", "speed=9")
     assert (process.returncode, process.stdout) == (2, "")
     assert "no setting 'speed'" in process.stderr
+
+
+def test_a_zip_of_several_gives_a_line_for_each(tmp_path):
+    (tmp_path / "day.zip").write_bytes(
+        samples.zipped({"a/x.edf": samples.edf(), "rr.txt": samples.interval_list()})
+    )
+    found = map(json.loads, afscreen_analyze("--json", str(tmp_path / "day.zip")).stdout.splitlines())
+    assert [(line["file"], line["kind"]) for line in found] == [
+        (f"{tmp_path}/day.zip/a/x.edf", "ecg"),
+        (f"{tmp_path}/day.zip/rr.txt", "rr"),
+    ]

@@ -4,12 +4,13 @@ import argparse
 from collections.abc import Sequence
 
 from analysis._version import __version__
-from webapp.cli import add_user, analyze, serve
+from webapp.cli import add_user, analyze, serve, train_ppg
 
 _COMMANDS = (
     ("serve", serve, "migrate, then run the web server and a worker"),
     ("add-user", add_user, "add a person to a clinic, creating the clinic if it is new"),
     ("analyze", analyze, "analyse recordings with no server or database"),
+    ("train-ppg", train_ppg, "fit the PPG classifier to your own labelled recordings"),
 )
 
 

@@ -3,6 +3,10 @@
 import argparse
 import json
 import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import analysis
@@ -26,7 +30,9 @@ class _ListSettings(argparse.Action):
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a recording; for WFDB, its .hea")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="a recording, a zip or a folder; for WFDB, its .hea"
+    )
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each input")
     parser.add_argument("--beats", action="store_true", help="include the beat times")
     parser.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate, for files that state none")
@@ -37,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--set", action="append", default=[], metavar="NAME=VALUE", help="a setting; repeatable"
     )
+    parser.add_argument("--ppg-model", type=Path, metavar="MODEL.npz", help="a classifier made by train-ppg")
     parser.add_argument(
         "--list-settings", action=_ListSettings, nargs=0, help="describe every setting and exit"
     )
@@ -50,9 +57,10 @@ def run(args: argparse.Namespace) -> int:
     except analysis.InputError as error:
         print(error, file=sys.stderr)
         return 2
+    settings = replace(settings, ppg=replace(settings.ppg, svm_model=args.ppg_model))
     any_refused = False
-    for name in args.files:
-        line = {"file": name, **_screen(name, args, settings)}
+    for name, paths in _recordings(args.files):
+        line = {"file": name, **_screen(paths, args, settings)}
         any_refused |= "error" in line
         if args.json:
             print(json.dumps(line), flush=True)
@@ -61,9 +69,20 @@ def run(args: argparse.Namespace) -> int:
     return int(any_refused)
 
 
-def _screen(name: str, args: argparse.Namespace, settings: analysis.Settings) -> dict[str, Any]:
+def _recordings(names: list[str]) -> Iterator[tuple[str, list[Path]]]:
+    """A zip or folder of several recordings gives a line for each, named by its place inside."""
+    from analysis.io import split_recordings
+
+    for name in names:
+        with TemporaryDirectory(prefix="afscreen-") as scratch:
+            for paths in split_recordings([Path(name)], Path(scratch)):
+                root = Path(scratch, "0", Path(name).name) if paths[0].is_relative_to(scratch) else Path(name)
+                yield (name if paths[0] == root else str(name / paths[0].relative_to(root))), paths
+
+
+def _screen(paths: list[Path], args: argparse.Namespace, settings: analysis.Settings) -> dict[str, Any]:
     try:
-        recording = analysis.read(name, fs_hz=args.fs, kind=args.kind, channels=args.channel)
+        recording = analysis.read(paths, fs_hz=args.fs, kind=args.kind, channels=args.channel)
         return analysis.analyze(recording, settings).summary(beats=args.beats)
     except analysis.InputError as error:
         return {"error": str(error)}

@@ -83,7 +83,7 @@ class Clock:
         rate_hz = 1 / (self.step * seconds_per_unit)
         doubt = self._jitter * len(self._starts) / (self.step * self._n_rows) + 1e-6
         return (
-            float(round(rate_hz)) if abs(rate_hz - round(rate_hz)) <= min(doubt, 0.1) * rate_hz else rate_hz
+            float(round(rate_hz)) if abs(rate_hz - round(rate_hz)) <= min(doubt, 0.002) * rate_hz else rate_hz
         )
 
     def likely_unit_s(self) -> float | None:

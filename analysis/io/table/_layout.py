@@ -18,7 +18,7 @@ _MAX_COLUMNS = 256
 _SAMPLE_ROWS = 3000
 _UNIT = (
     r"[mµμun]?v|[mµμun]?s|sec|secs|seconds?|milliseconds?|[mµ]?g|bpm|"
-    r"a\.?u\.?|n\.?u\.?|adc|counts?|hz|%|no_units?|m/s.*"
+    r"a\.?u\.?|n\.?u\.?|adc|counts?|hz|%|no_units?|m/\(?s.*|deg.*|k?ohms?|kpa|mmhg|°c"
 )
 _NAME_WITH_UNIT = re.compile(
     rf"(.*?)\s*[(\[]([^()\[\]]*)[)\]]|(.+?)[\s_/-]+(?:in[\s_])?({_UNIT})", re.IGNORECASE
@@ -51,11 +51,14 @@ class Layout:
     """The lines above the data, header included."""
 
 
-def find_layout(path: Path) -> Layout:
+def find_layout(path: Path, n_header_lines: int = 0) -> Layout:
+    """``n_header_lines`` is for formats whose header is known to look like data."""
     head = read_head(path)
     lines = split_lines(decode_head(head) or "")
     if len(head) == HEAD_BYTES:
         lines.pop()  # Cut short.
+    for index in [index for index, line in enumerate(lines) if line.strip()][:n_header_lines]:
+        lines[index] = "#"
     delimiter = _delimiter(lines)
     rows = [_split(line, delimiter) for line in lines[:_SAMPLE_ROWS]]
     first = _first_data_row(rows)
@@ -169,8 +172,10 @@ def _header(lines: list[str], delimiter: str, data: list[list[str]]) -> tuple[li
     rows = [row for row in rows if len(row) >= usual_width or _is_units(row)][-2:]
     units = [cell.strip("()[]") for cell in rows.pop()] if rows and _is_units(rows[-1]) else []
     names = rows[-1] if rows and (delimiter != WHITESPACE or len(rows[-1]) == width) else []
-    if len(names) == 1 and lines[-1].startswith("#") and len(names[0].split()) > 2:
-        names = []  # A comment above a single column.
+    if len(names) == 1 and lines[-1].startswith("#"):
+        # A comment above a single column is its name only if it is a label, as in "# Labels:= RRI".
+        name = re.sub(r"^labels?\W*", "", names[0], flags=re.IGNORECASE)
+        names = [name] if len(name.split()) <= 2 else []
     size = max(width, len(names))
     names, units = names + [""] * (size - len(names)), (units + [""] * size)[:size]
     for index, name in enumerate(names):

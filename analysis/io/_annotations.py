@@ -1,0 +1,98 @@
+"""WFDB annotation files, read as a list of beats. Only their times are used, never their labels.
+
+The format has no signature, so it is recognised by being parsed. That is also why the parser is
+our own: it must end, and quickly, on any bytes.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from analysis.errors import InputError, NeedsInputError
+from analysis.io._request import Request
+from analysis.io._text import read_head
+from analysis.io._wfdb_header import header_lines, start_time
+from analysis.recording import Intervals, Recording
+
+_SKIP, _AUX = 59, 63
+_LAST_LABEL = 41
+_BEAT_CODES = frozenset((*range(1, 14), 25, 30, 34, 35, 38, 41))
+_RESOLUTION = re.compile(rb"## time resolution: (\d+(\.\d+)?)")
+_LARGEST_BYTES = 2**26
+
+
+@dataclass(frozen=True)
+class _Parsed:
+    beat_samples: list[int]
+    n_others: int
+    n_invalid: int
+
+
+def _parse(data: bytes) -> _Parsed:
+    words = np.frombuffer(data[: len(data) // 2 * 2], "<u2").tolist()
+    beats, n_others, n_invalid, sample, at = [], 0, 0, 0, 0
+    while at < len(words) and words[at]:
+        code, value = divmod(words[at], 1024)
+        at += 1
+        if code == _SKIP and at + 1 < len(words):
+            sample += ((words[at] << 16 | words[at + 1]) ^ 2**31) - 2**31
+            at += 2
+        elif code == _AUX:
+            at += (value % 256 + 1) // 2
+        elif code < _SKIP:
+            sample += value
+            if code in _BEAT_CODES:
+                beats.append(sample)
+            else:
+                n_others, n_invalid = (
+                    n_others + (code <= _LAST_LABEL),
+                    n_invalid + (code == 0 or code > _LAST_LABEL),
+                )
+    return _Parsed(beats, n_others, n_invalid + max(len(words) - at - 8, 0))
+
+
+def is_beat_list(head: bytes) -> bool:
+    parsed = _parse(head[:8192])
+    # A normal beat's code is a control character, which text does not have.
+    is_text = not re.search(rb"[\x04-\x08]", head[:8192])
+    n_beats = len(parsed.beat_samples)
+    if is_text or n_beats < 3 or parsed.n_invalid > 2 + n_beats // 100 or parsed.n_others > 2 * n_beats:
+        return False
+    # A signal file that happens to parse gives "beats" a few samples apart.
+    return bool(np.median(np.diff(parsed.beat_samples)) > 25)
+
+
+def richest(paths: list[Path]) -> Path | None:
+    """Of the files beside a header, the largest that lists beats."""
+    return max(
+        (path for path in paths if is_beat_list(read_head(path))),
+        key=lambda path: path.stat().st_size,
+        default=None,
+    )
+
+
+def read(path: Path, request: Request) -> Recording:
+    if path.stat().st_size > _LARGEST_BYTES:
+        raise InputError(
+            f"'{path.name}' is too large for a list of beats. If it is a signal file, add its header."
+        )
+    data, header = path.read_bytes(), path.with_suffix(".hea")
+    lines = header_lines(header) if header.is_file() else []
+    stated = _RESOLUTION.search(data[:256])
+    header_hz = re.match(r"\S+\s+\d+\s+(\d+(\.\d+)?)", lines[0]) if lines else None
+    fs_hz = float(stated[1]) if stated else float(header_hz[1]) if header_hz else request.fs_hz
+    if not fs_hz:
+        raise NeedsInputError(
+            "fs", f"'{path.name}' lists beats by sample number and '{header.name}' is missing: give the rate"
+        )
+    beats_s = np.unique(_parse(data).beat_samples) / fs_hz
+    start = start_time(lines[0], beats_s[0]) if lines else None
+    return Recording(
+        (),
+        Intervals.from_beats(beats_s),
+        "WFDB beat annotations",
+        start,
+        rate_was_given=not stated and not header_hz,
+    )

@@ -1,0 +1,33 @@
+"""From a PPG recording to its beat series."""
+
+from analysis._types import Tick, ignore_tick
+from analysis.beats.series import BeatSeries, series_from_detection
+from analysis.pulses.detection import Pulses, detect_pulses
+from analysis.pulses.quality import unreadable_cells
+from analysis.pulses.settings import PpgSettings
+from analysis.recording import Recording
+
+# Between two disturbances, a few pulses are more likely more of the same than a rhythm.
+_SHORTEST_READABLE_S = 4.0
+
+
+def trace_pulses(
+    recording: Recording, settings: PpgSettings, block_s: int = 600, tick: Tick = ignore_tick
+) -> tuple[Pulses, BeatSeries]:
+    """Of several optical channels, the one that can be read the longest is used."""
+    channels, best = recording.channels_of("ppg"), None
+    for index, channel in enumerate(channels):
+        pulses = detect_pulses(
+            channel,
+            recording.channels_of("acc"),
+            settings,
+            block_s,
+            lambda share, done=index: tick((done + share) / len(channels)),
+        )  # type: ignore[misc]
+        series = series_from_detection(
+            pulses.time_s, unreadable_cells(pulses), channel.duration_s, _SHORTEST_READABLE_S
+        )
+        if best is None or series.analysable_s > best[1].analysable_s:
+            best = pulses, series
+    assert best is not None
+    return best

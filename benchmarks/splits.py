@@ -1,0 +1,34 @@
+"""Which patients each model may see. Training and the benchmarks share these rules."""
+
+from pathlib import Path
+
+from analysis.classification.network import SHIPPED_MODELS
+from benchmarks.reference import headers
+
+N_FOLDS = 3
+FOLD_MODELS = Path(__file__).resolve().parents[1] / "training" / "folds"
+# The first half of each noise record is for training, the second for testing.
+NOISE_SPLIT_S = 900
+
+
+def model_folder(fold: int | None) -> Path:
+    """The models that never saw ``fold``. The shipped ones, for None, saw every fold."""
+    return SHIPPED_MODELS if fold is None else FOLD_MODELS / str(fold)
+
+
+def fold_of(header: Path) -> int:
+    """Each record is one patient, but for aftdb's pairs, which share a number."""
+    number = int("".join(filter(str.isdigit, header.stem)))
+    # The svdb records at hand are numbered in steps of three.
+    return (number // 3 if header.parent.name == "svdb" else number) % N_FOLDS
+
+
+def is_set_aside(header: Path) -> bool:
+    """The fixed fifth of cinc2017 that no model is trained on and no threshold picked on."""
+    return header.parent.name == "cinc2017" and int(header.stem[1:]) % 5 == 0
+
+
+def training_headers(database: str) -> list[Path]:
+    if database in ("afdb", "mitdb"):
+        raise ValueError(f"{database} is for testing only.")
+    return [header for header in headers(database) if not is_set_aside(header)]

@@ -1,0 +1,58 @@
+"""The labelled PPG windows: real finger PPG, and PPG simulated on real beat series."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+import analysis
+from analysis.classification.svm_training import Windows
+from analysis.simulation.ppg import simulate_ppg
+from benchmarks.reference import headers, mimic_rhythm
+from training._beat_series import LabelledSeries, load_series
+
+_STRETCH_S = 120.0
+_TRIES, _STRETCHES_EACH = 300, 2
+_LEAST_ECTOPIC_SHARE = 0.06
+
+
+def labelled_windows() -> Windows:
+    real = [
+        Windows.of(analysis.read(header, kind="ppg"), mimic_rhythm(header), header.stem)
+        for header in headers("mimic_perform_af")
+    ]
+    rng = np.random.default_rng(0)
+    series = load_series("ltafdb", "svdb", "nsrdb")
+    return Windows.joined(
+        real
+        + [
+            windows
+            for number, each in enumerate(series)
+            for windows in _simulated(each, f"simulated {number}", rng)
+        ]
+    )
+
+
+def _simulated(series: LabelledSeries, subject: str, rng: np.random.Generator) -> Iterator[Windows]:
+    """All three classes come from the same simulator, with settings drawn without regard to class."""
+    wanted = dict.fromkeys(("sinus", "af", "other"), _STRETCHES_EACH)
+    for start_s in rng.uniform(series.beats_s[0], series.beats_s[-1] - _STRETCH_S, _TRIES):
+        beats = slice(*np.searchsorted(series.beats_s, [start_s, start_s + _STRETCH_S]))
+        beats_s, classes, is_af = series.beats_s[beats] - start_s, series.classes[beats], series.is_af[beats]
+        if len(beats_s) < 60 or np.diff(beats_s).max() > 3 or is_af.any() != is_af.all():
+            continue
+        ectopic_share = np.mean(classes != "N")
+        label = (
+            "af"
+            if is_af.all()
+            else "other"
+            if ectopic_share >= _LEAST_ECTOPIC_SHARE
+            else "sinus"
+            if ectopic_share < 0.01
+            else ""
+        )
+        if wanted.get(label):
+            wanted[label] -= 1
+            recording = simulate_ppg(
+                beats_s, classes, seed=int(rng.integers(2**31)), noise=float(np.exp(rng.uniform(-5.5, -3.3)))
+            )
+            yield Windows.of(recording, label, subject, is_simulated=True)
