@@ -49,8 +49,10 @@ class Channel:
     def read(self, start: int = 0, stop: int | None = None) -> Floats:
         """Samples ``start:stop`` as float32. Positions outside the channel are NaN."""
         stop = self.n_samples if stop is None else stop
-        samples = np.full(stop - start, np.nan, np.float32)
         first, last = max(start, 0), min(stop, self.n_samples)
+        samples = np.empty(stop - start, np.float32)
+        if (first, last) != (start, stop):
+            samples.fill(np.nan)
         if first < last:
             with np.errstate(over="ignore"):
                 samples[first - start : last - start] = self.source(first, last)

@@ -88,13 +88,14 @@ def make_example(
     atrial = atrial_features(extract_atrial(filtered, beats_s, _SETTINGS.atrial), beats_s, sizes)
 
     classes, rhythm = np.full(len(beats_s), BEAT_CLASSES.index("X")), np.zeros((len(beats_s), 3))
-    is_real, errors = matched(beats_s, reference_s, 0.12), np.ones(len(beats_s))
+    is_real = matched(beats_s, reference_s, 0.12)
+    errors = 1 - is_real.astype(int)
     if len(reference_s):
         partner = nearest(beats_s, reference_s)
         known = np.array([BEAT_CLASSES.find(letter) for letter in labelled.classes[partner[is_real]]], int)
         classes[is_real], rhythm = known, labelled.rhythm[partner]
         missed = nearest(reference_s[~matched(reference_s, beats_s, 0.12)], beats_s)
-        errors = ~is_real + np.bincount(missed, minlength=len(beats_s))
+        errors += np.bincount(missed, minlength=len(beats_s))
     # The rhythm is unreadable where the detector errs again and again.
     nearby_errors = np.convolve(np.pad(errors, 4, "symmetric"), np.ones(9), "valid")
     noise = np.select(

@@ -4,6 +4,7 @@ The day-long labelled series have no waveforms, and the labelled waveforms have 
 joins the two. AF and other rhythms are simulated alike, so being simulated tells nothing.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -129,7 +130,7 @@ def _beats(
     pr_shift_s: float,
     rng: np.random.Generator,
 ) -> Floats:
-    def pick(library: list[Floats]) -> Floats:
+    def pick(library: Sequence[Floats]) -> Floats:
         return library[rng.integers(len(library))]
 
     def wide() -> Floats:

@@ -79,7 +79,7 @@ def detect_from_waveform(
             "intervals": evidence.intervals_af,
             "atrial": evidence.atrial_af,
             "ventricular_share": evidence.beat_class[:, BEAT_CLASSES.index("V")] > 0.5,
-            "clean_share": evidence.lead_is_clean.any(axis=1),
+            "clean_share": evidence.lead_is_clean.max(axis=1),
         },
         unusual="the beats or their timing are not those of plain sinus rhythm"
         if is_strip and other_probability(other_logits) > 0.5

@@ -71,7 +71,8 @@ class FaultFinder:
 
 def fill_gaps(raw: Stretch) -> None:
     """Replace NaN in place so that filters run through a gap without a step near its edges."""
-    _fill(raw.samples, int(_LONGEST_RAMP_S * raw.fs_hz))
+    if np.isnan(raw.samples.max()):
+        _fill(raw.samples, int(_LONGEST_RAMP_S * raw.fs_hz))
 
 
 @kernel

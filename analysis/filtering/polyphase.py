@@ -45,6 +45,10 @@ def lowpass(
     step, offset = stretch.fs_hz / fs_out_hz, -stretch.shift_s * stretch.fs_hz
     first = math.ceil((stretch.first + half - offset) / step)
     last = math.floor((stretch.first + len(stretch.samples) - half - 2 - offset) / step)
+    if (ratio := fs_out_hz / stretch.fs_hz) > _SIMD_WIDTH and ratio.is_integer() and not offset:
+        phases = np.round(np.arange(ratio) / ratio * _N_PHASES).astype(int)
+        output = _interpolate(stretch.samples, np.ascontiguousarray(branches[phases].T))
+        return Stretch(output, fs_out_hz, (stretch.first + half - 1) * int(ratio))
     output = np.empty(max(last - first + 1, 0), np.float32)
     _run_branches(stretch.samples, stretch.first + half - 1, branches, step, offset, first, output)
     return Stretch(output, fs_out_hz, first)
@@ -71,13 +75,32 @@ def _branches(fs_hz: float, pass_hz: float, stop_hz: float, stop_db: float) -> F
 def _run_branches(
     samples: Floats, origin: int, branches: Floats, step: float, offset: float, first: int, output: Floats
 ) -> None:
-    n_taps = branches.shape[1]
+    """Two outputs at a time, which hides the wait for each sum. Unsigned indexes need no checks."""
+    n_taps, taps = branches.shape[1], branches.ravel()
+    for index in range(0, len(output), 2):
+        other = min(index + 1, len(output) - 1)
+        branch, window = _locate((first + index) * step + offset, origin, n_taps)
+        other_branch, other_window = _locate((first + other) * step + offset, origin, n_taps)
+        total = other_total = np.float32(0.0)
+        for tap in range(np.uint64(n_taps)):
+            total += taps[branch + tap] * samples[window + tap]
+            other_total += taps[other_branch + tap] * samples[other_window + tap]
+        output[index], output[other] = total, other_total
+
+
+@kernel
+def _locate(position: float, origin: int, n_taps: int) -> tuple[np.uint64, np.uint64]:
+    whole = math.floor(position)
+    return np.uint64(int((position - whole) * _N_PHASES + 0.5) * n_taps), np.uint64(whole - origin)
+
+
+@kernel
+def _interpolate(samples: Floats, taps: Floats) -> Floats:
+    """Raise the rate by a whole factor. ``taps`` has a column for each output phase."""
+    n_taps, ratio = taps.shape
+    output = np.zeros((max(len(samples) - n_taps + 1, 0), ratio), np.float32)
     for index in range(len(output)):
-        position = (first + index) * step + offset
-        whole = math.floor(position)
-        taps = branches[int((position - whole) * _N_PHASES + 0.5)]
-        window = samples[whole - origin : whole - origin + n_taps]
-        total = np.float32(0.0)
         for tap in range(n_taps):
-            total += taps[tap] * window[tap]
-        output[index] = total
+            for phase in range(ratio):
+                output[index, phase] += samples[index + tap] * taps[tap, phase]
+    return output.ravel()

@@ -3,10 +3,10 @@
 import numpy as np
 
 from analysis._jit import kernel
-from analysis._types import Floats
+from analysis._types import Floats, Ints
 
 
-def shannon_entropy(weights: Floats) -> float:
+def shannon_entropy(weights: Floats | Ints) -> float:
     """In nats, of weights that need not sum to one."""
     shares = weights[weights > 0] / weights.sum()
     return float(-(shares * np.log(shares)).sum())

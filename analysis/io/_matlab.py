@@ -36,7 +36,8 @@ def read(path: Path, request: Request) -> Recording:
                 f"'{path.name}' holds over {_MOST_VALUES:,} values. Export a long recording as EDF or WFDB."
             )
         variables = dict(_numeric(loadmat(file, simplify_cells=True)))
-    series, stated_hz = {}, _noted_rate_hz(path)
+    series: dict[str, np.ndarray] = {}
+    stated_hz = _noted_rate_hz(path)
     for name, values in variables.items():
         if values.size == 1 and _RATE_NAME.fullmatch(name):
             stated_hz = float(values.item())

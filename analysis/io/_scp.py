@@ -2,6 +2,7 @@
 
 import contextlib
 import struct
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 
@@ -24,7 +25,7 @@ _LEAD_NAMES = {
 }  # fmt: skip
 
 # For each prefix: the bits of value that follow it, the value if none do, and the table to switch to.
-_Table = dict[str, tuple[int, int, int | None]]
+_Table = Mapping[str, tuple[int, int, int | None]]
 _DEFAULT_TABLE: _Table = {"0": (0, 0, None), "1" * 9 + "0": (8, 0, None), "1" * 10: (16, 0, None)} | {
     "1" * size + "0" + sign: (0, -size if sign == "1" else size, None)
     for size in range(1, 9)
@@ -87,7 +88,8 @@ def _sections(data: bytes) -> dict[int, bytes]:
 def _huffman_tables(section: bytes | None) -> list[_Table]:
     if section is None:
         return []
-    (n_tables,), at, tables = struct.unpack_from("<H", section), 2, []
+    (n_tables,), at = struct.unpack_from("<H", section), 2
+    tables: list[_Table] = []
     if n_tables == _DEFAULT_TABLE_MARK:
         return [_DEFAULT_TABLE]
     for _ in range(n_tables):

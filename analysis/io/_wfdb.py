@@ -171,18 +171,43 @@ class _Segment:
         header = self._header
         # wfdb's own scaling is slower, but it cannot return big-endian samples unscaled.
         scaled = "61" in header.fmt
-        with refusing_damage(self._path, "WFDB"):
-            record = wfdb.rdrecord(
-                str(self._folder / "record"), first, last, physical=scaled, smooth_frames=False, return_res=32
+        is_plain = (
+            set(header.fmt) == {"16"}
+            and set(header.samps_per_frame) == {1}
+            and not any(header.skew)
+            and len(self._files) == 1
+        )
+        if is_plain:
+            # The usual format of long recordings. wfdb would parse the header again for every block.
+            offset = (header.byte_offset[0] or 0) + 2 * header.n_sig * first
+            digitals = (
+                np.fromfile(
+                    self._folder / header.file_name[0], "<i2", header.n_sig * (last - first), offset=offset
+                )
+                .reshape(-1, header.n_sig)
+                .T
             )
-        if scaled:
-            return record.e_p_signal
+        else:
+            with refusing_damage(self._path, "WFDB"):
+                record = wfdb.rdrecord(
+                    str(self._folder / "record"),
+                    first,
+                    last,
+                    physical=scaled,
+                    smooth_frames=False,
+                    return_res=32,
+                )
+            if scaled:
+                return record.e_p_signal
+            digitals = record.e_d_signal
         signals = []
         for digital, baseline, gain, fmt in zip(
-            record.e_d_signal, header.baseline, header.adc_gain, header.fmt, strict=True
+            digitals, header.baseline, header.adc_gain, header.fmt, strict=True
         ):
-            signals.append((digital.astype(np.float32) - baseline) / np.float32(gain))
-            signals[-1][digital == _FORMATS[fmt][1]] = np.nan
+            samples = digital.astype(np.float32)
+            samples[(digital if fmt == "32" else samples) == _FORMATS[fmt][1]] = np.nan
+            samples -= baseline
+            signals.append(np.divide(samples, np.float32(gain), out=samples))
         return signals
 
 

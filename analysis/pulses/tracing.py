@@ -15,19 +15,14 @@ def trace_pulses(
     recording: Recording, settings: PpgSettings, block_s: int = 600, tick: Tick = ignore_tick
 ) -> tuple[Pulses, BeatSeries]:
     """Of several optical channels, the one that can be read the longest is used."""
-    channels, best = recording.channels_of("ppg"), None
-    for index, channel in enumerate(channels):
+    channels, axes = recording.channels_of("ppg"), recording.channels_of("acc")
+    traced: list[tuple[Pulses, BeatSeries]] = []
+    for channel in channels:
         pulses = detect_pulses(
-            channel,
-            recording.channels_of("acc"),
-            settings,
-            block_s,
-            lambda share, done=index: tick((done + share) / len(channels)),
-        )  # type: ignore[misc]
+            channel, axes, settings, block_s, lambda share: tick((len(traced) + share) / len(channels))
+        )
         series = series_from_detection(
             pulses.time_s, unreadable_cells(pulses), channel.duration_s, _SHORTEST_READABLE_S
         )
-        if best is None or series.analysable_s > best[1].analysable_s:
-            best = pulses, series
-    assert best is not None
-    return best
+        traced.append((pulses, series))
+    return max(traced, key=lambda pair: pair[1].analysable_s)

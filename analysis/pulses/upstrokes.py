@@ -55,7 +55,7 @@ def find_upstrokes(wave: Floats, usable: Bools) -> Upstrokes:
     template = _template(slope, peaks[is_strong])
     pulses = peaks[_with_weak(slope, peaks, is_strong, template)]
     before, here, after = slope[pulses - 1], slope[pulses], slope[pulses + 1]
-    positions = pulses + 0.5 * (after - before) / (2 * here - before - after)
+    positions: Floats = pulses.astype(float) + 0.5 * (after - before) / (2 * here - before - after)
 
     shapes = slope[pulses[:, None] + np.arange(-_BEFORE, _SHAPE_AFTER)]
     shapes, shape = shapes - shapes.mean(axis=1, keepdims=True), template[: _BEFORE + _SHAPE_AFTER]

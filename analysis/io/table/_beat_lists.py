@@ -63,7 +63,7 @@ def _are_beat_times(numbers: Floats) -> bool:
 
 def _time_scale(times: Floats, rr_s: Floats) -> float | None:
     """The seconds in a unit of the time column, if its steps are about the intervals."""
-    ratio = np.nanmedian(rr_s) / max(np.nanmedian(np.diff(times)), 1e-12)
+    ratio = np.nanmedian(rr_s) / max(float(np.nanmedian(np.diff(times))), 1e-12)
     return next((seconds for seconds in (1.0, 1e-3, 1e-6, 1e-9, 60.0) if 0.5 < ratio / seconds < 2), None)
 
 

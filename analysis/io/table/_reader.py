@@ -26,7 +26,8 @@ from analysis.recording import Channel, Recording
 from analysis.signal import Signal
 
 _STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _-]*(?:rate|freq\w*)|\bfs\b|abtastrate)[^\d\n]{0,16}(\d+(?:[.,]\d+)?)\s*(k?)",
+    r"(?:sampl\w*[ _-]*(?:rate|freq\w*)|\bfs\b|abtastrate)[ _]*(?:[(\[]?(?:in )?hz[)\]]?)?[\s:=,;\"']*"
+    r"(\d+(?:[.,]\d+)?)\s*(?:(k?)(?:hz|hertz)|samples|[,;\t\"']|$)",
     re.IGNORECASE,
 )
 

@@ -23,6 +23,8 @@ ASKS = {
     "shimmer/gsr_plus_semicolon.csv": "channel",
 }
 NO_RHYTHM = ("faros", "shimmer/", "310derive", "311derive", "synthetic_all_formats")
+# Here the manifest's two detectors disagree, at 79 and 66. The first counts artefacts as beats.
+RATES_BPM = {"wfdb/multiseg_variable/s25047-2704-05-04-10-44.hea": 66.0}
 # The manifest gives the recorded time; with its gaps the file spans more.
 SPANS_S = {"edf/synthetic_edfplus_d.edf": 20.0}
 
@@ -50,7 +52,9 @@ def test_rate_length_and_heart_rate(shared_data, row):
     if any(name in row["path"] for name in NO_RHYTHM):
         assert result.verdict == "inconclusive"
     elif row["mean_hr_bpm"]:
-        assert result.mean_hr_bpm == pytest.approx(float(row["mean_hr_bpm"]), abs=5)
+        assert result.mean_hr_bpm == pytest.approx(
+            RATES_BPM.get(row["path"], float(row["mean_hr_bpm"])), abs=5
+        )
     else:
         assert result.verdict != "af"
 

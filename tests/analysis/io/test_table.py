@@ -107,6 +107,11 @@ def test_an_unknown_rate_is_asked_for(tmp_path, lead, header, row):
     assert_is_lead(opened(tmp_path, table(lead, header, row), fs_hz=250), lead)
 
 
+def test_a_number_in_another_unit_is_no_rate(tmp_path, lead):
+    with pytest.raises(NeedsInputError):
+        opened(tmp_path, table(lead, "Sample rate,4 ms\n\nECG", "{v}"))
+
+
 def test_the_files_own_rate_wins_with_a_warning(tmp_path, lead):
     recording = opened(tmp_path, table(lead), fs_hz=500)
     assert recording.fs_hz == 250
