@@ -31,6 +31,10 @@ def accept_invitation(page, link):
     _choose_password(page, "Save and sign in")
 
 
+def payload(file):
+    return {"name": file.name, "mimeType": "application/octet-stream", "buffer": file.getvalue()}
+
+
 def upload(page, *files):
     page.locator("[type=file]").set_input_files(files)
     page.get_by_role("button", name="Upload and analyse").click()

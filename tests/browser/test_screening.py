@@ -6,10 +6,6 @@ from tests.browser import driving
 from tests.webapp import samples
 
 
-def _payload(file):
-    return {"name": file.name, "mimeType": "application/octet-stream", "buffer": file.getvalue()}
-
-
 def _burden_pct(page):
     return float(page.locator("#burden").inner_text().strip("<>%"))
 
@@ -86,6 +82,7 @@ def test_a_dropped_file_with_no_rate_is_asked_about_and_then_reported(clinician)
     page.dispatch_event(".dropzone", "drop", {"dataTransfer": dropped})
     expect(page.locator(".chosen")).to_contain_text("<i>.csv")
     page.get_by_role("button", name="Upload and analyse").click()
+    expect(page.get_by_role("img", name="Samples of ECG")).to_be_visible()
     page.get_by_label("Sampling rate").fill("250")
     page.get_by_role("button", name="Analyse").click()
 
@@ -94,7 +91,7 @@ def test_a_dropped_file_with_no_rate_is_asked_about_and_then_reported(clinician)
 
 
 def test_a_bad_file_in_a_batch_fails_alone(clinician):
-    driving.upload(clinician, _payload(samples.unreadable_file()), _payload(samples.ecg_csv()))
+    driving.upload(clinician, driving.payload(samples.unreadable_file()), driving.payload(samples.ecg_csv()))
 
     expect(clinician.get_by_role("row", name="photo.bin")).to_contain_text("Failed")
     expect(clinician.get_by_role("row", name="strip.csv")).to_contain_text("Sinus rhythm")

@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import zipfile
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from analysis.result import (
 )
 from analysis.signal import Signal
 from analysis.simulation.ecg import simulate_ecg
+from analysis.simulation.ppg import simulate_ppg
 from analysis.simulation.rhythm import simulate_rhythm
 
 _QUALITY = ExtractionQuality(7.7, 0.52, 6.4, 0.9, 0.6, 1.2, 11.0, 3.0, -0.2)
@@ -48,6 +50,27 @@ def af_csv():
     columns = np.column_stack([time_s, *ecg.leads_mv])
     np.savetxt(text, columns, "%.4f", ",", header="time,ECG II (mV),ECG V1 (mV)", comments="")
     return named("af.csv", text.getvalue())
+
+
+def e4_export():
+    """The files of a simulated Empatica E4 session by name: sinus rhythm with some motion, then AF."""
+    beats_s = simulate_rhythm([("sinus", 240), ("af", 240)], seed=1).beats_s
+    pulse, *axes = simulate_ppg(beats_s, seed=1, motion_s=[(60, 80)], with_accelerometer=True).channels
+    files = {}
+    for name, channels, form in (("BVP.csv", [pulse], "%.2f"), ("ACC.csv", axes, "%.0f")):
+        columns = [[1.7e9, each.fs_hz, *(64 * each.read(0, each.n_samples))] for each in channels]
+        text = io.BytesIO()
+        np.savetxt(text, np.transpose(columns), form, ",")
+        files[name] = text.getvalue()
+    return files
+
+
+def zipped(name, files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for path, data in files.items():
+            archive.writestr(path, data)
+    return named(name, content.getvalue())
 
 
 def sine(frequency_hz, unit="mV", duration_s=600):

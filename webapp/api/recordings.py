@@ -47,6 +47,7 @@ class Question(Schema):
 class RecordingState(Schema):
     id: UUID
     file: str
+    title: str
     patient: str | None
     simulated: bool
     status: models.Status
@@ -120,6 +121,7 @@ def _state(
     state = {
         "id": recording.pk,
         "file": recording.file_name,
+        "title": recording.title,
         "patient": recording.patient.identifier if recording.patient else None,
         "simulated": recording.is_simulated,
         "status": job.status,

@@ -7,6 +7,17 @@ from django import forms
 from webapp.recordings.models import Job, Kind
 
 
+class _NamesField(forms.Field):
+    """Names with commas between them, or from the API a list."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return ", ".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> list[str]:
+        names = value.split(",") if isinstance(value, str) else value or []
+        return [name for each in names if (name := each.replace("\0", "").strip())]
+
+
 class _ReadingForm(forms.Form):
     fs = forms.FloatField(label="Sampling rate (Hz)", required=False, min_value=1, max_value=100_000)
     kind = forms.ChoiceField(
@@ -43,6 +54,10 @@ class AnswerForm(_ReadingForm):
                 required=False,
                 choices=[(name, name) for name in names],
                 widget=forms.CheckboxSelectMultiple,
+            )
+        elif job.missing == "channel":
+            self.fields["channel"] = _NamesField(
+                label="Channels to analyse", help_text="Their names, with commas between, such as II, V1."
             )
         if job.missing in self.fields:
             self.fields = {job.missing: self.fields[job.missing]}

@@ -22,6 +22,7 @@ from django.db.models.functions import Now
 from analysis.result import Result
 from webapp.celery import app
 from webapp.recordings.models import Job, Recording, Status, StoredResult
+from webapp.recordings.preview import Stored
 
 _log = logging.getLogger(__name__)
 _WAKE_AGAIN_AFTER = timedelta(seconds=45)
@@ -71,8 +72,16 @@ class Lease:
         )
         Recording.objects.filter(pk=recording.pk).update(latest_result=stored)
 
-    def ask(self, missing: str, question: str, choices: Sequence[str]) -> None:
-        self._finish(Status.NEEDS_INPUT, error=f"{question}.", missing=missing, choices=list(choices))
+    def ask(
+        self, missing: str, question: str, choices: Sequence[str] = (), preview: Sequence[Stored] = ()
+    ) -> None:
+        self._finish(
+            Status.NEEDS_INPUT,
+            error=f"{question}.",
+            missing=missing,
+            choices=list(choices),
+            preview=list(preview),
+        )
 
     def fail(self, message: str) -> None:
         # PostgreSQL refuses NUL, which a message that quotes a binary file may hold.

@@ -88,6 +88,7 @@ class Job(ClinicRow):
     error = models.TextField(blank=True, help_text="For users: why it failed, or what it needs to know.")
     missing = models.CharField(max_length=16, blank=True)
     choices = models.JSONField(default=list)
+    preview = models.JSONField(default=list, help_text="Samples of the channels that the question is about.")
 
     class Meta:
         constraints = (

@@ -1,6 +1,7 @@
 """Which of the analysis's settings apply to a recording, and which were changed."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from analysis import InputError, Settings
@@ -8,6 +9,8 @@ from analysis.settings import Option
 from webapp.recordings.models import Kind
 
 _GROUPS_WITHOUT_ECG: dict[str, tuple[str, ...]] = {Kind.PPG: ("ppg", "episodes"), Kind.RR: ("episodes",)}
+# Methods that work on one kind of recording only.
+_ONLY_FOR = {("episodes.detector", "anf"): Kind.ECG, ("episodes.detector", "svm"): Kind.PPG}
 
 
 def group_of(option: Option) -> str:
@@ -17,7 +20,7 @@ def group_of(option: Option) -> str:
 
 def offered(kind: str) -> list[Option]:
     """The settings that act on this kind of recording, each with its default."""
-    everything = Settings().describe()
+    everything = [_with_fitting_choices(option, kind) for option in Settings().describe()]
     if kind == Kind.ECG:
         return [option for option in everything if group_of(option) != "ppg"]
     return [option for option in everything if group_of(option) in _GROUPS_WITHOUT_ECG[kind]]
@@ -36,4 +39,12 @@ def checked(kind: str, values: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(
             f"Leave out what has no effect on this kind of recording: {', '.join(sorted(idle))}."
         )
+    for (name, method), needed in _ONLY_FOR.items():
+        if chosen.get(name) == method and kind != needed:
+            raise InputError(f"{name} = {method} works on {needed.label} only. Choose another.")
     return chosen
+
+
+def _with_fitting_choices(option: Option, kind: str) -> Option:
+    fitting = (choice for choice in option.choices if _ONLY_FOR.get((option.name, choice), kind) == kind)
+    return replace(option, choices=tuple(fitting))

@@ -1,6 +1,7 @@
 """What a worker does with a job: fetch the files, analyse them, store the result."""
 
 import logging
+import re
 import threading
 import time
 import uuid
@@ -14,11 +15,12 @@ from django.db import DatabaseError, OperationalError, connection
 
 import analysis
 from analysis.recording import Kind
-from webapp.recordings import jobs, storage
+from webapp.recordings import jobs, preview, storage
 from webapp.recordings.models import Recording
 
 _log = logging.getLogger(__name__)
 _REPORT_INTERVAL_S = 0.4
+_NAMES_A_FLAG = re.compile(r"(?P<question>.+) with --(?P<missing>fs|kind|channel)\.", re.DOTALL)
 
 
 def run(job_id: uuid.UUID) -> None:
@@ -30,9 +32,9 @@ def run(job_id: uuid.UUID) -> None:
         try:
             _analyze(lease)
         except analysis.NeedsInputError as error:
-            lease.ask(error.missing, error.question, error.choices)
+            lease.ask(error.missing, error.question, error.choices, preview.to_stored(error.preview))
         except analysis.InputError as error:
-            lease.fail(str(error))
+            _refuse(lease, str(error))
         except jobs.LeaseLostError:
             _log.warning("Job %s was taken back from this worker.", job_id)
         except (OSError, OperationalError, MemoryError):
@@ -69,6 +71,14 @@ def _analyze(lease: jobs.Lease) -> None:
             trace_keys = {path.name: store(path) for path in sorted(outputs.iterdir())}
             result.save(outputs / "result.npz")
             lease.complete(result, store(outputs / "result.npz"), trace_keys)
+
+
+def _refuse(lease: jobs.Lease, message: str) -> None:
+    """Where the remedy is a command-line flag, the web asks for its value instead."""
+    if remedy := _NAMES_A_FLAG.fullmatch(message):
+        lease.ask(remedy["missing"], remedy["question"])
+    else:
+        lease.fail(message)
 
 
 def _fetch_originals(recording: Recording, folder: Path) -> list[Path]:

@@ -17,7 +17,7 @@ from webapp.recordings import jobs, storage
 from webapp.recordings.models import Original, Patient, Recording
 
 _log = logging.getLogger(__name__)
-_MAX_NAME_BYTES = 255
+_MAX_NAME_BYTES = _MAX_TITLE_LENGTH = 255
 
 
 class StorageError(Exception):
@@ -36,11 +36,11 @@ def accept(
     if not files:
         raise InputError("No file was sent: choose at least one.")
     try:
-        with storage.scratch_folder() as folder:
-            groups = analysis.io.group_files([_stage(file, folder) for file in files])
+        with storage.scratch_folder() as folder, storage.scratch_folder() as unpacked:
+            groups = analysis.io.split_recordings([_stage(file, folder) for file in files], unpacked)
             if not groups:
                 raise InputError("None of these files is a recording: choose the device's export.")
-            titled = [(group[0].name, group) for group in groups]
+            titled = [(_title(group[0], unpacked), group) for group in groups]
             return _create(member, titled, patient=patient, fs_hz=fs_hz, kind=kind)
     except OSError as error:
         _log.error("Could not store an upload: %s", error.strerror)
@@ -67,6 +67,15 @@ def _stage(file: "UploadedFile[bytes]", folder: Path) -> Path:
         raise InputError(f"Two files are named “{name}”: rename one, or upload them separately.")
     shutil.move(file.temporary_file_path(), path)
     return path
+
+
+def _title(main: Path, unpacked: Path) -> str:
+    """A member of an archive goes by its path, since every E4 export has a BVP.csv."""
+    if not main.is_relative_to(unpacked):
+        return main.name
+    # The first folder only numbers the archive.
+    title = "/".join(main.relative_to(unpacked).parts[1:])
+    return title if len(title) <= _MAX_TITLE_LENGTH else "…" + title[1 - _MAX_TITLE_LENGTH :]
 
 
 def _create(

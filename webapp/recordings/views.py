@@ -15,8 +15,9 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from analysis import InputError
 from webapp.clinics.access import member_or_404, memberships, signed_in, visible
-from webapp.recordings import jobs, storage, uploads
+from webapp.recordings import jobs, preview, storage, uploads
 from webapp.recordings.forms import AnswerForm, UploadForm
+from webapp.recordings.middleware import too_large_message
 from webapp.recordings.models import Recording, Status, StoredResult
 from webapp.recordings.reanalysis import ReanalysisForm
 
@@ -49,7 +50,8 @@ def home(request: HttpRequest) -> HttpResponse:
 def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     member = member_or_404(request, clinic_id)
     rows = visible(Recording, member.user).filter(clinic=member.clinic).order_by("-created_at")
-    paginator = Paginator(rows.select_related("patient", "latest_job", "latest_result"), _PAGE_SIZE)
+    rows = rows.select_related("patient", "latest_job", "latest_result").defer("latest_job__preview")
+    paginator = Paginator(rows, _PAGE_SIZE)
     page = paginator.get_page(request.GET.get("page"))
     context = {
         "clinic": member.clinic,
@@ -57,6 +59,8 @@ def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
         "is_live": any(recording.job.is_active for recording in page),
         "form": UploadForm(),
         "max_files": settings.DATA_UPLOAD_MAX_NUMBER_FILES,
+        "max_bytes": settings.UPLOAD_MAX_BYTES,
+        "too_large": too_large_message(),
     }
     return render(request, "recordings/list.html", context)
 
@@ -139,5 +143,11 @@ def _starting_options(recording: Recording, latest: StoredResult, source: str | 
 
 
 def _status_page(request: HttpRequest, recording: Recording, form: AnswerForm) -> HttpResponse:
-    context = {"clinic": recording.clinic, "recording": recording, "job": recording.job, "form": form}
+    context = {
+        "clinic": recording.clinic,
+        "recording": recording,
+        "job": recording.job,
+        "form": form,
+        "sketches": [preview.sketch(channel) for channel in recording.job.preview],
+    }
     return render(request, "recordings/status.html", context)

@@ -66,7 +66,7 @@ class Index:
 
 @dataclass(frozen=True)
 class Activity:
-    runs: Listing
+    runs: Listing[Episode]
     has_measures: bool
     termination_hz: float | None
     """The threshold of the termination rule; None where the rule judged no episode."""
@@ -89,7 +89,7 @@ def describe(result: Result) -> Activity | None:
     is_judged = any(run.atrial and run.atrial.termination for run in result.episodes)
     threshold_hz = result.settings.get("frequency.termination_hz") if is_judged else None
     has_measures = any(run.atrial and not run.atrial.problem for run in result.episodes)
-    return Activity(listing(list(result.episodes)), has_measures, threshold_hz)
+    return Activity(listing(result.episodes), has_measures, threshold_hz)
 
 
 def select(result: Result, start_s: float, end_s: float) -> Selected:

@@ -16,8 +16,8 @@ from django.views.decorators.http import require_safe
 
 from webapp.recordings import storage
 from webapp.recordings.views import recording_or_404, version_or_404
-from webapp.reports import atrial, overview, versions
-from webapp.reports.figures import comparison, intervals, spectrogram, spectrum, timeline, waveform
+from webapp.reports import atrial, indexes, overview, versions
+from webapp.reports.figures import comparison, intervals, lorenz, spectrogram, spectrum, timeline, waveform
 
 _SIGNAL_TRACE, _ATRIAL_TRACE = "signal.trace", "atrial.trace"
 
@@ -44,6 +44,10 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
         "has_waveform": has_waveform,
         "has_atrial_signal": has_atrial_signal,
         "atrial": atrial.describe(result) if has_atrial_signal else None,
+        "indexes": indexes.describe(result),
+        "is_svm_deciding": result.settings.get("episodes.detector") == "svm",
+        "lorenz": lorenz.figure(result),
+        "lorenz_points": lorenz.MAX_POINTS,
         "versions": versions.listing(recording),
         "timeline": timeline.figure(result),
         "viewer": {

@@ -44,6 +44,7 @@ def test_a_failure_keeps_the_earlier_result(analysed, owner, work):
         ({"settings": {"episodes.min_episode_s": 1}}, "min_episode_s"),
         ({"settings": {"episodes.detector": ["dash"]}}, "valid string"),
         ({"settings": {"atrial.method": "svd"}}, "no effect"),
+        ({"settings": {"episodes.detector": "svm"}}, "PPG only"),
         ({"episodes.detector": "dash"}, "episodes.detector"),
     ],
 )

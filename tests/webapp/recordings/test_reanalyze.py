@@ -92,3 +92,10 @@ def test_after_a_failure_the_report_stands_and_the_choice_can_be_changed(analyse
 def test_before_there_is_a_result_it_leads_to_the_status(queued, owner):
     assert _choose(owner, queued, {}).url == reverse("recording", args=[queued.pk])
     assert Job.objects.count() == 1
+
+
+@pytest.mark.parametrize(("kind", "own"), [("ecg", {"anf"}), ("ppg", {"svm"}), ("rr", set())])
+def test_a_detector_is_offered_only_for_the_signal_that_it_needs(owner, with_result, kind, own):
+    field = _form_page(owner, with_result(samples.result(kind))).context["form"].fields["episodes.detector"]
+
+    assert set(dict(field.choices)) == {"fused", "intervals", "dash"} | own

@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 from django.urls import reverse
 
+import analysis
 from tests.webapp import samples
 from webapp.recordings import jobs
 from webapp.recordings.models import Job, Status
@@ -58,3 +60,47 @@ def test_earlier_answers_outlast_the_next_question(without_rate, owner):
     assert "&lt;b&gt;" in _answer(owner, without_rate, channel="not offered").text
     _answer(owner, without_rate, channel="<b>")
     assert (without_rate.job.fs_hz, without_rate.job.channels) == (250, ["<b>"])
+
+
+def test_each_question_in_a_row_comes_with_the_signal(owner, work):
+    noise = np.random.default_rng(0).normal(size=5000).cumsum()
+    recording = owner.add_recording(samples.named("a.csv", "\n".join(map(str, ["value", *noise])).encode()))
+    for missing, answer in (("fs", "250"), ("kind", "ppg")):
+        work()
+        page = owner.browser.get(reverse("recording", args=[recording.pk]))
+        assert list(page.context["form"].fields) == [missing]
+        assert page.context["sketches"][0].path.count("L") > 100
+        assert "Samples of value" in page.text
+        _answer(owner, recording, **{missing: answer})
+    work()
+
+    recording.refresh_from_db()
+    assert (recording.latest_result.kind, recording.latest_result.duration_s) == ("ppg", pytest.approx(20))
+
+
+def test_a_preview_breaks_at_missing_samples_and_its_names_stay_text(queued, owner, work, monkeypatch):
+    def read(*args, **kwargs):
+        preview = {"<b>": [0, 4, np.nan, 2, 1], "flat": [7, 7], "empty": [np.nan, np.nan]}
+        raise analysis.NeedsInputError("fs", "Give the rate", preview=preview)
+
+    monkeypatch.setattr(analysis, "read", read)
+    work()
+
+    page = owner.browser.get(reverse("recording", args=[queued.pk]))
+    assert [each.path for each in page.context["sketches"]] == ["M0 200L1 0M3 100L4 150", "M0 100L1 100"]
+    assert "&lt;b&gt;" in page.text
+    assert "<b>" not in page.text
+
+
+def test_a_remedy_that_names_a_flag_becomes_a_question(owner, work):
+    header = "a 17 250 500\n" + "".join(f"a.dat 16 200/mV 16 0 0 0 0 ECG{n}\n" for n in range(17))
+    recording = owner.add_recording(
+        samples.named("a.hea", header.encode()), samples.named("a.dat", bytes(17_000))
+    )
+    work()
+
+    page = owner.browser.get(reverse("recording", args=[recording.pk])).text
+    assert "the limit is 16" in page
+    assert "--channel" not in page
+    _answer(owner, recording, channel="ECG1, ECG2")
+    assert (recording.job.status, recording.job.channels) == (Status.QUEUED, ["ECG1", "ECG2"])

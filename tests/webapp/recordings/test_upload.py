@@ -30,6 +30,26 @@ def test_one_drop_becomes_a_recording_for_each_header_or_lone_file(owner):
     assert found == {"a.hea": {"a.hea", "a.dat"}, "b.csv": {"b.csv"}}
 
 
+def test_a_zip_of_many_becomes_a_recording_for_each_even_under_one_name(owner, work, settings):
+    files = {f"{n_s}/ecg.csv": samples.ecg_csv(duration_s=n_s).getvalue() for n_s in (10, 20)}
+    response = owner.upload(samples.zipped("ward.zip", files | {"notes.txt": b"Two patients."}))
+    work()
+
+    assert response.json() == {"url": reverse("recordings", args=[owner.clinic.pk])}
+    found = {each.title: each.latest_result.duration_s for each in Recording.objects.all()}
+    assert found == pytest.approx({"ward.zip/10/ecg.csv": 10, "ward.zip/20/ecg.csv": 20})
+    assert not list(settings.FILE_UPLOAD_TEMP_DIR.iterdir())
+
+
+def test_a_zip_of_one_recording_or_a_broken_one_stays_whole(owner, work):
+    whole = samples.zipped("one.zip", {"ecg.csv": samples.ecg_csv(duration_s=10).getvalue()})
+    owner.upload(whole, samples.named("cut.zip", whole.getvalue()[:500]))
+    work()
+
+    found = {each.file_name: each.job.status for each in Recording.objects.all()}
+    assert found == {"one.zip": Status.DONE, "cut.zip": Status.FAILED}
+
+
 def test_a_patient_id_is_matched_within_the_clinic_only(owner, teammate, outsider):
     first, second, foreign = (
         person.add_recording(samples.ecg_csv(), patient="P-1") for person in (owner, teammate, outsider)

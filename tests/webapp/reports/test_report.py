@@ -1,19 +1,15 @@
 import re
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pytest
 from django.urls import reverse
 
 from analysis import Settings
-from analysis.result import Beats, Episode, Unreadable
+from analysis.result import Beats, Episode, Events, Evidence, Pause, RateExtreme, Source, Unreadable
 from tests.webapp import samples
 
 AF = {"verdict": "af", "af_burden_pct": 25.0, "episodes": (Episode(100, 250, "af", False, 121.0),)}
-
-
-@pytest.fixture
-def report_of(owner, with_result):
-    return lambda result: owner.browser.get(reverse("report", args=[with_result(result).pk]))
 
 
 def _traces(response):
@@ -112,3 +108,81 @@ def test_a_version_whose_row_holds_no_settings_takes_them_from_its_file(owner, w
     recording.results.update(options={})
 
     assert "episodes.min_episode_s = 45<" in owner.browser.get(reverse("report", args=[recording.pk])).text
+
+
+@pytest.mark.parametrize(
+    ("evidence", "said", "unsaid"),
+    [
+        (Evidence(0.97), ["irregular as in AF (97%)"], ["P waves", "clean lead"]),
+        (
+            Evidence(0.04, 0.999, 0.0, 1.0),
+            ["do not suggest AF (4%)", "f-waves (&gt;99%)"],
+            ["mimic", "clean lead"],
+        ),
+        (
+            Evidence(0.5, 0.1, 0.25, 0.6),
+            ["leave it open", "do not support", "25% of the", "Only 60%"],
+            ["P waves"],
+        ),
+    ],
+)
+def test_an_episode_says_how_sure_it_is_and_why(report_of, evidence, said, unsaid):
+    run = Episode(100, 250, "af", False, confidence=0.874, evidence=evidence)
+    page = report_of(samples.result(**AF | {"episodes": (run,)})).text
+
+    assert all(text in page for text in (">87%<", *said))
+    assert not any(text in page for text in unsaid)
+
+
+def test_what_a_result_does_not_hold_gets_no_panel(report_of):
+    page = report_of(samples.result(**AF)).text
+
+    assert not any(text in page for text in ("Confidence", "Pauses", "Clean beats"))
+
+
+def test_pauses_extremes_and_ectopy_lead_into_the_viewer(report_of):
+    classes = np.full(200, b"N")
+    classes[[50, 70, 90]] = b"V"
+    events = Events((Pause(30, 2.1), Pause(75, 3.4)), RateExtreme(70, 38), RateExtreme(9, 141), 3, 0, 3, 0)
+    page = report_of(samples.result(beats=Beats(np.arange(200.0), np.ones(200), classes), events=events)).text
+
+    for text, time_s in (("38 bpm", 70), ("141 bpm", 9), ("3 (1.5%), first", 50), ("longest 3.4 s", 75)):
+        assert f'{text} at <button class="link" data-start-s="{time_s}.00"' in page
+    assert '<tr data-start-s="30.00"' in page
+    assert "<dt>Supraventricular</dt><dd>None" in page
+    assert "<dt>Paced" not in page
+
+
+def test_without_an_ecg_premature_beats_have_no_class(report_of):
+    page = report_of(samples.result("ppg", events=Events(n_premature=15))).text
+
+    assert "<dt>Premature</dt><dd>15 (2%)</dd>" in page
+    assert "<dt>Ventricular" not in page
+
+
+@pytest.mark.parametrize(
+    ("start", "shown"),
+    [
+        (None, "Not stated in the file"),
+        (datetime(2024, 3, 5, 23, 30), "5 Mar 2024, 23:30:00 by the device’s clock"),
+        (datetime(2024, 3, 5, 23, 30, tzinfo=UTC), "5 Mar 2024, 23:30:00 UTC"),
+        (
+            datetime(2024, 3, 5, 23, 30, tzinfo=timezone(-timedelta(hours=3.5))),
+            "5 Mar 2024, 23:30:00 UTC-03:30",
+        ),
+    ],
+)
+def test_it_states_what_was_read(report_of, start, shown):
+    source = Source("EDF+", "ecg", 511.68, 600, ("I", "II", "<b>"), ("mV", "mV", ""), start)
+    page = report_of(samples.result(source=source, clean_shares=(1.0, 0.75, 0.0))).text
+
+    for expected in (
+        "EDF+",
+        "511.68 Hz",
+        "I, II (mV)",
+        "&lt;b&gt; (no unit stated)",
+        "II: 75%",
+        f">{shown}<",
+    ):
+        assert expected in page
+    assert "<b>" not in page

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
+from analysis.result import Beats, Unreadable
 from tests.webapp import samples
 
 
@@ -57,3 +58,34 @@ def test_a_window_past_the_end_is_empty(analysed, owner):
 @pytest.mark.parametrize(("start_s", "end_s"), [("", 1), (5, 1), (-1, 1), (0, "inf"), ("nan", 1)])
 def test_a_senseless_window_is_refused(analysed, owner, start_s, end_s):
     assert _window(owner, analysed, start_s=start_s, end_s=end_s).status_code == 400
+
+
+def test_pulses_are_marked_on_the_wave_and_motion_is_told_from_noise(owner, with_result):
+    time_s = np.arange(1.0, 600)
+    beats = Beats(time_s, np.ones(599), foot_s=time_s - 0.25, peak_s=time_s + 0.25)
+    unreadable = (Unreadable(12, 14, "motion"), Unreadable(16, 30, "noise"))
+    recording = with_result(
+        samples.result("ppg", beats=beats, unreadable=unreadable), signal=samples.sine(1, "")
+    )
+    figure = _window(owner, recording, start_s=10, end_s=20).json()
+
+    marks = {trace["name"]: trace for trace in figure["data"]}
+    assert marks["Systolic peak"]["y"] == pytest.approx([0.05] * 10, abs=1e-3)
+    assert marks["Diastolic minimum"]["y"] == pytest.approx([-0.05] * 10, abs=1e-3)
+    motion, noise = marks["Motion"], marks["Unreadable"]
+    assert (motion["x"][1:3], noise["x"][1:3]) == ([12, 14], [16, 20])
+    assert motion["fillcolor"] != noise["fillcolor"]
+    assert figure["layout"][f"yaxis{motion['yaxis'][1:]}"]["overlaying"] == marks["Systolic peak"]["yaxis"]
+    assert "Systolic peak" not in _window(owner, recording, start_s=0, end_s=600).text
+    assert _window(owner, recording, start_s=700, end_s=710).status_code == 200
+
+
+@pytest.mark.parametrize("end_s", [10, 600])
+def test_beats_that_are_not_normal_carry_their_letter_at_any_zoom(owner, with_result, end_s):
+    classes = np.full(600, b"N")
+    classes[[3, 5, 6]] = b"V", b"S", b"V"
+    result = samples.result(beats=Beats(np.arange(600.0), np.ones(600), classes))
+    figure = _window(owner, with_result(result, signal=samples.sine(1)), start_s=0, end_s=end_s).json()
+
+    letters = {trace["text"]: trace["x"] for trace in figure["data"] if trace.get("text") in ("S", "V", "P")}
+    assert letters == {"V": [3, 6], "S": [5]}

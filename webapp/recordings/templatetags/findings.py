@@ -1,5 +1,7 @@
 """The words and number formats for findings, the same on every page."""
 
+from datetime import datetime
+
 from django import template
 
 from analysis.result import Episode, Termination
@@ -52,6 +54,17 @@ def elapsed(time_s: float) -> str:
     """Time from the start of the recording: ``0:12:05``, ``3 d 4:00:00``. As time.js writes it."""
     days, hours, minutes, seconds = _split(int(time_s))
     return f"{f'{days} d ' if days else ''}{hours}:{minutes:02d}:{seconds:02d}"
+
+
+@register.filter
+def start_time(start: datetime | None) -> str:
+    """As the file gives it, never moved to another zone."""
+    if start is None:
+        return "Not stated in the file"
+    clock, offset = f"{start.day} {start:%b %Y, %H:%M:%S}", f"{start:%z}"
+    if not offset:
+        return f"{clock} by the device’s clock"
+    return f"{clock} UTC{offset[:3]}:{offset[3:5]}".removesuffix("+00:00")
 
 
 @register.filter

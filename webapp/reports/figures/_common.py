@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.result import Result
+from analysis.result import Episode, Result
 
 Figure = dict[str, Any]
 
@@ -55,15 +55,28 @@ def layout(start_s: float, end_s: float, height_px: int, **settings: Any) -> Fig
     }
 
 
-def stretches(result: Result, start_s: float, end_s: float) -> list[Stretches]:
-    """What lies in the window, in drawing order. Unreadable time covers an episode that spans it."""
+def runs_by_rhythm(result: Result) -> list[tuple[str, str, list[Episode]]]:
+    """Each rhythm's label, colour token and runs."""
     runs = result.episodes
     af_label = "AF" if result.source.kind == "ecg" else "Suggestive of AF"
-    groups: list[tuple[str, str, Any]] = [
+    return [
         ("Brief run", "brief", [run for run in runs if run.brief]),
         ("Flutter", "flutter", [run for run in runs if not run.brief and run.rhythm == "flutter"]),
         (af_label, "af", [run for run in runs if not run.brief and run.rhythm == "af"]),
-        ("Unreadable", "unreadable", result.unreadable),
+    ]
+
+
+def ground(result: Result) -> tuple[str, str]:
+    """The label and colour token of readable time outside every run."""
+    return ("Not classified", "line") if result.verdict == "inconclusive" else ("No AF", "no-af")
+
+
+def stretches(result: Result, start_s: float, end_s: float) -> list[Stretches]:
+    """What lies in the window, in drawing order. Unreadable time covers an episode that spans it."""
+    groups: list[tuple[str, str, Any]] = [
+        *runs_by_rhythm(result),
+        ("Unreadable", "unreadable", [each for each in result.unreadable if each.cause != "motion"]),
+        ("Motion", "motion", [each for each in result.unreadable if each.cause == "motion"]),
     ]
     found = []
     for label, token, items in groups:
@@ -72,11 +85,14 @@ def stretches(result: Result, start_s: float, end_s: float) -> list[Stretches]:
             for item in items
             if item.start_s < end_s and item.end_s > start_s
         ]
-        if len(spans_s) > _MERGE_ABOVE:
-            spans_s = _merged(spans_s, (end_s - start_s) * _INVISIBLE_GAP)
         if spans_s:
-            found.append(Stretches(label, token, spans_s))
+            found.append(Stretches(label, token, thinned(spans_s, end_s - start_s)))
     return found
+
+
+def thinned(spans_s: list[tuple[float, float]], width_s: float) -> list[tuple[float, float]]:
+    """Of very many spans, joins those that would touch in a figure this wide."""
+    return merged(spans_s, width_s * _INVISIBLE_GAP) if len(spans_s) > _MERGE_ABOVE else spans_s
 
 
 def band(group: Stretches, yaxis: str) -> Figure:
@@ -100,16 +116,15 @@ def band(group: Stretches, yaxis: str) -> Figure:
 
 def rhythm_bands(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Figure]:
     """The rhythm lane: every stretch, over a ground for the rest of the recording."""
-    label, token = ("Not classified", "line") if result.verdict == "inconclusive" else ("No AF", "no-af")
-    ground = Stretches(label, token, [(start_s, max(start_s, min(end_s, result.source.duration_s)))])
-    return [band(group, yaxis) for group in (ground, *stretches(result, start_s, end_s))]
+    rest = Stretches(*ground(result), [(start_s, max(start_s, min(end_s, result.source.duration_s)))])
+    return [band(group, yaxis) for group in (rest, *stretches(result, start_s, end_s))]
 
 
-def _merged(spans_s: list[tuple[float, float]], gap_s: float) -> list[tuple[float, float]]:
-    merged = spans_s[:1]
+def merged(spans_s: list[tuple[float, float]], gap_s: float) -> list[tuple[float, float]]:
+    joined = spans_s[:1]
     for left, right in spans_s[1:]:
-        if left - merged[-1][1] < gap_s:
-            merged[-1] = (merged[-1][0], right)
+        if left - joined[-1][1] < gap_s:
+            joined[-1] = (joined[-1][0], right)
         else:
-            merged.append((left, right))
-    return merged
+            joined.append((left, right))
+    return joined

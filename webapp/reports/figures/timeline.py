@@ -1,28 +1,44 @@
-"""The whole recording: a lane of rhythms over the heart rate."""
+"""The whole recording: a lane of rhythms, for PPG one of the SVM's classes, and the heart rate."""
 
 import numpy as np
 
-from analysis.result import Result
-from webapp.reports.figures._common import Figure, axis, layout, numbers, rhythm_bands
+from analysis.result import Indexes, Result
+from webapp.reports.figures._common import (
+    Figure,
+    Stretches,
+    axis,
+    band,
+    layout,
+    merged,
+    numbers,
+    rhythm_bands,
+    thinned,
+)
+from webapp.reports.indexes import SVM_CLASSES
 
 _MAX_POINTS = 2000
 _N_BINS = 600
 _RANGE_PERCENTILES = (5, 95)
+_CLASS_TOKENS = {"sinus": "no-af", "other": "other-class", "af": "af"}
 
 
 def figure(result: Result) -> Figure:
     duration_s = max(result.source.duration_s, 1.0)
+    classes = _class_bands(result.indexes, duration_s) if result.indexes else []
+    lanes = {"yaxis2": _lane("Rhythm", 0.88)} | ({"yaxis3": _lane("SVM", 0.73)} if classes else {})
     return {
-        "data": [*rhythm_bands(result, 0, duration_s, "y2"), *heart_rate(result, duration_s)],
+        "data": [*rhythm_bands(result, 0, duration_s, "y2"), *classes, *heart_rate(result, duration_s)],
         "layout": layout(
             0,
             duration_s,
-            250,
+            280 if classes else 250,
             margin={"l": 64, "r": 28, "t": 30, "b": 28},
             showlegend=True,
             legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
-            yaxis=axis(domain=[0, 0.82], title={"text": "Heart rate (bpm)"}, rangemode="tozero"),
-            yaxis2=axis(domain=[0.88, 1], range=[0, 1], tickvals=[0.5], ticktext=["Rhythm "], showgrid=False),
+            yaxis=axis(
+                domain=[0, 0.67 if classes else 0.82], title={"text": "Heart rate (bpm)"}, rangemode="tozero"
+            ),
+            **lanes,
         ),
     }
 
@@ -33,6 +49,21 @@ def heart_rate(result: Result, duration_s: float) -> list[Figure]:
     if len(time_s) <= _MAX_POINTS:
         return _each_beat(time_s, rate_bpm)
     return _binned(time_s, rate_bpm, duration_s)
+
+
+def _lane(label: str, bottom: float) -> Figure:
+    domain = [bottom, bottom + 0.12]
+    return axis(domain=domain, range=[0, 1], tickvals=[0.5], ticktext=[f"{label} "], showgrid=False)
+
+
+def _class_bands(indexes: Indexes, duration_s: float) -> list[Figure]:
+    bands = []
+    for name, token in _CLASS_TOKENS.items():
+        if own := [window for window, found in enumerate(indexes.classes) if found == name]:
+            spans_s = merged(list(zip(indexes.start_s[own], indexes.end_s[own], strict=True)), gap_s=1.0)
+            group = Stretches(f"SVM: {SVM_CLASSES[name]}", token, thinned(spans_s, duration_s))
+            bands.append(band(group, "y3"))
+    return bands
 
 
 def _each_beat(time_s: np.ndarray, rate_bpm: np.ndarray) -> list[Figure]:

@@ -7,10 +7,10 @@ import numpy as np
 
 from analysis.result import Result
 from analysis.traces import Trace, Window
+from webapp.reports.figures import _marks
 from webapp.reports.figures._common import Figure, axis, layout, numbers, plain, rhythm_bands
 
 _MAX_POINTS = 6500
-_MAX_MARKED_BEATS = 150
 _LANE_PX, _BEATS_PX, _MARGINS_PX = 12, 26, 36
 # The large squares of ECG paper.
 _PAPER_S, _PAPER_MV = 0.2, 0.5
@@ -30,13 +30,14 @@ def figure(
     result: Result, start_s: float, end_s: float, signal: Trace, atrial: Trace | None = None
 ) -> Figure:
     on_paper = result.source.kind == "ecg" and end_s - start_s <= _PAPER_UP_TO_S
-    rows = _channel_rows(signal, start_s, end_s, on_paper)
+    window = signal.window(start_s, end_s, _MAX_POINTS)
+    rows = _channel_rows(signal, window, on_paper)
     if atrial:
         rows.append(_atrial_row(atrial, start_s, end_s))
     top_px = sum(row.height_px for row in rows)
     plot_px = _LANE_PX + _BEATS_PX + top_px
 
-    data = [*rhythm_bands(result, start_s, end_s, "y"), _beat_marks(result, start_s, end_s)]
+    data = [*rhythm_bands(result, start_s, end_s, "y"), *_marks.beats(result, start_s, end_s, "y2")]
     axes = {
         "yaxis": axis(domain=[1 - _LANE_PX / plot_px, 1], range=[0, 1], visible=False),
         "yaxis2": axis(domain=[top_px / plot_px, 1 - _LANE_PX / plot_px], range=[-1, 1], visible=False),
@@ -46,6 +47,12 @@ def figure(
         domain = [(top_px - row.height_px) / plot_px, (top_px - 0.12 * row.height_px) / plot_px]
         axes[f"yaxis{number}"] = axis(domain=domain, **row.scale)
         top_px -= row.height_px
+    if result.source.kind == "ppg":
+        shade = len(rows) + 3
+        data += _marks.pulses(result.beats, window, "y3") + _marks.shading(
+            result, start_s, end_s, f"y{shade}"
+        )
+        axes[f"yaxis{shade}"] = axis(overlaying="y3", range=[0, 1], visible=False)
     figure_layout = layout(start_s, end_s, plot_px + _MARGINS_PX, dragmode="pan", **axes)
     if on_paper:
         minor = {"dtick": _PAPER_S, "showgrid": True, "gridcolor": "var(--paper)"}
@@ -53,8 +60,7 @@ def figure(
     return {"data": data, "layout": figure_layout}
 
 
-def _channel_rows(trace: Trace, start_s: float, end_s: float, on_paper: bool) -> list[_Row]:
-    window = trace.window(start_s, end_s, _MAX_POINTS)
+def _channel_rows(trace: Trace, window: Window, on_paper: bool) -> list[_Row]:
     height_px = 220 if len(trace.names) == 1 else 150 if len(trace.names) <= 3 else 90
     rows = []
     for name, unit, values in zip(trace.names, trace.units, window.values, strict=True):
@@ -101,22 +107,3 @@ def _voltage_scale(values_mv: np.ndarray, on_paper: bool) -> Figure:
         minor = {"dtick": _PAPER_MV, "showgrid": True, "gridcolor": "var(--paper)"}
         scale |= {"dtick": 1, "gridcolor": "var(--paper)", "minor": minor}
     return scale
-
-
-def _beat_marks(result: Result, start_s: float, end_s: float) -> Figure:
-    first, last = np.searchsorted(result.beats.time_s, (start_s, end_s))
-    shown = slice(first, last if last - first <= _MAX_MARKED_BEATS else first)
-    rr_ms = numbers(result.beats.rr_s[shown] * 1000, 0)
-    return {
-        "name": "Beats",
-        "x": numbers(result.beats.time_s[shown], 3),
-        "y": [0] * len(rr_ms),
-        "yaxis": "y2",
-        "mode": "markers+text" if len(rr_ms) <= 24 else "markers",
-        "marker": {"symbol": "triangle-down", "size": 8, "color": "var(--accent)"},
-        "text": ["" if value is None else f"{value:.0f}" for value in rr_ms],
-        "textposition": "middle left",
-        "textfont": {"size": 10},
-        "hovertext": ["Beat" if value is None else f"{value:.0f} ms since the last beat" for value in rr_ms],
-        "hoverinfo": "text",
-    }

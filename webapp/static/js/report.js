@@ -1,7 +1,7 @@
 // Links the timeline, the tables, the viewer and the atrial section.
 
 import { createAtrial } from "./atrial.js";
-import { parseFigure } from "./plot.js";
+import { drawPlain, parseFigure } from "./plot.js";
 import { createTimeline } from "./timeline.js";
 import { createViewer } from "./viewer.js";
 
@@ -39,3 +39,4 @@ document.addEventListener("click", (event) => {
 });
 
 viewer.showOnset(settings.focus_s);
+if (byId("lorenz")) drawPlain(byId("lorenz"), parseFigure(byId("lorenz-figure").textContent));

@@ -1,5 +1,7 @@
 // Gathers dropped or chosen files and sends them with a progress bar.
 
+// The server counts each file's headers too, and a browser may not show a refusal that comes mid-upload.
+const HEADER_BYTES = 2000;
 const form = document.getElementById("upload");
 const picker = form.querySelector("[type=file]");
 const submit = form.querySelector("[type=submit]");
@@ -74,8 +76,10 @@ function send() {
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  const { maxFiles } = form.dataset;
+  const { maxFiles, maxBytes, tooLarge } = form.dataset;
+  const sizeBytes = [...chosen].reduce((sum, file) => sum + file.size + HEADER_BYTES, 0);
   if (chosen.size > Number(maxFiles)) refuse(`Too many files: upload at most ${maxFiles} at a time.`);
+  else if (sizeBytes > Number(maxBytes)) refuse(tooLarge);
   else send();
 });
 picker.addEventListener("change", () => {
@@ -93,7 +97,7 @@ document.addEventListener("drop", (event) => {
   event.preventDefault();
   form.classList.remove("dragging");
   if ([...event.dataTransfer.items].some((item) => item.webkitGetAsEntry()?.isDirectory)) {
-    refuse("That is a folder: open it and drop the files inside.");
+    refuse("That is a folder: zip it, or open it and drop the files inside.");
   } else {
     add(event.dataTransfer.files);
   }

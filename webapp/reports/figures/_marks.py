@@ -1,0 +1,106 @@
+"""What the viewer draws over a waveform: beats and their classes, pulse marks, and shading."""
+
+import numpy as np
+
+from analysis.result import Beats, Result
+from analysis.traces import Window
+from webapp.reports.figures._common import Figure, band, numbers, stretches
+
+_MAX_MARKED_BEATS = 150
+_CLASSES = {"S": "Supraventricular", "V": "Ventricular", "P": "Paced"}
+
+
+def beats(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Figure]:
+    """A triangle for each beat, or its letter where it is not normal."""
+    first, last = np.searchsorted(result.beats.time_s, (start_s, end_s))
+    time_s, rr_s, classes = (
+        result.beats.time_s[first:last],
+        result.beats.rr_s[first:last],
+        result.beats.classes,
+    )
+    classes = np.full(len(time_s), b"N") if classes is None else classes[first:last]
+    marks = []
+    for letter in _CLASSES:
+        # A few ectopic beats still show where the normal ones are too many to mark.
+        if 0 < (is_own := classes == letter.encode()).sum() <= _MAX_MARKED_BEATS:
+            marks.append(_letters(letter, time_s[is_own]))
+    shown = slice(None if len(time_s) <= _MAX_MARKED_BEATS else 0)
+    marks.append(_triangles(time_s[shown], rr_s[shown], classes[shown] == b"N"))
+    return [mark | {"yaxis": yaxis} for mark in marks]
+
+
+def pulses(found: Beats, window: Window, yaxis: str) -> list[Figure]:
+    """Each pulse's foot and peak, on the wave."""
+    wave = window.values[0]
+    if found.foot_s is None or found.peak_s is None or window.is_envelope or not len(wave):
+        return []
+    time_s = window.start_s + window.step_s * np.arange(len(wave))
+    marks = []
+    for name, marks_s, symbol, token in (
+        ("Diastolic minimum", found.foot_s, "circle-open", "accent"),
+        ("Systolic peak", found.peak_s, "circle", "track"),
+    ):
+        shown_s = marks_s[(marks_s >= time_s[0]) & (marks_s <= time_s[-1])]
+        if len(shown_s) > _MAX_MARKED_BEATS:
+            return []
+        marks.append(
+            {
+                "name": name,
+                "x": numbers(shown_s, 3),
+                "y": np.interp(shown_s, time_s, wave).tolist(),
+                "yaxis": yaxis,
+                "mode": "markers",
+                "marker": {"symbol": symbol, "size": 7, "color": f"var(--{token})"},
+                "hovertemplate": f"{name}<extra></extra>",
+            }
+        )
+    return marks
+
+
+def shading(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Figure]:
+    """Unreadable time. Motion is hatched, so that colour is not all that tells it from noise."""
+    shades = []
+    for group in stretches(result, start_s, end_s):
+        if group.token == "unreadable":
+            shades.append(band(group, yaxis) | {"opacity": 0.2})
+        elif group.token == "motion":
+            hatch = {"shape": "/", "size": 9, "fgcolor": "var(--motion)", "bgcolor": "var(--motion-soft)"}
+            shades.append(band(group, yaxis) | {"opacity": 0.3, "fillpattern": hatch})
+    return shades
+
+
+def _triangles(time_s: np.ndarray, rr_s: np.ndarray, is_normal: np.ndarray) -> Figure:
+    rr_ms = numbers(rr_s * 1000, 0)
+    return {
+        "name": "Beats",
+        "x": numbers(time_s, 3),
+        "y": [0] * len(rr_ms),
+        "mode": "markers+text" if len(rr_ms) <= 24 else "markers",
+        "marker": {
+            "symbol": "triangle-down",
+            # A lettered beat keeps an unseen triangle, which holds its interval clear of the letter.
+            "size": np.where(is_normal, 8, 19).tolist(),
+            "opacity": is_normal.astype(int).tolist(),
+            "color": "var(--accent)",
+            "line": {"width": 0},
+        },
+        "text": ["" if value is None else f"{value:.0f}" for value in rr_ms],
+        "textposition": "middle left",
+        "textfont": {"size": 10},
+        "hovertext": ["Beat" if value is None else f"{value:.0f} ms since the last beat" for value in rr_ms],
+        "hoverinfo": "text",
+    }
+
+
+def _letters(letter: str, time_s: np.ndarray) -> Figure:
+    name = _CLASSES[letter]
+    return {
+        "name": name,
+        "x": numbers(time_s, 3),
+        "y": [0] * len(time_s),
+        "mode": "markers+text",
+        "marker": {"size": 16, "color": f"var(--{name.lower()})"},
+        "text": letter,
+        "textfont": {"size": 11, "weight": 700, "color": "var(--surface)"},
+        "hovertemplate": f"{name} beat<extra></extra>",
+    }
