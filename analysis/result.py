@@ -127,6 +127,8 @@ class Episode:
     confidence: float | None = None
     """The mean probability of its beats. The published detectors give none."""
     evidence: Evidence | None = None
+    review: Literal["", "confirmed", "edited", "added"] = ""
+    """What a reviewer did to it. Always empty in the machine's own result."""
 
     @property
     def duration_s(self) -> float:

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -25,11 +26,11 @@ class BeatSeries:
     duration_s: float
     classes: np.ndarray | None = None
 
-    @property
+    @cached_property
     def unreadable_spans_s(self) -> Floats:
         return _as_spans(self.unreadable)
 
-    @property
+    @cached_property
     def analysable_s(self) -> float:
         return max(self.duration_s - float(np.diff(self.unreadable_spans_s).sum()), 0.0)
 

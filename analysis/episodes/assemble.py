@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis._spans import covered_s
-from analysis._types import Floats
+from analysis._types import Bools, Floats
 from analysis.beats.series import BeatSeries
 from analysis.episodes.labels import Label, RhythmLabels
 from analysis.episodes.settings import EpisodeSettings
@@ -30,13 +30,7 @@ def assemble_episodes(
     firsts = np.concatenate([[0], np.flatnonzero(breaks) + 1])
     lasts = np.append(firsts[1:], len(closing)) - 1
     readable_s = ends_s[lasts] - starts_s[firsts] - covered_s(spans_s, starts_s[firsts], ends_s[lasts])
-    if series.duration_s < SHORT_RECORDING_S:
-        is_full = readable_s > series.analysable_s / 2
-    else:
-        # Bridged time counts toward the length, but cannot make up most of the evidence.
-        is_full = (ends_s[lasts] - starts_s[firsts] >= settings.min_episode_s) & (
-            readable_s >= settings.min_episode_s / 2
-        )
+    is_full = is_full_episode(ends_s[lasts] - starts_s[firsts], readable_s, series, settings.min_episode_s)
     episodes = []
     for run in np.flatnonzero((labels[firsts] != Label.NEITHER) & (is_full | (readable_s >= BRIEF_S))):
         beats = closing[firsts[run] : lasts[run] + 1]
@@ -53,6 +47,13 @@ def assemble_episodes(
             )
         )
     return tuple(episodes)
+
+
+def is_full_episode(length_s: Floats, readable_s: Floats, series: BeatSeries, min_episode_s: float) -> Bools:
+    if series.duration_s < SHORT_RECORDING_S:
+        return readable_s > series.analysable_s / 2
+    # Bridged time counts toward the length, but cannot make up most of the evidence.
+    return (length_s >= min_episode_s) & (readable_s >= min_episode_s / 2)
 
 
 def _interval_bounds_s(series: BeatSeries, closing: np.ndarray) -> tuple[Floats, Floats]:

@@ -1,0 +1,193 @@
+"""A reviewer's edits laid over a result, with burden and verdict worked out again.
+
+Edits name times, not episodes, so any one of them can be left out and the rest still apply.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from analysis._spans import contains, covered_s
+from analysis.beats.series import BeatSeries
+from analysis.episodes.assemble import burden_pct, is_full_episode, mean_rate_bpm
+from analysis.episodes.events import beat_classes, find_events
+from analysis.episodes.labels import RhythmLabels
+from analysis.episodes.settings import EpisodeSettings
+from analysis.episodes.verdict import decide
+from analysis.result import AtrialFindings, Episode, Result, Rhythm, Unreadable
+
+Action = Literal["confirm", "reject", "relabel", "move", "add", "noise", "settle"]
+
+_Span = TypeVar("_Span", Episode, Unreadable)
+# Times come back from a page rounded, and must not leave scraps behind.
+_SLIVER_S = 0.02
+
+
+@dataclass(frozen=True)
+class Edit:
+    """One action on ``start_s`` to ``end_s``.
+
+    ``move`` gives the episode there the ends ``to_s``. ``settle`` takes no times: it says that a
+    recording the detector could not judge shows no AF beyond the listed episodes.
+    """
+
+    action: Action
+    start_s: float = 0.0
+    end_s: float = 0.0
+    rhythm: Rhythm = "af"
+    to_s: tuple[float, float] = (0.0, 0.0)
+
+
+def apply_edits(result: Result, edits: Sequence[Edit]) -> Result:
+    if not edits:
+        return result
+    episodes, unreadable = list(result.episodes), list(result.unreadable)
+    for edit in edits:
+        episodes, unreadable = _edited_episodes(episodes, edit), _edited_unreadable(unreadable, edit)
+    series = _series(result, unreadable)
+    min_episode_s = result.settings.get("episodes.min_episode_s", EpisodeSettings.min_episode_s)
+    measured = [each for episode in episodes if (each := _measured(episode, series, min_episode_s))]
+    events = find_events(series, measured)
+    is_settled = any(edit.action == "settle" for edit in edits) or any(
+        not episode.brief for episode in measured
+    )
+    doubt = result.reason if result.verdict == "inconclusive" and not is_settled else ""
+    verdict, reason = decide(series, measured, events, RhythmLabels(np.empty(0, np.uint8), doubt))
+    kept = np.isin(result.beats.time_s, series.time_s)
+    marks = {
+        name: marks_s[kept]
+        for name in ("foot_s", "peak_s")
+        if (marks_s := getattr(result.beats, name)) is not None
+    }
+    return replace(
+        result,
+        verdict=verdict,
+        reason=reason,
+        analysable_s=series.analysable_s,
+        af_burden_pct=None if verdict == "inconclusive" else burden_pct(measured, "af", series),
+        flutter_burden_pct=None if verdict == "inconclusive" else burden_pct(measured, "flutter", series),
+        mean_hr_bpm=mean_rate_bpm(series.rr_s),
+        episodes=tuple(measured),
+        unreadable=series.unreadable,
+        beats=replace(
+            result.beats,
+            time_s=series.time_s,
+            rr_s=series.rr_s,
+            classes=beat_classes(series, measured),
+            **marks,
+        ),
+        events=events,
+        atrial=_atrial(result, measured),
+    )
+
+
+def _overlaps(span: Episode | Unreadable, start_s: float, end_s: float) -> bool:
+    return min(span.end_s, end_s) - max(span.start_s, start_s) > _SLIVER_S
+
+
+def _outside(spans: list[_Span], start_s: float, end_s: float) -> list[_Span]:
+    """What is left of the spans when a stretch is cut out."""
+    left = []
+    for span in spans:
+        if span.end_s <= start_s or span.start_s >= end_s:
+            left.append(span)
+        else:
+            parts = (replace(span, end_s=start_s), replace(span, start_s=end_s))
+            left += [part for part in parts if part.end_s - part.start_s > _SLIVER_S]
+    return left
+
+
+def _edited_episodes(episodes: list[Episode], edit: Edit) -> list[Episode]:
+    touched = [episode for episode in episodes if _overlaps(episode, edit.start_s, edit.end_s)]
+    if edit.action == "confirm":
+        return [replace(e, review=e.review or "confirmed") if e in touched else e for e in episodes]
+    if edit.action == "relabel":
+        return _joined(
+            [replace(e, rhythm=edit.rhythm, review="edited") if e in touched else e for e in episodes]
+        )
+    if edit.action == "reject":
+        return _outside(episodes, edit.start_s, edit.end_s)
+    if edit.action == "add":
+        new = Episode(edit.start_s, edit.end_s, edit.rhythm, brief=False, review="added")
+    elif edit.action == "move" and touched:
+        moved = max(touched, key=lambda e: min(e.end_s, edit.end_s) - max(e.start_s, edit.start_s))
+        episodes = [episode for episode in episodes if episode is not moved]
+        new = replace(
+            moved,
+            start_s=edit.to_s[0],
+            end_s=edit.to_s[1],
+            review="added" if moved.review == "added" else "edited",
+        )
+    else:
+        return episodes
+    return _joined([*_outside(episodes, new.start_s, new.end_s), new])
+
+
+def _joined(episodes: list[Episode]) -> list[Episode]:
+    """Runs of one rhythm that touch are one episode, which keeps the longer part's measures."""
+    joined: list[Episode] = []
+    for episode in sorted(episodes, key=lambda each: each.start_s):
+        if joined and joined[-1].rhythm == episode.rhythm and episode.start_s - joined[-1].end_s <= _SLIVER_S:
+            longer = max(joined[-1], episode, key=lambda each: each.duration_s)
+            joined[-1] = replace(longer, start_s=joined[-1].start_s, end_s=episode.end_s, review="edited")
+        else:
+            joined.append(episode)
+    return joined
+
+
+def _edited_unreadable(stretches: list[Unreadable], edit: Edit) -> list[Unreadable]:
+    if edit.action == "noise":
+        marked = [Unreadable(edit.start_s, edit.end_s, "noise")]
+        for stretch in stretches:
+            marked = _outside(marked, stretch.start_s, stretch.end_s)
+        return sorted(stretches + marked, key=lambda stretch: stretch.start_s)
+    if edit.action == "add":
+        noise = [stretch for stretch in stretches if stretch.cause in ("noise", "motion")]
+        noise_s = np.array([(stretch.start_s, stretch.end_s) for stretch in noise]).reshape(-1, 2)
+        # An episode placed mostly in what the machine called noise says that a person could read it.
+        if covered_s(noise_s, edit.start_s, edit.end_s) > (edit.end_s - edit.start_s) / 2:
+            faults = [stretch for stretch in stretches if stretch.cause not in ("noise", "motion")]
+            return sorted(
+                faults + _outside(noise, edit.start_s, edit.end_s), key=lambda stretch: stretch.start_s
+            )
+    return stretches
+
+
+def _series(result: Result, unreadable: list[Unreadable]) -> BeatSeries:
+    beats = result.beats
+    series = BeatSeries(beats.time_s, beats.rr_s, tuple(unreadable), result.source.duration_s)
+    spans_s, rr_s = series.unreadable_spans_s, beats.rr_s.copy()
+    rr_s[1:][covered_s(spans_s, beats.time_s[:-1], beats.time_s[1:]) > 1e-6] = np.nan
+    # In an interval list a gap starts and ends on a beat, and those beats stay.
+    kept = ~(contains(spans_s, beats.time_s - 1e-6) & contains(spans_s, beats.time_s + 1e-6))
+    return replace(
+        series,
+        time_s=beats.time_s[kept],
+        rr_s=rr_s[kept],
+        classes=None if beats.classes is None else beats.classes[kept],
+    )
+
+
+def _measured(episode: Episode, series: BeatSeries, min_episode_s: float) -> Episode | None:
+    readable_s = episode.duration_s - covered_s(series.unreadable_spans_s, episode.start_s, episode.end_s)
+    if readable_s <= _SLIVER_S:
+        return None
+    beats = slice(*np.searchsorted(series.time_s, [episode.start_s, episode.end_s], "right"))
+    is_full = is_full_episode(np.array(episode.duration_s), readable_s, series, min_episode_s)
+    return replace(episode, brief=not is_full, mean_hr_bpm=mean_rate_bpm(series.rr_s[beats]))
+
+
+def _atrial(result: Result, episodes: list[Episode]) -> AtrialFindings | None:
+    """Spectra follow their episodes. The recording's frequency stands only while they all do."""
+    if result.atrial is None or not episodes:
+        return None
+    rows = {id(episode.atrial): row for row, episode in enumerate(result.episodes)}
+    blank = np.zeros_like(result.atrial.spectra[0])
+    spectra = np.array([result.atrial.spectra[rows[id(e.atrial)]] if e.atrial else blank for e in episodes])
+    before, after = (
+        [(id(e.atrial), e.rhythm) for e in each if not e.brief] for each in (result.episodes, episodes)
+    )
+    findings = replace(result.atrial, spectra=spectra)
+    return findings if before == after else replace(findings, frequency_hz=None, termination=None)
