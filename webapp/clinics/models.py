@@ -27,6 +27,7 @@ class User(Row, AbstractBaseUser):
     """A person. Signs in by e-mail address, which is stored in lower case."""
 
     email = models.EmailField("e-mail address", unique=True)
+    name = models.CharField(max_length=120, blank=True, help_text="As it stands under a signed report.")
     is_active = models.BooleanField(default=True)
 
     objects: ClassVar[_UserManager] = _UserManager()
@@ -36,6 +37,7 @@ class User(Row, AbstractBaseUser):
 
 class Clinic(Row):
     name = models.CharField(max_length=120)
+    time_zone = models.CharField(max_length=64, default="UTC")
 
     class Meta:
         constraints = (models.UniqueConstraint(Lower("name"), name="clinic_name_unique"),)

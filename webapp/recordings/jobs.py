@@ -21,6 +21,7 @@ from django.db.models.functions import Now
 
 from analysis.result import Result
 from webapp.celery import app
+from webapp.recordings import reviewed
 from webapp.recordings.models import Job, Recording, Status, StoredResult
 from webapp.recordings.preview import Stored
 
@@ -62,12 +63,7 @@ class Lease:
             version=recording.results.aggregate(last=Max("version", default=0))["last"] + 1,
             key=key,
             trace_keys=trace_keys,
-            kind=result.source.kind,
-            verdict=result.verdict,
-            duration_s=result.source.duration_s,
-            analysable_s=result.analysable_s,
-            af_burden_pct=result.af_burden_pct,
-            flutter_burden_pct=result.flutter_burden_pct,
+            **reviewed.columns(result, recording.clinic.time_zone),
             options=result.settings,
         )
         Recording.objects.filter(pk=recording.pk).update(latest_result=stored)

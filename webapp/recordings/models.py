@@ -1,6 +1,7 @@
 """Patients, their recordings, the jobs that analyse them, and the results."""
 
 from django.db import models
+from django.utils import timezone
 
 from webapp.clinics.models import ClinicRow, User
 
@@ -22,8 +23,17 @@ class Status(models.TextChoices):
 _ACTIVE = (Status.QUEUED, Status.RUNNING)
 
 
+class Sex(models.TextChoices):
+    FEMALE = "female"
+    MALE = "male"
+    OTHER = "other"
+
+
 class Patient(ClinicRow):
     identifier = models.CharField(max_length=100)
+    name = models.CharField(max_length=200, blank=True)
+    birth_date = models.DateField(null=True, blank=True)
+    sex = models.CharField(max_length=8, choices=Sex, blank=True)
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=("clinic", "identifier"), name="patient_unique"),)
@@ -109,22 +119,68 @@ class Job(ClinicRow):
 
 
 class StoredResult(ClinicRow):
-    """One version of a recording's findings, never changed. The whole result lies in storage."""
+    """One version of a recording's findings. The machine's result lies in storage and never changes.
+
+    Edits lie over it until the version is signed. After that, a change makes a new version.
+    """
 
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="results")
-    job = models.OneToOneField(Job, models.RESTRICT, related_name="result")
+    job = models.OneToOneField(
+        Job,
+        models.RESTRICT,
+        related_name="result",
+        null=True,
+        help_text="None in an amendment of a signed version, which shares that one's files.",
+    )
     version = models.PositiveIntegerField()
     key = models.CharField(max_length=200)
     trace_keys = models.JSONField(default=dict, help_text="Storage keys by trace file name.")
+    options = models.JSONField(default=dict, help_text="Every setting that made it, by dotted name.")
 
-    # Copied from the result, for lists and cohort figures.
+    # Copied from the result with its edits applied, for lists and cohort figures.
     kind = models.CharField(max_length=8, choices=Kind)
     verdict = models.CharField(max_length=16)
     duration_s = models.FloatField()
     analysable_s = models.FloatField()
     af_burden_pct = models.FloatField(null=True)
     flutter_burden_pct = models.FloatField(null=True)
-    options = models.JSONField(default=dict, help_text="Every setting that made it, by dotted name.")
+    longest_pause_s = models.FloatField(default=0)
+    lane = models.CharField(
+        max_length=100, blank=True, help_text="The rhythm over time: see ``reviewed.lane``."
+    )
+    started_at = models.DateTimeField(null=True, help_text="When the recording began, if its file says.")
+
+    revision = models.PositiveIntegerField(
+        default=0, help_text="Rises with every change, so that a stale page is noticed."
+    )
+    interpretation = models.TextField(blank=True)
+    reviewer = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", help_text="Who last edited or signed."
+    )
+    signed_at = models.DateTimeField(null=True)
+    signed_key = models.CharField(max_length=200, blank=True, help_text="The edited result as it was signed.")
+    signed_heading = models.JSONField(default=dict, help_text="``reviewed.Heading`` as it was signed.")
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=("recording", "version"), name="version_unique"),)
+
+
+class ReviewEdit(ClinicRow):
+    """One ``analysis.review.Edit``. Undoing marks it; nothing is deleted."""
+
+    result = models.ForeignKey(StoredResult, models.CASCADE, related_name="edits")
+    position = models.PositiveIntegerField()
+    action = models.CharField(max_length=16)
+    start_s = models.FloatField(default=0)
+    end_s = models.FloatField(default=0)
+    rhythm = models.CharField(max_length=16, default="af")
+    to_start_s = models.FloatField(default=0)
+    to_end_s = models.FloatField(default=0)
+    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now, help_text="Kept when an amendment copies the edit.")
+    undone_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ("position",)
+        constraints = (models.UniqueConstraint(fields=("result", "position"), name="edit_order_unique"),)

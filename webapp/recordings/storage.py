@@ -69,7 +69,12 @@ def fetch(key: str, destination: Path) -> None:
 
 
 def load_result(stored: StoredResult) -> Result:
+    """The machine's own answer. ``reviewed.result`` gives it with the reviewers' edits."""
     return _load_result(stored.key)
+
+
+def load_signed_result(stored: StoredResult) -> Result:
+    return _load_result(stored.signed_key)
 
 
 def load_options(stored: StoredResult) -> dict[str, Any]:

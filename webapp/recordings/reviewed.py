@@ -1,0 +1,108 @@
+"""A version as it stands: the findings with the reviewers' edits, and whom they are about."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, cast
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from analysis._spans import covered_s
+from analysis.result import Result, Rhythm
+from analysis.review import Action, Edit, apply_edits
+from webapp.recordings import storage
+from webapp.recordings.models import StoredResult
+
+_LANE_CELLS = 100
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What a report says about people and place. Signing freezes it. Unknown parts are empty."""
+
+    clinic: str
+    time_zone: str
+    title: str
+    patient_identifier: str
+    patient_name: str
+    patient_birth_date: str
+    """As YYYY-MM-DD."""
+    patient_sex: str
+    signer: str = ""
+
+
+def result(stored: StoredResult) -> Result:
+    if stored.signed_key:
+        return storage.load_signed_result(stored)
+    rows = stored.edits.filter(undone_at=None) if stored.revision else ()
+    edits = [
+        Edit(
+            cast(Action, row.action),
+            row.start_s,
+            row.end_s,
+            cast(Rhythm, row.rhythm),
+            (row.to_start_s, row.to_end_s),
+        )
+        for row in rows
+    ]
+    return apply_edits(storage.load_result(stored), edits)
+
+
+def heading(stored: StoredResult) -> Heading:
+    if stored.signed_heading:
+        return Heading(**stored.signed_heading)
+    recording = stored.recording
+    clinic, patient = recording.clinic, recording.patient
+    person = (
+        (patient.identifier, patient.name, str(patient.birth_date or ""), patient.sex)
+        if patient
+        else ("", "", "", "")
+    )
+    return Heading(clinic.name, clinic.time_zone, recording.title, *person)
+
+
+def started_at(findings: Result, time_zone: str) -> datetime | None:
+    """In UTC, so that seconds can be added to it. A device's clock is taken to show the clinic's time."""
+    start = findings.source.start_time
+    # De-identified databases move dates by centuries, up to the ends of the calendar.
+    if start is None or not 1900 <= start.year <= 9000:
+        return None
+    return (start if start.tzinfo else start.replace(tzinfo=ZoneInfo(time_zone))).astimezone(UTC)
+
+
+def columns(findings: Result, time_zone: str) -> dict[str, Any]:
+    """The fields of a ``StoredResult`` that are copied from its findings."""
+    return {
+        "kind": findings.source.kind,
+        "verdict": findings.verdict,
+        "duration_s": findings.source.duration_s,
+        "analysable_s": findings.analysable_s,
+        "af_burden_pct": findings.af_burden_pct,
+        "flutter_burden_pct": findings.flutter_burden_pct,
+        "longest_pause_s": max((pause.duration_s for pause in findings.events.pauses), default=0),
+        "lane": lane(findings),
+        "started_at": started_at(findings, time_zone),
+    }
+
+
+def lane(findings: Result) -> str:
+    """A letter for each hundredth: ``a`` AF, ``f`` flutter, ``b`` a brief run, ``u`` unreadable, ``n`` none.
+
+    Any episode shows, however short; unreadable time only where it fills most of the cell.
+    """
+    edges_s = np.linspace(0, findings.source.duration_s, _LANE_CELLS + 1)
+
+    def share(spans: list[Any]) -> np.ndarray:
+        spans_s = np.array([(span.start_s, span.end_s) for span in spans]).reshape(-1, 2)
+        return covered_s(spans_s, edges_s[:-1], edges_s[1:]) / max(edges_s[1], 1e-9)
+
+    full = [episode for episode in findings.episodes if not episode.brief]
+    conditions = [
+        *(
+            share([episode for episode in full if episode.rhythm == rhythm]) > 1e-6
+            for rhythm in ("af", "flutter")
+        ),
+        share(list(findings.episodes)) > 1e-6,
+        (share(list(findings.unreadable)) > 0.5) | (findings.verdict == "inconclusive"),
+    ]
+    return "".join(np.select(conditions, list("afbu"), "n"))
