@@ -21,7 +21,7 @@ from django.db.models.functions import Now
 
 from analysis.result import Result
 from webapp.celery import app
-from webapp.recordings import reviewed
+from webapp.recordings import attention, reviewed
 from webapp.recordings.models import Job, Recording, Status, StoredResult
 from webapp.recordings.preview import Stored
 
@@ -67,6 +67,7 @@ class Lease:
             options=result.settings,
         )
         Recording.objects.filter(pk=recording.pk).update(latest_result=stored)
+        attention.refresh(recording)
 
     def ask(
         self, missing: str, question: str, choices: Sequence[str] = (), preview: Sequence[Stored] = ()
@@ -94,8 +95,10 @@ class Lease:
         """On shutdown, which is not the file's fault and costs it no attempt."""
         self._update(attempts=F("attempts") - 1, **_BACK_IN_QUEUE)
 
+    @transaction.atomic
     def _finish(self, status: Status, **fields: Any) -> None:
         self._update(status=status, finished_at=Now(), stage="", **_NO_LEASE, **fields)
+        attention.refresh(self.job.recording)
 
     def _update(self, **fields: Any) -> None:
         if not Job.objects.filter(pk=self.job.pk, lease_token=self.token).update(**fields):
@@ -119,8 +122,9 @@ def enqueue(
         channels=list(channels),
         options=options or {},
     )
-    recording.latest_job = job
-    recording.save(update_fields=["latest_job"])
+    recording.latest_job, recording.is_set_aside = job, False
+    recording.save(update_fields=["latest_job", "is_set_aside"])
+    attention.refresh(recording)
     transaction.on_commit(lambda: _wake(job.pk), robust=True)
     return job
 
@@ -140,15 +144,16 @@ def resubmit(recording: Recording, **answers: Any) -> bool:
 
 
 @transaction.atomic
-def reanalyze(recording: Recording, options: dict[str, Any]) -> bool:
-    """Queue a new version with other settings, reading the files as before.
+def reanalyze(recording: Recording, options: dict[str, Any], **reading: Any) -> bool:
+    """Queue a new version with other settings, reading the files as before but for ``reading``.
 
     Returns False if an analysis is already under way, as after a second click.
     """
     recording.refresh_from_db(from_queryset=Recording.objects.select_for_update())
     job = recording.job
     if not job.is_active:
-        enqueue(recording, fs_hz=job.fs_hz, kind=job.kind, channels=job.channels, options=options)
+        given = {"fs_hz": job.fs_hz, "kind": job.kind, "channels": job.channels, "options": options}
+        enqueue(recording, **(given | reading))
     return not job.is_active
 
 
@@ -172,16 +177,23 @@ def sweep(*, wake_all: bool = False) -> None:
     abandoned = Job.objects.filter(status=Status.RUNNING, lease_expires_at__lt=Now())
     if abandoned.exists():
         abandoned.filter(attempts__lt=settings.JOB_MAX_ATTEMPTS).update(**_BACK_IN_QUEUE)
-        abandoned.filter(attempts__gte=settings.JOB_MAX_ATTEMPTS).update(
-            status=Status.FAILED,
-            finished_at=Now(),
-            stage="",
-            error="The analysis was cut short at every attempt. The file may need more memory or time "
-            "than the server allows: tell its operator, then try again.",
-            **_NO_LEASE,
-        )
+        _give_up(abandoned.filter(attempts__gte=settings.JOB_MAX_ATTEMPTS))
     for job_id in _waiting(wake_all).values_list("pk", flat=True)[:_WAKES_PER_SWEEP]:
         _wake(job_id)
+
+
+def _give_up(spent: QuerySet[Job]) -> None:
+    for job in spent.select_related("recording"):
+        with transaction.atomic():
+            spent.filter(pk=job.pk).update(
+                status=Status.FAILED,
+                finished_at=Now(),
+                stage="",
+                error="The analysis was cut short at every attempt. The file may need more memory or time "
+                "than the server allows: tell its operator, then try again.",
+                **_NO_LEASE,
+            )
+            attention.refresh(job.recording)
 
 
 def _waiting(include_woken: bool) -> QuerySet[Job]:

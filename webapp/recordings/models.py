@@ -1,5 +1,8 @@
 """Patients, their recordings, the jobs that analyse them, and the results."""
 
+import unicodedata
+from typing import Any
+
 from django.db import models
 from django.utils import timezone
 
@@ -23,6 +26,23 @@ class Status(models.TextChoices):
 _ACTIVE = (Status.QUEUED, Status.RUNNING)
 
 
+class Attention(models.IntegerChoices):
+    """The worklist's order. Only ``attention.refresh`` sets it."""
+
+    STUCK = 10, "Needs input or failed"
+    ANALYSING = 20, "Being analysed"
+    PRIORITY = 30, "AF, flutter or a long pause"
+    UNCLEAR = 40, "Other findings or inconclusive"
+    ROUTINE = 50, "Nothing found"
+    SET_ASIDE = 60, "Set aside"
+    SIGNED = 70, "Signed"
+
+
+def folded(text: str) -> str:
+    """For comparing without case or spacing. SQLite itself folds only ASCII."""
+    return unicodedata.normalize("NFC", " ".join(text.split()).casefold())
+
+
 class Sex(models.TextChoices):
     FEMALE = "female"
     MALE = "male"
@@ -31,12 +51,18 @@ class Sex(models.TextChoices):
 
 class Patient(ClinicRow):
     identifier = models.CharField(max_length=100)
+    match_key = models.CharField(max_length=400, editable=False, help_text="The identifier, folded.")
     name = models.CharField(max_length=200, blank=True)
+    search_text = models.TextField(editable=False, help_text="The identifier and the name, folded.")
     birth_date = models.DateField(null=True, blank=True)
     sex = models.CharField(max_length=8, choices=Sex, blank=True)
 
     class Meta:
-        constraints = (models.UniqueConstraint(fields=("clinic", "identifier"), name="patient_unique"),)
+        constraints = (models.UniqueConstraint(fields=("clinic", "match_key"), name="patient_key_unique"),)
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.match_key, self.search_text = folded(self.identifier), folded(f"{self.identifier} {self.name}")
+        super().save(*args, **kwargs)
 
 
 class Original(ClinicRow):
@@ -61,9 +87,14 @@ class Recording(ClinicRow):
     # Kept here so that a list is one query.
     latest_job = models.ForeignKey("Job", models.SET_NULL, null=True, related_name="+")
     latest_result = models.ForeignKey("StoredResult", models.SET_NULL, null=True, related_name="+")
+    attention = models.PositiveSmallIntegerField(choices=Attention, default=Attention.ANALYSING)
+    is_set_aside = models.BooleanField(default=False, help_text="Its latest job is stuck, and may stay so.")
 
     class Meta:
-        indexes = (models.Index(fields=("clinic", "-created_at")),)
+        indexes = (
+            models.Index(fields=("clinic", "-created_at")),
+            models.Index(fields=("clinic", "attention", "-created_at", "id"), name="worklist_order"),
+        )
 
     @property
     def job(self) -> "Job":

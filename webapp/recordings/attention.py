@@ -1,0 +1,35 @@
+"""How soon a recording needs a person. Stored and indexed, so that the worklist sorts nothing."""
+
+from django.db import transaction
+
+from webapp.recordings.models import Attention, Recording
+
+LONG_PAUSE_S = 3.0
+
+
+@transaction.atomic
+def refresh(recording: Recording) -> None:
+    """Call after any change to the recording's latest job or version. Reads both afresh."""
+    row = Recording.objects.filter(pk=recording.pk)
+    # Locked before it is read, so that the later of two changes writes last.
+    row.select_for_update(no_key=True).values("pk").get()
+    recording.attention = _rank(row.select_related("latest_job", "latest_result").get())
+    row.update(attention=recording.attention)
+
+
+def _rank(recording: Recording) -> Attention:
+    job, result = recording.job, recording.latest_result
+    if job.is_active:
+        return Attention.ANALYSING
+    if result is None:
+        return Attention.SET_ASIDE if recording.is_set_aside else Attention.STUCK
+    # Signing the report that stands settles a re-analysis that failed.
+    if job.is_stuck and not (
+        (result.signed_at and result.signed_at > job.created_at) or recording.is_set_aside
+    ):
+        return Attention.STUCK
+    if result.signed_at:
+        return Attention.SIGNED
+    if result.verdict in ("af", "flutter") or result.longest_pause_s >= LONG_PAUSE_S:
+        return Attention.PRIORITY
+    return Attention.ROUTINE if result.verdict == "sinus" else Attention.UNCLEAR
