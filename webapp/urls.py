@@ -7,6 +7,7 @@ urlpatterns = [
     path("", include("webapp.clinics.urls")),
     path("", include("webapp.recordings.urls")),
     path("", include("webapp.reports.urls")),
+    path("", include("webapp.reports.outputs.urls")),
     path("api/v1/", api.urls),
     path("healthz", healthz, name="healthz"),
 ]
