@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from django.http import StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from webapp.reports.outputs import annotations, csv_files, fhir, json_file
+from webapp.reports.outputs import annotations, csv_files, fhir, json_file, pdf
 from webapp.reports.outputs.report import Report
 
 _CSV = "text/csv; charset=utf-8"
@@ -23,6 +23,7 @@ class Download:
 
 
 DOWNLOADS = {
+    "pdf": Download("report.pdf", "application/pdf", pdf.write),
     "episodes": Download("episodes.csv", _CSV, csv_files.episodes),
     "beats": Download("beats.csv", _CSV, csv_files.beats),
     "indexes": Download("indexes.csv", _CSV, csv_files.indexes),

@@ -8,13 +8,6 @@ from webapp.reports.outputs.report import Report
 DISCLAIMER = "afscreen is screening support, not a certified medical device."
 SIMULATED = "This recording is simulated and comes from no patient."
 NEEDS_ECG = "An ECG is needed to confirm it."
-UNREADABLE_CAUSES = {
-    "missing": "no samples",
-    "flat": "flat signal or lead off",
-    "saturated": "saturated signal",
-    "noise": "noise",
-    "motion": "motion",
-}
 
 
 def verdict(report: Report) -> str:

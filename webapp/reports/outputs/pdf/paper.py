@@ -1,0 +1,83 @@
+"""One row of ECG paper at true scale, with its calibration mark."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from reportlab.lib.colors import HexColor, white
+from reportlab.lib.units import mm
+from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.pdfgen.canvas import Canvas
+
+from analysis._types import Floats
+from webapp.reports.outputs.pdf.axes import polyline
+from webapp.reports.outputs.pdf.style import BOLD, INK, SMALL_PT, Drawn, label, printable
+
+MM_PER_S, MM_PER_MV = 25, 10
+ROW_S, GUTTER_MM, SQUARE_MM = 10, 10, 5
+WIDTH_MM = GUTTER_MM + ROW_S * MM_PER_S
+_UNSCALED_MM = 18
+_RULES = ((1, 0.2, HexColor("#f8dede")), (SQUARE_MM, 0.45, HexColor("#e9aeae")))
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    name: str
+    time_s: Floats
+    """From the start of the row."""
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Row:
+    segments: Sequence[Segment]
+    is_mv: bool
+
+    def traces_mm(self) -> list[Floats]:
+        if self.is_mv:
+            return [MM_PER_MV * each.values.astype(float) for each in self.segments]
+        return [
+            _UNSCALED_MM * each.values.astype(float) / (np.ptp(each.values) or 1) for each in self.segments
+        ]
+
+    def squares(self) -> tuple[int, int]:
+        """How many it needs below and above the baseline; never too few for the calibration mark."""
+        all_mm = np.concatenate(self.traces_mm())
+        below_mm, above_mm = -all_mm.min(initial=-1), all_mm.max(initial=MM_PER_MV) + 1
+        return math.ceil(below_mm / SQUARE_MM), math.ceil(above_mm / SQUARE_MM)
+
+
+def rows(wanted: Sequence[Row], room_mm: float) -> list[Drawn]:
+    """Rows that fit ``room_mm`` together. The tallest are clipped, and say so; the gain never changes."""
+    squares = np.array([row.squares() for row in wanted]).clip(max=room_mm // SQUARE_MM).astype(int)
+    spare = squares - [1, 3]
+    while squares.sum() * SQUARE_MM > room_mm and spare.max() > 0:
+        tallest = np.unravel_index(spare.argmax(), spare.shape)
+        squares[tallest] -= 1
+        spare[tallest] -= 1
+    return [_drawn(row, *(SQUARE_MM * each).tolist()) for row, each in zip(wanted, squares, strict=True)]
+
+
+def _drawn(row: Row, below_mm: int, above_mm: int) -> Drawn:
+    height_mm = below_mm + above_mm
+
+    def paint(canvas: Canvas) -> None:
+        for step_mm, width_pt, colour in _RULES:
+            canvas.setLineWidth(width_pt)
+            canvas.setStrokeColor(colour)
+            canvas.grid(*([n * mm for n in range(0, end + 1, step_mm)] for end in (WIDTH_MM, height_mm)))
+        if row.is_mv:
+            mark_mm = np.array([[1, 3, 3, 8, 8, 9.5], [0, 0, MM_PER_MV, MM_PER_MV, 0, 0]])
+            polyline(canvas, mark_mm[0] * mm, (below_mm + mark_mm[1]) * mm, INK, 0.7)
+        for segment, trace_mm in zip(row.segments, row.traces_mm(), strict=True):
+            shown_mm = trace_mm.clip(-below_mm, above_mm)
+            xs = (GUTTER_MM + MM_PER_S * segment.time_s) * mm
+            name = printable(segment.name)[:40] + ("" if (shown_mm == trace_mm).all() else " (clipped)")
+            x, y = 1 * mm if segment is row.segments[0] else xs[0] + 1 * mm, (height_mm - 3) * mm
+            canvas.setFillColor(white)
+            canvas.rect(x - 1, y - 1.5, stringWidth(name, BOLD, SMALL_PT) + 2, 8.5, 0, 1)
+            label(canvas, x, y, name, colour=INK, font=BOLD)
+            polyline(canvas, xs, (below_mm + shown_mm) * mm, INK, 0.55)
+
+    return Drawn(WIDTH_MM * mm, height_mm * mm, paint)

@@ -1,0 +1,112 @@
+"""Fonts, colours and the few kinds of block that the PDF is made of."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from importlib.metadata import distribution
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab.lib.colors import Color, HexColor
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import mm
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable, Paragraph, Table
+
+REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
+MARGIN, WIDTH = 15 * mm, 180 * mm
+SMALL_PT = 7
+
+# As on the pages.
+INK, MUTED, LINE, PANEL = map(HexColor, ("#1b2733", "#566574", "#dbe1e7", "#f4f6f8"))
+ACCENT, CAUTION = HexColor("#0b5f94"), HexColor("#6f4b00")
+RHYTHM_COLOURS = {
+    "none": HexColor("#8ec7ea"),
+    "brief": HexColor("#f0c04a"),
+    "flutter": HexColor("#7b3f8f"),
+    "af": HexColor("#d55e00"),
+    "unreadable": HexColor("#66707a"),
+}
+
+
+def _register(name: str) -> set[int]:
+    """matplotlib's wheel ships DejaVu, so no system font is needed. Gives the characters that it has."""
+    path = distribution("matplotlib").locate_file(f"matplotlib/mpl-data/fonts/ttf/{name}.ttf")
+    font = TTFont(name, str(path))
+    pdfmetrics.registerFont(font)
+    return set(font.face.charToGlyph)
+
+
+_PRINTABLE = _register(REGULAR) & _register(BOLD)
+
+
+def _style(font: str, size_pt: float, colour: Color = INK, **more: Any) -> ParagraphStyle:
+    return ParagraphStyle(
+        "", fontName=font, fontSize=size_pt, leading=1.35 * size_pt, textColor=colour, **more
+    )
+
+
+BODY = _style(REGULAR, 9)
+STRONG = _style(BOLD, 9)
+CELL = _style(REGULAR, 8)
+NAME = _style(REGULAR, 8, MUTED)
+UNSIGNED = _style(BOLD, 9, CAUTION)
+HINT = _style(REGULAR, SMALL_PT, MUTED)
+LEAD_IN = _style(REGULAR, SMALL_PT, MUTED, spaceAfter=3, keepWithNext=True)
+WARNING = _style(REGULAR, 8, CAUTION, spaceBefore=2)
+FIGURE = _style(BOLD, 12)
+VERDICT = _style(BOLD, 16, spaceBefore=10, spaceAfter=3)
+SECTION = _style(BOLD, 9, ACCENT, spaceBefore=9, spaceAfter=3, keepWithNext=True)
+
+
+def printable(words: str) -> str:
+    """One line. A character that the font lacks shows as such, and does not vanish."""
+    line = " ".join(unicodedata.normalize("NFC", words).split())
+    shown = (each for each in line if unicodedata.category(each) not in ("Cc", "Cf"))
+    return "".join(each if ord(each) in _PRINTABLE else "\ufffd" for each in shown)
+
+
+def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
+    """The only way to a paragraph, so that nobody's words are read as markup."""
+    return Paragraph("<br/>".join(escape(printable(line)) for line in words.splitlines()), style)
+
+
+def label(
+    canvas: Canvas,
+    x: float,
+    y: float,
+    words: str,
+    align: float = 0,
+    colour: Color = MUTED,
+    font: str = REGULAR,
+) -> float:
+    """``align`` runs from 0, left, to 1, right. Gives the width."""
+    words = printable(words)
+    width = pdfmetrics.stringWidth(words, font, SMALL_PT)
+    canvas.setFont(font, SMALL_PT)
+    canvas.setFillColor(colour)
+    canvas.drawString(x - align * width, y, words)
+    return width
+
+
+def grid(rows: Sequence[Sequence[Any]], widths: Sequence[float], *commands: Any, repeat: int = 0) -> Table:
+    plain: list[Any] = [
+        ("FONT", (0, 0), (-1, -1), REGULAR, 8),
+        ("VALIGN", (0, 0), (-1, -1), "TOP"),
+        ("LEFTPADDING", (0, 0), (-1, -1), 0),
+        ("TOPPADDING", (0, 0), (-1, -1), 2),
+        ("BOTTOMPADDING", (0, 0), (-1, -1), 2),
+    ]
+    return Table(rows, widths, style=[*plain, *commands], repeatRows=repeat, hAlign="LEFT")
+
+
+class Drawn(Flowable):
+    """A box of fixed size, never scaled, that a function draws in."""
+
+    def __init__(self, width: float, height: float, paint: Callable[[Canvas], None]) -> None:
+        super().__init__()
+        self.width, self.height, self._paint = width, height, paint
+
+    def draw(self) -> None:
+        self._paint(self.canv)
