@@ -6,7 +6,7 @@ import pytest
 from django.urls import URLResolver, get_resolver, reverse
 
 from webapp.clinics import accounts
-from webapp.recordings.models import Job, Recording
+from webapp.recordings.models import Job, Patient, Recording
 
 
 def _routes(patterns, prefix="/"):
@@ -22,6 +22,7 @@ ROUTES = [route for route in _routes(get_resolver().url_patterns) if "<uuid:" in
 
 def _statuses(client, route, recording):
     values = {"clinic_id": recording.clinic_id, "recording_id": recording.pk, "version": 1}
+    values["patient_id"] = Patient.objects.get_or_create(clinic=recording.clinic, identifier="P-1")[0].pk
     path = re.sub(r"<\w+:(\w+)>", lambda match: str(values[match[1]]), route)
     answers = client.get(path), client.post(path, {}, content_type="application/json")
     return {answer.status_code for answer in answers} - {405}

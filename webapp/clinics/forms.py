@@ -4,6 +4,8 @@ from django import forms
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.password_validation import validate_password
 
+from webapp.clinics import zones
+
 _PASSWORD_HELP = "At least 10 characters, and not a common password."
 
 
@@ -22,8 +24,26 @@ class SetPasswordForm(auth_forms.SetPasswordForm):  # type: ignore[type-arg]
     new_password2 = _new_password_field("Password again")
 
 
+class AccountForm(forms.Form):
+    name = forms.CharField(
+        label="Your name",
+        required=False,
+        max_length=120,
+        help_text="As it should stand under the reports that you sign, with any title.",
+        widget=forms.TextInput({"autocomplete": "name"}),
+    )
+
+
+class ZoneForm(forms.Form):
+    time_zone = forms.ChoiceField(choices=zones.choices)
+
+
 class SetupForm(forms.Form):
     clinic = forms.CharField(label="Clinic name", max_length=120, widget=forms.TextInput({"autofocus": True}))
+    time_zone = forms.ChoiceField(
+        choices=zones.choices, required=False, help_text="For clock times in reports."
+    )
+    name = AccountForm.base_fields["name"]
     email = forms.EmailField(
         label="E-mail address", max_length=254, widget=forms.EmailInput({"autocomplete": "username"})
     )

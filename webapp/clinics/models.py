@@ -34,6 +34,10 @@ class User(Row, AbstractBaseUser):
 
     USERNAME_FIELD = EMAIL_FIELD = "email"
 
+    @property
+    def label(self) -> str:
+        return self.name or self.email
+
 
 class Clinic(Row):
     name = models.CharField(max_length=120)

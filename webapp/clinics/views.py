@@ -1,16 +1,22 @@
-"""Getting in: first set-up, signing in, and choosing a password."""
+"""First set-up, signing in, and the settings of a person and of a clinic."""
 
+from uuid import UUID
+
+from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth import views as auth_views
+from django.contrib.auth.decorators import login_required
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_http_methods
 
-from webapp.clinics import accounts
-from webapp.clinics.forms import SetPasswordForm, SetupForm, SignInForm
+from webapp.clinics import accounts, zones
+from webapp.clinics.access import member_or_404, signed_in
+from webapp.clinics.forms import AccountForm, SetPasswordForm, SetupForm, SignInForm, ZoneForm
 from webapp.clinics.models import Role
 
 sign_in = auth_views.LoginView.as_view(template_name="clinics/sign_in.html", authentication_form=SignInForm)
@@ -36,8 +42,42 @@ def setup(request: HttpRequest, secret: str) -> HttpResponse:
         n_deleted, _ = link.delete()
         if not n_deleted:
             return render(request, "clinics/link_used.html", status=404)
-        user = accounts.add_member(form.cleaned_data["email"], form.cleaned_data["clinic"], Role.ADMIN).user
+        member = accounts.add_member(form.cleaned_data["email"], form.cleaned_data["clinic"], Role.ADMIN)
+        zones.change(member.clinic, form.cleaned_data["time_zone"] or member.clinic.time_zone)
+        user = member.user
+        user.name = form.cleaned_data["name"] or user.name
         user.set_password(form.cleaned_data["password"])
         user.save()
     login(request, user)
     return redirect("home")
+
+
+@login_required
+@require_http_methods(["GET", "HEAD", "POST"])
+@never_cache
+def account(request: HttpRequest) -> HttpResponse:
+    user = signed_in(request)
+    form = AccountForm(request.POST if request.method == "POST" else None, initial={"name": user.name})
+    if not form.is_valid():
+        return render(request, "clinics/account.html", {"form": form})
+    user.name = form.cleaned_data["name"]
+    user.save(update_fields=["name"])
+    messages.info(request, "Your name is saved.")
+    return redirect("account")
+
+
+@login_required
+@require_http_methods(["GET", "HEAD", "POST"])
+@never_cache
+def clinic_settings(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
+    """Every member may read them; only an administrator is given the form."""
+    member = member_or_404(request, clinic_id)
+    data = request.POST if request.method == "POST" else None
+    form = (
+        ZoneForm(data, initial={"time_zone": member.clinic.time_zone}) if member.role == Role.ADMIN else None
+    )
+    if form is None or not form.is_valid():
+        return render(request, "clinics/settings.html", {"clinic": member.clinic, "form": form})
+    zones.change(member.clinic, form.cleaned_data["time_zone"])
+    messages.info(request, "The time zone is saved.")
+    return redirect("clinic-settings", clinic_id)

@@ -17,6 +17,15 @@ def refresh(recording: Recording) -> None:
     row.update(attention=recording.attention)
 
 
+@transaction.atomic
+def set_aside(recording: Recording) -> None:
+    """Take a stuck job off the top of the worklist. The next job brings the recording back."""
+    recording.refresh_from_db(from_queryset=Recording.objects.select_for_update(no_key=True))
+    if recording.job.is_stuck:
+        Recording.objects.filter(pk=recording.pk).update(is_set_aside=True)
+        refresh(recording)
+
+
 def _rank(recording: Recording) -> Attention:
     job, result = recording.job, recording.latest_result
     if job.is_active:
@@ -24,9 +33,8 @@ def _rank(recording: Recording) -> Attention:
     if result is None:
         return Attention.SET_ASIDE if recording.is_set_aside else Attention.STUCK
     # Signing the report that stands settles a re-analysis that failed.
-    if job.is_stuck and not (
-        (result.signed_at and result.signed_at > job.created_at) or recording.is_set_aside
-    ):
+    is_settled = recording.is_set_aside or (result.signed_at and result.signed_at > job.created_at)
+    if job.is_stuck and not is_settled:
         return Attention.STUCK
     if result.signed_at:
         return Attention.SIGNED

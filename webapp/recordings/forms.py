@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 
 from webapp.recordings.models import Job, Kind
+from webapp.recordings.patient_forms import MatchForm
 
 
 class _NamesField(forms.Field):
@@ -29,18 +30,31 @@ class _ReadingForm(forms.Form):
         return " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in self.errors.items())
 
 
-class UploadForm(_ReadingForm):
-    patient = forms.CharField(
-        label="Patient ID (optional)",
-        required=False,
-        max_length=100,
-        help_text="Applies to all chosen files.",
-    )
-
+class UploadForm(_ReadingForm, MatchForm):
     def arguments(self) -> dict[str, Any]:
         """For ``uploads.accept``."""
+        return {
+            "patient": self.details(),
+            "fs_hz": self.cleaned_data["fs"],
+            "kind": self.cleaned_data["kind"],
+        }
+
+
+class RereadForm(_ReadingForm):
+    """Corrects how a finished recording's files were read."""
+
+    channels = _NamesField(
+        required=False, help_text="With commas between, such as II, V1. Empty: chosen for you."
+    )
+
+    def __init__(self, job: Job, data: Any = None) -> None:
+        super().__init__(data, initial={"fs": job.fs_hz, "kind": job.kind, "channels": job.channels})
+        self.fields["fs"].help_text = "Used only where the file states none."
+
+    def reading(self) -> dict[str, Any]:
+        """For ``jobs.reanalyze``."""
         data = self.cleaned_data
-        return {"patient": data["patient"], "fs_hz": data["fs"], "kind": data["kind"]}
+        return {"fs_hz": data["fs"], "kind": data["kind"], "channels": data["channels"]}
 
 
 class AnswerForm(_ReadingForm):

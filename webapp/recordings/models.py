@@ -24,6 +24,7 @@ class Status(models.TextChoices):
 
 
 _ACTIVE = (Status.QUEUED, Status.RUNNING)
+_SHORTEST_FOR_BURDEN_S = 300
 
 
 class Attention(models.IntegerChoices):
@@ -180,6 +181,7 @@ class StoredResult(ClinicRow):
         max_length=100, blank=True, help_text="The rhythm over time: see ``reviewed.lane``."
     )
     started_at = models.DateTimeField(null=True, help_text="When the recording began, if its file says.")
+    is_device_clock = models.BooleanField(default=False, help_text="The file gave its start with no zone.")
 
     revision = models.PositiveIntegerField(
         default=0, help_text="Rises with every change, so that a stale page is noticed."
@@ -194,6 +196,11 @@ class StoredResult(ClinicRow):
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=("recording", "version"), name="version_unique"),)
+
+    @property
+    def is_strip(self) -> bool:
+        """Whether it is so short that it only shows AF or does not: a share of it would mislead."""
+        return self.duration_s < _SHORTEST_FOR_BURDEN_S
 
 
 class ReviewEdit(ClinicRow):

@@ -72,6 +72,7 @@ def started_at(findings: Result, time_zone: str) -> datetime | None:
 
 def columns(findings: Result, time_zone: str) -> dict[str, Any]:
     """The fields of a ``StoredResult`` that are copied from its findings."""
+    start = findings.source.start_time
     return {
         "kind": findings.source.kind,
         "verdict": findings.verdict,
@@ -82,6 +83,7 @@ def columns(findings: Result, time_zone: str) -> dict[str, Any]:
         "longest_pause_s": max((pause.duration_s for pause in findings.events.pauses), default=0),
         "lane": lane(findings),
         "started_at": started_at(findings, time_zone),
+        "is_device_clock": start is not None and start.tzinfo is None,
     }
 
 

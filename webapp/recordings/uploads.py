@@ -13,8 +13,8 @@ import analysis.io
 import analysis.simulation
 from analysis import InputError
 from webapp.clinics.models import Membership
-from webapp.recordings import jobs, storage
-from webapp.recordings.models import Original, Patient, Recording
+from webapp.recordings import jobs, patients, storage
+from webapp.recordings.models import Original, Recording
 
 _log = logging.getLogger(__name__)
 _MAX_NAME_BYTES = _MAX_TITLE_LENGTH = 255
@@ -28,7 +28,7 @@ def accept(
     member: Membership,
     files: Sequence["UploadedFile[bytes]"],
     *,
-    patient: str = "",
+    patient: patients.Details | None = None,
     fs_hz: float | None = None,
     kind: str = "",
 ) -> list[Recording]:
@@ -82,7 +82,7 @@ def _create(
     member: Membership,
     groups: Sequence[tuple[str, Sequence[Path]]],
     *,
-    patient: str = "",
+    patient: patients.Details | None = None,
     fs_hz: float | None = None,
     kind: str = "",
     is_simulated: bool = False,
@@ -100,7 +100,7 @@ def _create(
             )
         with transaction.atomic():
             Original.objects.bulk_create(originals.values())
-            person = Patient.objects.get_or_create(clinic=clinic, identifier=patient)[0] if patient else None
+            person = patients.match(clinic, patient) if patient else None
             recordings = []
             for title, paths in groups:
                 recording = Recording.objects.create(

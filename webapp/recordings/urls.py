@@ -1,6 +1,6 @@
 from django.urls import path
 
-from webapp.recordings import views
+from webapp.recordings import patient_views, views
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -10,4 +10,12 @@ urlpatterns = [
     path("recordings/<uuid:recording_id>/", views.recording_status, name="recording"),
     path("recordings/<uuid:recording_id>/resubmit/", views.resubmit, name="resubmit"),
     path("recordings/<uuid:recording_id>/reanalyze/", views.reanalyze, name="reanalyze"),
+    path("recordings/<uuid:recording_id>/reread/", views.reread, name="reread"),
+    path("recordings/<uuid:recording_id>/set-aside/", views.set_aside, name="set-aside"),
+    path("recordings/<uuid:recording_id>/patient/", patient_views.change_patient, name="recording-patient"),
+    path("clinics/<uuid:clinic_id>/upload/check/", patient_views.check_upload, name="upload-check"),
+    path("clinics/<uuid:clinic_id>/patients/", patient_views.patient_list, name="patients"),
+    path("clinics/<uuid:clinic_id>/patients/suggest/", patient_views.suggest, name="patient-suggestions"),
+    path("patients/<uuid:patient_id>/", patient_views.patient_page, name="patient"),
+    path("patients/<uuid:patient_id>/edit/", patient_views.edit_patient, name="patient-edit"),
 ]

@@ -6,7 +6,6 @@ from uuid import UUID
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -15,13 +14,11 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from analysis import InputError
 from webapp.clinics.access import member_or_404, memberships, signed_in, visible
-from webapp.recordings import jobs, preview, storage, uploads
-from webapp.recordings.forms import AnswerForm, UploadForm
+from webapp.recordings import attention, jobs, options, patients, preview, storage, uploads, worklist
+from webapp.recordings.forms import AnswerForm, RereadForm, UploadForm
 from webapp.recordings.middleware import too_large_message
-from webapp.recordings.models import Recording, Status, StoredResult
+from webapp.recordings.models import Attention, Recording, Status, StoredResult
 from webapp.recordings.reanalysis import ReanalysisForm
-
-_PAGE_SIZE = 50
 
 
 def recording_or_404(request: HttpRequest, recording_id: UUID) -> Recording:
@@ -49,14 +46,17 @@ def home(request: HttpRequest) -> HttpResponse:
 @never_cache
 def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     member = member_or_404(request, clinic_id)
-    rows = visible(Recording, member.user).filter(clinic=member.clinic).order_by("-created_at")
-    rows = rows.select_related("patient", "latest_job", "latest_result").defer("latest_job__preview")
-    paginator = Paginator(rows, _PAGE_SIZE)
-    page = paginator.get_page(request.GET.get("page"))
+    rows = visible(Recording, member.user).filter(clinic=member.clinic)
+    # Asked first: a job that ends while the page is made is then seen at the next refresh.
+    is_live = rows.filter(attention=Attention.ANALYSING).exists()
+    filters = worklist.FilterForm(member.clinic, request.GET)
+    page, groups = worklist.page_of(filters.narrow(rows), request.GET.get("page"))
     context = {
         "clinic": member.clinic,
+        "filters": filters,
         "page": page,
-        "is_live": any(recording.job.is_active for recording in page),
+        "groups": groups,
+        "is_live": is_live,
         "form": UploadForm(),
         "max_files": settings.DATA_UPLOAD_MAX_NUMBER_FILES,
         "max_bytes": settings.UPLOAD_MAX_BYTES,
@@ -75,6 +75,8 @@ def upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
         return JsonResponse({"error": form.problems()}, status=400)
     try:
         first, *others = uploads.accept(member, request.FILES.getlist("files"), **form.arguments())
+    except patients.ContradictionError as error:
+        return JsonResponse({"question": str(error)}, status=409)
     except InputError as error:
         return JsonResponse({"error": str(error)}, status=400)
     except uploads.StorageError as error:
@@ -115,6 +117,14 @@ def resubmit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 
 
 @login_required
+@require_POST
+def set_aside(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    recording = recording_or_404(request, recording_id)
+    attention.set_aside(recording)
+    return redirect("recordings", recording.clinic_id)
+
+
+@login_required
 @require_http_methods(["GET", "HEAD", "POST"])
 @never_cache
 def reanalyze(request: HttpRequest, recording_id: UUID) -> HttpResponse:
@@ -125,11 +135,46 @@ def reanalyze(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     data = request.POST if request.method == "POST" else None
     form = ReanalysisForm(recording.latest_result.kind, start, data)
     if form.is_valid():
-        if not jobs.reanalyze(recording, form.cleaned_data):
-            messages.info(request, "An analysis was already under way, so no other was started.")
+        return _queue_version(request, recording, form.cleaned_data)
+    return _reanalysis_page(request, recording, form, RereadForm(recording.job))
+
+
+@login_required
+@require_POST
+def reread(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    recording = recording_or_404(request, recording_id)
+    latest = recording.latest_result
+    if latest is None:
         return redirect("recording", recording_id)
+    form, start = RereadForm(recording.job, request.POST), storage.load_options(latest)
+    if not form.is_valid():
+        return _reanalysis_page(request, recording, ReanalysisForm(latest.kind, start), form)
+    # Methods chosen for one kind of signal or set of leads may not work on another.
+    is_same_signal = not {"kind", "channels"} & set(form.changed_data)
+    return _queue_version(
+        request, recording, options.changed(start) if is_same_signal else {}, **form.reading()
+    )
+
+
+def _queue_version(
+    request: HttpRequest, recording: Recording, chosen: dict[str, Any], **reading: Any
+) -> HttpResponse:
+    if not jobs.reanalyze(recording, chosen, **reading):
+        messages.info(request, "An analysis was already under way, so no other was started.")
+    return redirect("recording", recording.pk)
+
+
+def _reanalysis_page(
+    request: HttpRequest, recording: Recording, form: ReanalysisForm, reading: RereadForm
+) -> HttpResponse:
     failure = recording.job.error if recording.job.is_stuck else ""
-    context = {"clinic": recording.clinic, "recording": recording, "form": form, "failure": failure}
+    context = {
+        "clinic": recording.clinic,
+        "recording": recording,
+        "form": form,
+        "reading": reading,
+        "failure": failure,
+    }
     return render(request, "recordings/reanalyze.html", context)
 
 

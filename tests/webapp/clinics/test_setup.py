@@ -49,3 +49,10 @@ def test_a_bad_password_is_explained_and_does_not_spend_the_link(client, change,
 
     assert complaint in client.post(path, FORM | change).text
     assert client.post(path, FORM).status_code == 302
+
+
+def test_it_takes_the_clinic_s_zone_and_the_person_s_name(client):
+    client.post(accounts.issue_setup_path(), FORM | {"time_zone": "Europe/Athens", "name": "Owner"})
+
+    member = Membership.objects.get()
+    assert (member.clinic.time_zone, member.user.name) == ("Europe/Athens", "Owner")

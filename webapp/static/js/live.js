@@ -6,7 +6,9 @@ const RETRY_MS = 3000;
 async function refresh() {
   const region = document.getElementById("live");
   if (!region.hasAttribute("data-live")) return;
+  if (document.hidden) return document.addEventListener("visibilitychange", refresh, { once: true });
   try {
+    const askedMs = performance.now();
     const response = await fetch(location.href);
     if (response.redirected) return location.replace(response.url);
     if (response.status === 404) return location.reload();
@@ -18,7 +20,8 @@ async function refresh() {
       region.replaceChildren(...fresh.childNodes);
       if (focusedId) document.getElementById(focusedId)?.focus({ preventScroll: true });
     }
-    setTimeout(refresh, INTERVAL_MS);
+    // A busy server is asked less often.
+    setTimeout(refresh, Math.min(RETRY_MS, Math.max(INTERVAL_MS, 4 * (performance.now() - askedMs))));
   } catch {
     // The server may be restarting; the job outlives that.
     setTimeout(refresh, RETRY_MS);

@@ -7,7 +7,8 @@ const picker = form.querySelector("[type=file]");
 const submit = form.querySelector("[type=submit]");
 const list = form.querySelector(".chosen");
 const sending = form.querySelector(".sending");
-const problem = form.querySelector("[role=alert]");
+const problem = form.querySelector(".refusal");
+const question = form.querySelector(".contradiction");
 const chosen = new Set();
 
 function add(files) {
@@ -50,8 +51,33 @@ function showProgress(fraction) {
   sending.querySelector("span").textContent = fraction < 1 ? `Uploading ${Math.floor(100 * fraction)}%` : "Storing";
 }
 
-function send() {
+// Shows what the server objects to, if anything.
+function objected(answer) {
+  if (answer?.error) refuse(answer.error);
+  if (answer?.question) {
+    sending.hidden = true;
+    render();
+    question.querySelector("p").textContent = answer.question;
+    question.hidden = false;
+    question.querySelector("input").focus();
+  }
+  return Boolean(answer?.error || answer?.question);
+}
+
+async function check(body) {
+  try {
+    return await (await fetch(form.dataset.checkUrl, { method: "POST", body })).json();
+  } catch {
+    // The upload is checked too, and explains a lost connection or session.
+    return null;
+  }
+}
+
+async function send() {
   const body = new FormData(form);
+  showProgress(0);
+  render();
+  if (objected(await check(body))) return;
   for (const file of chosen) body.append("files", file);
   // fetch() does not report upload progress.
   const request = new XMLHttpRequest();
@@ -61,16 +87,14 @@ function send() {
   request.addEventListener("error", () => refuse("The upload was cut off. Check the connection and send it again."));
   request.addEventListener("load", () => {
     if (request.response?.url) return location.assign(request.response.url);
+    if (objected(request.response)) return;
     const signedOut = request.responseURL !== form.action || request.status === 403;
     refuse(
-      request.response?.error ??
-        (signedOut
-          ? "You were signed out. Reload the page, sign in and upload again."
-          : `The server refused the upload (HTTP ${request.status}). Tell its operator.`),
+      signedOut
+        ? "You were signed out. Reload the page, sign in and upload again."
+        : `The server refused the upload (HTTP ${request.status}). Tell its operator.`,
     );
   });
-  showProgress(0);
-  render();
   request.send(body);
 }
 

@@ -1,0 +1,59 @@
+"""A version's findings at the size of a table row."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from django import template
+
+from webapp.recordings.attention import LONG_PAUSE_S
+from webapp.recordings.models import Kind, StoredResult
+from webapp.recordings.templatetags.findings import NO_VALUE, percent
+
+register = template.Library()
+
+# The letters of ``reviewed.lane``: a CSS class and words for each.
+_LANE = {
+    "a": ("af", "AF"),
+    "f": ("flutter", "flutter"),
+    "b": ("brief", "brief runs"),
+    "n": ("sinus", "no AF"),
+    "u": ("inconclusive", "unreadable"),
+}
+
+
+@dataclass(frozen=True)
+class Stretch:
+    start_cell: int
+    n_cells: int
+    rhythm: str
+
+
+@register.filter
+def burden_label(result: StoredResult) -> str:
+    if result.verdict == "inconclusive":
+        return NO_VALUE
+    if not result.is_strip:
+        return percent(result.af_burden_pct)
+    if result.verdict != "af":
+        return "No AF found"
+    return "AF found" if result.kind == Kind.ECG else "AF suggested"
+
+
+@register.filter
+def has_long_pause(result: StoredResult) -> bool:
+    return result.longest_pause_s >= LONG_PAUSE_S
+
+
+@register.filter
+def lane_stretches(lane: str) -> list[Stretch]:
+    stretches, start_cell = [], 0
+    for letter, cells in groupby(lane):
+        stretches.append(Stretch(start_cell, len(list(cells)), _LANE[letter][0]))
+        start_cell += stretches[-1].n_cells
+    return stretches
+
+
+@register.filter
+def lane_label(result: StoredResult) -> str:
+    label = ", ".join(_LANE[letter][1] for letter in dict.fromkeys(result.lane))
+    return f"Rhythm over time{'' if result.kind == Kind.ECG else ', as suggested without an ECG'}: {label}"

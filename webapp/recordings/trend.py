@@ -1,0 +1,146 @@
+"""One patient's burden over time, as a Plotly figure.
+
+Only a conclusive recording of five minutes or more has a burden. The others lie in rows below the axis.
+"""
+
+import html
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.urls import reverse
+
+from webapp.recordings.models import Kind, Recording, StoredResult
+from webapp.recordings.templatetags.findings import duration, percent
+
+# Name: colour token and marker. An open marker is a finding that no ECG has confirmed.
+_SERIES = {
+    "AF burden on ECG": ("af", "circle"),
+    "Suggested by PPG or intervals": ("af", "diamond-open"),
+    "Flutter burden on ECG": ("flutter", "square"),
+    "AF on an ECG strip": ("af", "triangle-up"),
+    "Strip suggestive of AF": ("af", "triangle-up-open"),
+    "Flutter on an ECG strip": ("flutter", "triangle-up"),
+    "Strip with no AF": ("no-af", "triangle-down"),
+    "Inconclusive": ("unreadable", "x"),
+}
+_ROWS = ("Inconclusive", "Strip: no AF", "Strip: flutter", "Strip: AF found")
+_BURDEN_HEIGHT_PX, _ROW_HEIGHT_PX, _MARGINS_PX = 220, 32, 90
+
+
+def taken_at(recording: Recording) -> datetime:
+    """When it began, or else when it was uploaded."""
+    return (recording.latest_result and recording.latest_result.started_at) or recording.created_at
+
+
+def figure(recordings: Sequence[Recording], time_zone: str) -> dict[str, Any] | None:
+    """None until one of them has a result."""
+    points = defaultdict(list)
+    for recording in sorted(recordings, key=taken_at):
+        if result := recording.latest_result:
+            clock = taken_at(recording).astimezone(ZoneInfo(time_zone)).replace(tzinfo=None)
+            url = reverse("report", args=[recording.pk])
+            for name, value in _marks(result):
+                points[name].append((clock, value, _hover(recording, result, clock, name, value), url))
+    if not points:
+        return None
+    every = [point for series in points.values() for point in series]
+    values = {value for _, value, *_ in every}
+    return {
+        "data": [_trace(name, points[name]) for name in _SERIES if name in points],
+        "layout": _layout(
+            [clock for clock, *_ in every], [row for row in _ROWS if row in values], bool(values - set(_ROWS))
+        ),
+    }
+
+
+def _marks(result: StoredResult) -> list[tuple[str, float | str]]:
+    is_ecg = result.kind == Kind.ECG
+    if result.verdict == "inconclusive" or result.af_burden_pct is None:
+        return [("Inconclusive", "Inconclusive")]
+    if result.is_strip:
+        if result.verdict == "af":
+            return [("AF on an ECG strip" if is_ecg else "Strip suggestive of AF", "Strip: AF found")]
+        if result.verdict == "flutter":
+            return [("Flutter on an ECG strip", "Strip: flutter")]
+        return [("Strip with no AF", "Strip: no AF")]
+    af = ("AF burden on ECG" if is_ecg else "Suggested by PPG or intervals", result.af_burden_pct)
+    return [af, ("Flutter burden on ECG", result.flutter_burden_pct)] if result.flutter_burden_pct else [af]
+
+
+def _hover(recording: Recording, result: StoredResult, clock: datetime, name: str, value: float | str) -> str:
+    lines = (
+        recording.title,
+        f"{'Began' if result.started_at else 'Uploaded'} {clock.day} {clock:%b %Y, %H:%M}",
+        name if isinstance(value, str) else f"{name}: {percent(value)}",
+        f"{duration(result.analysable_s)} analysable, {'signed' if result.signed_at else 'not signed'}",
+    )
+    # Plotly reads tags in labels; a title must stay text.
+    return "<br>".join(html.escape(line, quote=False) for line in lines)
+
+
+def _trace(name: str, points: list[tuple[datetime, float | str, str, str]]) -> dict[str, Any]:
+    clocks, values, texts, urls = zip(*points, strict=True)
+    token, symbol = _SERIES[name]
+    colour, is_row = f"var(--{token})", isinstance(values[0], str)
+    return {
+        "name": name,
+        "x": [clock.isoformat(timespec="seconds") for clock in clocks],
+        "y": list(values),
+        "yaxis": "y2" if is_row else "y",
+        # No line: nothing is known about the time between two recordings.
+        "mode": "markers",
+        "marker": {"color": colour, "symbol": symbol, "size": 12, "line": {"color": colour, "width": 2}},
+        "cliponaxis": False,
+        "hoverinfo": "text",
+        "hovertext": list(texts),
+        "customdata": list(urls),
+    }
+
+
+def _layout(clocks: list[datetime], rows: list[str], has_burden: bool) -> dict[str, Any]:
+    margin = max((max(clocks) - min(clocks)) / 20, timedelta(days=3))
+    rows_px = _ROW_HEIGHT_PX * len(rows)
+    plot_px = rows_px + _BURDEN_HEIGHT_PX * has_burden
+    axis = {"gridcolor": "var(--grid)", "zeroline": False, "fixedrange": True, "automargin": True}
+    return {
+        "height": plot_px + _MARGINS_PX,
+        "margin": {"l": 64, "r": 28, "t": 40, "b": 40},
+        "font": {"family": "var(--font)", "size": 12, "color": "var(--muted)"},
+        "paper_bgcolor": "var(--surface)",
+        "plot_bgcolor": "var(--surface)",
+        "hoverlabel": {"bgcolor": "var(--ink)", "font": {"color": "var(--surface)"}},
+        "showlegend": True,
+        "legend": {
+            "orientation": "h",
+            "y": 1.02,
+            "yanchor": "bottom",
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
+        "xaxis": axis
+        | {
+            "type": "date",
+            "range": [(min(clocks) - margin).isoformat(), (max(clocks) + margin).isoformat()],
+            "anchor": "free",
+            "position": 0,
+        },
+        "yaxis": axis
+        | {
+            "visible": has_burden,
+            "range": [-6, 106],
+            "dtick": 25,
+            "ticksuffix": "%",
+            "domain": [(rows_px + 12) / plot_px if rows and has_burden else 0, 1],
+        },
+        "yaxis2": axis
+        | {
+            "visible": bool(rows),
+            "type": "category",
+            "categoryarray": rows,
+            "range": [-0.5, max(len(rows), 1) - 0.5],
+            "domain": [0, rows_px / plot_px or 1],
+        },
+    }
