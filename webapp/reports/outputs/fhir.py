@@ -58,7 +58,7 @@ def _conclusion_codes(report: Report) -> list[Resource]:
     found = {episode.rhythm for episode in report.episodes}
     if report.is_ecg and found:
         return [_concept(_SNOMED, *_DIAGNOSES[rhythm]) for rhythm in sorted(found)]
-    code = "suggestive-of-af" if found else report.findings.verdict
+    code: str = "suggestive-of-af" if found else report.findings.verdict
     if code == "sinus" and not report.is_ecg:
         code = "no-sign-of-af"
     return [_concept(LOCAL_SYSTEM, code, wording.verdict(report))]

@@ -17,6 +17,7 @@ from webapp.recordings.models import StoredResult
 _STANDARD_CHANNEL = re.compile(
     r"(ECG |Lead )?(I{1,3}|aV[RLF]|V[1-9]?R?|MLI{1,3}|MCL[1-6]?)|ECG ?\d?|PPG|PLETH|BVP", re.IGNORECASE
 )
+_WITHHELD = "The analysis gave warnings, left out here because they can quote the file."
 
 
 @dataclass(frozen=True)
@@ -107,4 +108,5 @@ class Report:
 def _without_text(result: Result) -> Result:
     """Warnings and settings can quote the names of files."""
     source = replace(result.source, start_time=None, format="")
-    return replace(result, source=source, warnings=(), settings={})
+    warnings = (_WITHHELD,) if result.warnings else ()
+    return replace(result, source=source, warnings=warnings, settings={})

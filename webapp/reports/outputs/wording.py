@@ -17,15 +17,14 @@ def verdict(report: Report) -> str:
 def sentence(report: Report) -> str:
     findings, episodes = report.findings, report.episodes
     analysable = f"{duration(findings.analysable_s)} of analysable time"
-    parts = []
+    parts: list[str] = []
     for rhythm, name, burden_pct in (
         ("af", "AF" if report.is_ecg else "irregular rhythm", findings.af_burden_pct),
         ("flutter", "flutter", findings.flutter_burden_pct),
     ):
         if n_episodes := sum(episode.rhythm == rhythm for episode in episodes):
-            parts.append(
-                f"{counted(n_episodes, 'episode')} of {name}: {percent(burden_pct)} of {analysable}."
-            )
+            whole = "analysable time" if parts else analysable
+            parts.append(f"{counted(n_episodes, 'episode')} of {name}: {percent(burden_pct)} of {whole}.")
     if not episodes and findings.verdict != "inconclusive":
         parts.append(f"No episode of AF in {analysable}.")
     parts.append(findings.reason)

@@ -99,7 +99,9 @@ def lane(
     is_judged = findings.verdict != "inconclusive"
     canvas.setFillColor(RHYTHM_COLOURS["none"] if is_judged else LINE)
     canvas.rect(x, y, width, height, 0, 1)
-    drawn, open_s = [], span_s[1] - span_s[0]
+    drawn: list[str] = []
+    covered_to_s = span_s[0]
+    all_spans_s = []
     for kind in ("brief", "flutter", "af", "unreadable"):
         spans_s = measures.spans_s(findings, kind).clip(*span_s)
         spans_s = spans_s[spans_s[:, 1] > spans_s[:, 0]]
@@ -109,8 +111,11 @@ def lane(
         for left, right in np.interp(spans_s, span_s, (x, x + width)):
             canvas.rect(left, y, max(right - left, least), height, 0, 1)
         drawn += [kind] if len(spans_s) else []
-        open_s -= 0 if kind == "unreadable" else float(np.diff(spans_s).sum())
-    return drawn if open_s < 1e-6 else ["none" if is_judged else "unjudged", *drawn]
+        all_spans_s += spans_s.tolist()
+    for start_s, end_s in sorted(all_spans_s):
+        if start_s <= covered_to_s + 1e-6:
+            covered_to_s = max(covered_to_s, end_s)
+    return drawn if covered_to_s >= span_s[1] - 1e-6 else ["none" if is_judged else "unjudged", *drawn]
 
 
 def legend(canvas: Canvas, report: Report, kinds: Sequence[str], x: float, y: float) -> None:

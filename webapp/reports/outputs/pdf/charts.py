@@ -90,7 +90,8 @@ def _burden_over_time(report: Report) -> _Chart:
         return []
     step_s, name = (times.DAY_S, "day") if duration_s > 3 * times.DAY_S else (times.HOUR_S, "hour")
     edges_s = _edges_s(report, step_s)
-    return _burden(report, f"by {name}", edges_s, _times_s(report, edges_s), times.ticks(report))
+    ticks = times.day_ticks(report, edges_s.tolist()) if name == "day" else times.ticks(report)
+    return _burden(report, f"by {name}", edges_s, _times_s(report, edges_s), ticks)
 
 
 def _burden_by_time_of_day(report: Report) -> _Chart:
@@ -132,22 +133,24 @@ def _rates(report: Report) -> _Chart:
     x_ticks = axes.round_ticks(float(np.clip(np.percentile(60 / rr_s[known], 99.9), 100, _MAX_RATE_BPM)))
     edges_bpm = np.arange(0.0, x_ticks[-1][0] + 1, 5)
     shares_pct = {
-        kind: 100 * np.histogram(60 / rr_s[own & known], edges_bpm)[0] / known.sum()
+        kind: 100 * np.histogram(60 / rr_s[own & known], edges_bpm)[0] / (own & known).sum()
         for kind, own in measures.beat_rhythms(report.findings).items()
-        if own.any()
+        if (own & known).any()
     }
-    tops_pct = np.cumsum(list(shares_pct.values()), axis=0)
-    y_ticks = axes.round_ticks(tops_pct.max(initial=1), "%")
+    y_ticks = axes.round_ticks(float(np.max(list(shares_pct.values()), initial=1)), "%")
 
     def paint(canvas: Canvas) -> None:
         plot = Axes(canvas, _HALF, height, (0, edges_bpm[-1]), (0, y_ticks[-1][0]))
         plot.frame(x_ticks, y_ticks)
-        for (kind, share_pct), top_pct in zip(shares_pct.items(), tops_pct, strict=True):
-            plot.bars(edges_bpm, top_pct - share_pct, top_pct, RHYTHM_COLOURS[kind])
+        for kind, share_pct in shares_pct.items():
+            steps_pct = np.pad(np.repeat(share_pct, 2), 1)
+            axes.polyline(
+                canvas, plot.x(np.repeat(edges_bpm, 2)), plot.y(steps_pct), RHYTHM_COLOURS[kind], 1.3
+            )
         axes.legend(canvas, report, _judged(report, list(shares_pct)), LEFT, BOTTOM + height + 2.5 * mm)
 
     title = f"Distribution of {wording.rate_name(report)}"
-    return _titled(title, "Share of all beats, by rate in bpm.", WIDTH / 2, height + 3 * mm, paint)
+    return _titled(title, "Share of each rhythm’s beats, by rate in bpm.", WIDTH / 2, height + 3 * mm, paint)
 
 
 def _poincare(report: Report) -> _Chart:

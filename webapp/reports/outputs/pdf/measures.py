@@ -30,7 +30,7 @@ def analysable_s(findings: Result, edges_s: Floats, rhythm: Rhythm | None = None
 
 
 def beat_rhythms(findings: Result) -> dict[str, np.ndarray]:
-    """Which beats lie outside episodes, in AF and in flutter. A beat belongs with the interval that it ends."""
+    """Which beats lie in no episode, in AF and in flutter. A beat goes with the interval that it ends."""
     time_s = findings.beats.time_s - 1e-6
     af, flutter = (contains(spans_s(findings, rhythm), time_s) for rhythm in ("af", "flutter"))
     return {"none": ~(af | flutter), "flutter": flutter, "af": af}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from textwrap import shorten
 
 import numpy as np
 from reportlab.lib.colors import HexColor, white
@@ -12,13 +13,15 @@ from reportlab.pdfgen.canvas import Canvas
 
 from analysis._types import Floats
 from webapp.reports.outputs.pdf.axes import polyline
-from webapp.reports.outputs.pdf.style import BOLD, INK, SMALL_PT, Drawn, label, printable
+from webapp.reports.outputs.pdf.style import ACCENT, BOLD, INK, LINE, SMALL_PT, Drawn, label
 
 MM_PER_S, MM_PER_MV = 25, 10
 ROW_S, GUTTER_MM, SQUARE_MM = 10, 10, 5
 WIDTH_MM = GUTTER_MM + ROW_S * MM_PER_S
 _UNSCALED_MM = 18
-_RULES = ((1, 0.2, HexColor("#f8dede")), (SQUARE_MM, 0.45, HexColor("#e9aeae")))
+_ECG_RULES = ((1, 0.2, HexColor("#f8dede")), (SQUARE_MM, 0.45, HexColor("#e9aeae")))
+# A pulse wave on pink paper could pass for an ECG.
+_PLAIN_RULES = ((SQUARE_MM, 0.45, LINE),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ class Row:
         return math.ceil(below_mm / SQUARE_MM), math.ceil(above_mm / SQUARE_MM)
 
 
-def rows(wanted: Sequence[Row], room_mm: float) -> list[Drawn]:
+def rows(wanted: Sequence[Row], room_mm: float, is_ecg: bool) -> list[Drawn]:
     """Rows that fit ``room_mm`` together. The tallest are clipped, and say so; the gain never changes."""
     squares = np.array([row.squares() for row in wanted]).clip(max=room_mm // SQUARE_MM).astype(int)
     spare = squares - [1, 3]
@@ -56,14 +59,16 @@ def rows(wanted: Sequence[Row], room_mm: float) -> list[Drawn]:
         tallest = np.unravel_index(spare.argmax(), spare.shape)
         squares[tallest] -= 1
         spare[tallest] -= 1
-    return [_drawn(row, *(SQUARE_MM * each).tolist()) for row, each in zip(wanted, squares, strict=True)]
+    return [
+        _drawn(row, is_ecg, *(SQUARE_MM * each).tolist()) for row, each in zip(wanted, squares, strict=True)
+    ]
 
 
-def _drawn(row: Row, below_mm: int, above_mm: int) -> Drawn:
+def _drawn(row: Row, is_ecg: bool, below_mm: int, above_mm: int) -> Drawn:
     height_mm = below_mm + above_mm
 
     def paint(canvas: Canvas) -> None:
-        for step_mm, width_pt, colour in _RULES:
+        for step_mm, width_pt, colour in _ECG_RULES if is_ecg else _PLAIN_RULES:
             canvas.setLineWidth(width_pt)
             canvas.setStrokeColor(colour)
             canvas.grid(*([n * mm for n in range(0, end + 1, step_mm)] for end in (WIDTH_MM, height_mm)))
@@ -73,8 +78,13 @@ def _drawn(row: Row, below_mm: int, above_mm: int) -> Drawn:
         for segment, trace_mm in zip(row.segments, row.traces_mm(), strict=True):
             shown_mm = trace_mm.clip(-below_mm, above_mm)
             xs = (GUTTER_MM + MM_PER_S * segment.time_s) * mm
-            name = printable(segment.name)[:40] + ("" if (shown_mm == trace_mm).all() else " (clipped)")
+            name = shorten(segment.name, 80, placeholder="…") + (
+                "" if (shown_mm == trace_mm).all() else " (clipped)"
+            )
             x, y = 1 * mm if segment is row.segments[0] else xs[0] + 1 * mm, (height_mm - 3) * mm
+            if segment is not row.segments[0]:
+                # Away from the baseline, where a photocopy would make it a pacing spike.
+                polyline(canvas, np.repeat(xs[0], 2), (height_mm - np.array([0, 4])) * mm, ACCENT, 1)
             canvas.setFillColor(white)
             canvas.rect(x - 1, y - 1.5, stringWidth(name, BOLD, SMALL_PT) + 2, 8.5, 0, 1)
             label(canvas, x, y, name, colour=INK, font=BOLD)

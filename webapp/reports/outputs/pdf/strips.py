@@ -5,7 +5,7 @@ import math
 import numpy as np
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable, KeepTogether
+from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from analysis.traces import Trace
 from webapp.recordings.templatetags.findings import bpm, duration
@@ -72,7 +72,7 @@ def _cleanest_leads(report: Report, trace: Trace) -> list[int]:
 
 def _whole(report: Report, trace: Trace) -> list[Flowable]:
     n_rows = math.ceil((trace.n_samples - 1) / trace.fs_hz / ROW_S - 0.01)
-    strips = []
+    strips: list[Flowable] = []
     for start_s in range(0, ROW_S * max(n_rows, 1), ROW_S):
         rows = [_row(report, trace, start_s, [lead]) for lead in range(len(trace.names))]
         # Tall leads go on to another page, and are not clipped to share one.
@@ -120,9 +120,10 @@ def _strip(report: Report, title: str, start_s: float, rows: list[Row]) -> Flowa
         and not all(row.is_mv for row in rows),
         "pulse wave in arbitrary units": not report.is_ecg,
     }
-    note = f"{MM_PER_S} mm/s, {'; '.join(words for words, holds in gains.items() if holds)}. Filtered signal. Print at 100%."
-    heading = [text(title, SECTION), text(note, LEAD_IN)] if title else []
-    return KeepTogether([*heading, _ruler(report, start_s), *paper.rows(rows, _PAGE_MM)])
+    gain = "; ".join(words for words, holds in gains.items() if holds)
+    note = f"{MM_PER_S} mm/s, {gain}. Filtered signal. Print at 100%."
+    heading = [text(title, SECTION), text(note, LEAD_IN)] if title else [Spacer(0, 3 * mm)]
+    return KeepTogether([*heading, _ruler(report, start_s), *paper.rows(rows, _PAGE_MM, report.is_ecg)])
 
 
 def _ruler(report: Report, start_s: float) -> Flowable:

@@ -90,7 +90,7 @@ def label(
     return width
 
 
-def grid(rows: Sequence[Sequence[Any]], widths: Sequence[float], *commands: Any, repeat: int = 0) -> Table:
+def grid(rows: Sequence[list[Any]], widths: Sequence[float], *commands: Any, repeat: int = 0) -> Table:
     plain: list[Any] = [
         ("FONT", (0, 0), (-1, -1), REGULAR, 8),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),

@@ -173,4 +173,4 @@ def _signature(report: Report) -> Flowable:
         ("LINEABOVE", (0, 0), (-1, 0), 0.6, style.MUTED),
         ("TOPPADDING", (0, 0), (-1, -1), 5),
     )
-    return KeepTogether([Spacer(0, 5 * mm), box])
+    return KeepTogether([Spacer(0, 5 * mm), box, Spacer(0, 4 * mm)])

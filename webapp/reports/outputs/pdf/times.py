@@ -2,13 +2,14 @@
 
 import math
 from datetime import datetime
+from itertools import pairwise
 
 from webapp.recordings.templatetags.findings import elapsed
 from webapp.reports.outputs.report import Report
 
 HOUR_S, DAY_S = 3600, 86_400
 _STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, *(HOUR_S * n for n in (1, 2, 3, 6, 12, 24, 48, 96)))
-_MAX_TICKS = 10
+_MAX_TICKS, _MAX_DAY_TICKS = 10, 15
 
 
 def dated(moment: datetime) -> str:
@@ -27,7 +28,7 @@ def basis(report: Report) -> str:
 
 
 def boundaries_s(report: Report, step_s: int) -> list[float]:
-    """Each whole step in the recording: of the wall clock where there is one, so through a change of summer time."""
+    """Each whole step in the recording. With a wall clock they follow it, through summer time too."""
     duration_s, start = report.findings.source.duration_s, report.clock(0)
     if start is None or step_s < 60:
         return [float(time_s) for time_s in range(0, int(duration_s) + 1, step_s)]
@@ -44,6 +45,20 @@ def ticks(report: Report) -> list[tuple[float, str]]:
     longest_step_s = DAY_S * math.ceil(duration_s / DAY_S / _MAX_TICKS)
     step_s = next((step for step in _STEPS_S if duration_s / step <= _MAX_TICKS), longest_step_s)
     return [(time_s, _tick(report, time_s, step_s)) for time_s in boundaries_s(report, step_s)]
+
+
+def day_ticks(report: Report, edges_s: list[float]) -> list[tuple[float, str]]:
+    """Under the middle of each day. A scrap of a day has no room for its name."""
+    middles_s = [(left + right) / 2 for left, right in pairwise(edges_s) if right - left > 0.8 * DAY_S]
+    return [
+        (
+            time_s,
+            f"{clock.day} {clock:%b}"
+            if (clock := report.clock(time_s))
+            else f"Day {time_s // DAY_S + 1:.0f}",
+        )
+        for time_s in middles_s[:: math.ceil(len(middles_s) / _MAX_DAY_TICKS)]
+    ]
 
 
 def _tick(report: Report, time_s: float, step_s: int) -> str:
