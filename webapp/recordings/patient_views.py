@@ -70,6 +70,7 @@ def patient_page(request: HttpRequest, patient_id: UUID) -> HttpResponse:
         "clinic": patient.clinic,
         "patient": patient,
         "recordings": recordings,
+        "is_live": any(recording.job.is_active for recording in recordings),
         "figure": trend.figure(recordings, patient.clinic.time_zone),
     }
     return render(request, "recordings/patient.html", context)

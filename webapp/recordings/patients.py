@@ -65,7 +65,7 @@ def match(clinic: Clinic, details: Details) -> Patient | None:
 
 
 def describe(patient: Patient) -> str:
-    born = patient.birth_date and f"born {_day(patient.birth_date)}"
+    born = f"born {_day(patient.birth_date)}" if patient.birth_date else ""
     return ", ".join(filter(None, (patient.name, born, patient.sex)))
 
 

@@ -104,7 +104,13 @@ def _layout(clocks: list[datetime], rows: list[str], has_burden: bool) -> dict[s
     margin = max((max(clocks) - min(clocks)) / 20, timedelta(days=3))
     rows_px = _ROW_HEIGHT_PX * len(rows)
     plot_px = rows_px + _BURDEN_HEIGHT_PX * has_burden
-    axis = {"gridcolor": "var(--grid)", "zeroline": False, "fixedrange": True, "automargin": True}
+    axis = {
+        "gridcolor": "var(--grid)",
+        "zeroline": False,
+        "fixedrange": True,
+        "automargin": True,
+        "ticklabelstandoff": 6,
+    }
     return {
         "height": plot_px + _MARGINS_PX,
         "margin": {"l": 64, "r": 28, "t": 40, "b": 40},

@@ -3,6 +3,7 @@ import pytest
 from django.urls import reverse
 
 import analysis
+from analysis import InputError
 from tests.webapp import samples
 from webapp.recordings import jobs
 from webapp.recordings.models import Job, Status
@@ -92,11 +93,12 @@ def test_a_preview_breaks_at_missing_samples_and_its_names_stay_text(queued, own
     assert "<b>" not in page.text
 
 
-def test_a_remedy_that_names_a_flag_becomes_a_question(owner, work):
-    header = "a 17 250 500\n" + "".join(f"a.dat 16 200/mV 16 0 0 0 0 ECG{n}\n" for n in range(17))
-    recording = owner.add_recording(
-        samples.named("a.hea", header.encode()), samples.named("a.dat", bytes(17_000))
-    )
+def test_a_remedy_that_names_a_flag_becomes_a_question(owner, work, monkeypatch):
+    def refuse(*_, **__):
+        raise InputError("It has 17 leads and the limit is 16: choose some with --channel.")
+
+    monkeypatch.setattr("analysis.read", refuse)
+    recording = owner.add_recording(samples.ecg_csv())
     work()
 
     page = owner.browser.get(reverse("recording", args=[recording.pk])).text

@@ -1,14 +1,15 @@
 import unicodedata
+from typing import Any
 
 from django.db import migrations, models
 from django.db.models import Q
 
 
-def _folded(text):
+def _folded(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(text.split()).casefold())
 
 
-def _fill(apps, schema_editor):
+def _fill(apps: Any, schema_editor: Any) -> None:
     taken = set()
     for patient in apps.get_model("recordings", "Patient").objects.order_by("created_at"):
         key = _folded(patient.identifier)

@@ -14,6 +14,8 @@ async function refresh() {
     if (response.status === 404) return location.reload();
     if (!response.ok) throw new Error(response.statusText);
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html").getElementById("live");
+    // Such a page shows the result outside the region too.
+    if ("reloads" in region.dataset && !fresh?.hasAttribute("data-live")) return location.reload();
     region.toggleAttribute("data-live", fresh.hasAttribute("data-live"));
     if (fresh.innerHTML !== region.innerHTML) {
       const focusedId = region.contains(document.activeElement) && document.activeElement.id;
