@@ -20,10 +20,8 @@ def main():
         page = browser.new_page(viewport={"width": 1280, "height": 800})
         driving.set_up_clinic(page, server.setup_link(), "Demo clinic", "admin@example.org")
         driving.open_simulated_af(page)
-        page.locator("#spectrogram .hm image").wait_for()
-        page.locator("#spectrum .js-fill").wait_for()
-        atrial = page.locator("#atrial").bounding_box()
-        clip = {"x": 0, "y": 0, "width": 1280, "height": atrial["y"] + atrial["height"] + 14}
+        viewer = page.locator("#viewer").bounding_box()
+        clip = {"x": 0, "y": 0, "width": 1280, "height": viewer["y"] + viewer["height"] + 14}
         page.screenshot(path=CHECKOUT / "docs/images/report.png", full_page=True, clip=clip)
 
 

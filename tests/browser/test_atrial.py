@@ -15,6 +15,7 @@ def test_the_atrial_section_follows_the_viewer_and_two_analyses_can_be_compared(
     driving.open_simulated_af(page)
     expect(page.locator("#window")).to_contain_text("Atrial (µV)")
 
+    page.locator("#atrial-fold > summary").click()
     last = page.locator("#atrial .runs tbody tr").last
     last.click()
     expect(page.locator("#atrial [data-part=heading]")).to_contain_text(

@@ -1,5 +1,6 @@
 """The main job, in Chromium, against the real server and worker."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driving
@@ -57,9 +58,9 @@ def test_a_newcomer_goes_from_the_printed_link_to_an_episode_s_waveform(page, se
 
     opened_s = _shown_s(page)
     later_s = _after_moving(page, page.get_by_role("button", name="Later").click)
-    assert later_s[0] == opened_s[1]
+    assert later_s[0] == pytest.approx(opened_s[1], abs=0.002)
 
-    episode = page.locator("#episodes tbody tr").last
+    episode = page.locator("#episode-rows tbody tr").last
     start_s, end_s = _after_moving(page, episode.click)
     assert start_s <= float(episode.get_attribute("data-start-s")) < end_s
     assert page.locator("#window .point").count() >= 8

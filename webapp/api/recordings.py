@@ -1,5 +1,6 @@
 """Uploading recordings and following them to their results."""
 
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
@@ -12,7 +13,7 @@ from ninja.errors import HttpError
 
 from webapp.clinics.access import visible
 from webapp.clinics.models import Membership
-from webapp.recordings import jobs, models, options, storage, uploads
+from webapp.recordings import jobs, models, options, reviewed, storage, uploads
 from webapp.recordings.forms import AnswerForm, UploadForm
 
 router = Router(tags=["recordings"])
@@ -44,6 +45,15 @@ class Question(Schema):
     choices: list[str]
 
 
+class Review(Schema):
+    edits: int
+    machine_verdict: str
+    machine_af_burden_pct: float | None
+    interpretation: str
+    signer: str | None
+    signed_at: datetime | None
+
+
 class RecordingState(Schema):
     id: UUID
     file: str
@@ -59,6 +69,7 @@ class RecordingState(Schema):
     settings: dict[str, Any] | None
     report_url: str | None
     result: dict[str, Any] | None
+    review: Review | None
 
 
 class Accepted(Schema):
@@ -133,6 +144,7 @@ def _state(
         "settings": storage.load_options(stored) if stored else None,
         "report_url": None,
         "result": None,
+        "review": _review(stored) if stored and stored.revision else None,
     }
     if stored:
         path = reverse("report", args=[recording.pk])
@@ -141,5 +153,17 @@ def _state(
         state["report_url"] = (
             settings.SITE_URL + path if settings.SITE_URL else request.build_absolute_uri(path)
         )
-        state["result"] = {"file": recording.file_name, **storage.load_result(stored).summary(beats=beats)}
+        state["result"] = {"file": recording.file_name, **reviewed.result(stored).summary(beats=beats)}
     return state
+
+
+def _review(stored: models.StoredResult) -> dict[str, Any]:
+    machine = storage.load_result(stored)
+    return {
+        "edits": stored.edits.filter(undone_at=None).count(),
+        "machine_verdict": machine.verdict,
+        "machine_af_burden_pct": None if machine.af_burden_pct is None else round(machine.af_burden_pct, 3),
+        "interpretation": stored.interpretation,
+        "signer": stored.signed_heading.get("signer"),
+        "signed_at": stored.signed_at,
+    }

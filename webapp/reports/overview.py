@@ -10,8 +10,8 @@ import numpy as np
 
 from analysis.result import Episode, Events, Pause, Result
 
-# A two-week recording can hold thousands of runs. The timeline still draws them all.
-_MAX_ROWS = 500
+# A two-week recording can hold thousands of runs. The timeline and the viewer still reach them all.
+_MAX_ROWS = 100
 _CAUSES = {
     "missing": "No samples",
     "flat": "Flat signal or lead off",

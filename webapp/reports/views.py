@@ -1,25 +1,24 @@
-"""A version's report, the windows of signal that it fetches, and two versions side by side."""
+"""A version's report for the clinic's members, its review, and two versions side by side."""
 
-import math
-from contextlib import ExitStack
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.gzip import gzip_page
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
-from webapp.recordings import storage
+from webapp.clinics.access import signed_in
+from webapp.recordings import reviewed
+from webapp.recordings.models import StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
-from webapp.reports import atrial, indexes, overview, versions
-from webapp.reports.figures import comparison, intervals, lorenz, spectrogram, spectrum, timeline, waveform
-
-_SIGNAL_TRACE, _ATRIAL_TRACE = "signal.trace", "atrial.trace"
+from webapp.reports import page, review, versions
+from webapp.reports.audience import Audience
+from webapp.reports.figures import comparison
+from webapp.reports.forms import ChangeForm
 
 
 @login_required
@@ -31,33 +30,7 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
     stored = recording.latest_result if version is None else version_or_404(recording, version)
     if stored is None:
         return redirect("recording", recording_id)
-    result = storage.load_result(stored)
-    has_waveform = _SIGNAL_TRACE in stored.trace_keys
-    has_atrial_signal = _ATRIAL_TRACE in stored.trace_keys
-    facts = overview.describe(result)
-    context = {
-        "clinic": recording.clinic,
-        "recording": recording,
-        "stored": stored,
-        "result": result,
-        "overview": facts,
-        "has_waveform": has_waveform,
-        "has_atrial_signal": has_atrial_signal,
-        "atrial": atrial.describe(result) if has_atrial_signal else None,
-        "indexes": indexes.describe(result),
-        "is_svm_deciding": result.settings.get("episodes.detector") == "svm",
-        "lorenz": lorenz.figure(result),
-        "lorenz_points": lorenz.MAX_POINTS,
-        "versions": versions.listing(recording),
-        "timeline": timeline.figure(result),
-        "viewer": {
-            "url": reverse("report-window", args=[recording_id, stored.version]),
-            "duration_s": result.source.duration_s,
-            "focus_s": facts.focus_s,
-            "span_s": 10 if has_waveform else 120,
-        },
-    }
-    return render(request, "reports/report.html", context)
+    return render(request, "reports/report.html", page.context(stored, _member(request, stored)))
 
 
 @login_required
@@ -65,17 +38,8 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
 @never_cache
 @gzip_page
 def window(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
-    """The Plotly figure of ``start_s`` to ``end_s``."""
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    if (span_s := _span_s(request)) is None:
-        return _senseless_window()
-    result = storage.load_result(stored)
-    keys = [stored.trace_keys[name] for name in (_SIGNAL_TRACE, _ATRIAL_TRACE) if name in stored.trace_keys]
-    if not keys:
-        return JsonResponse(intervals.figure(result, *span_s))
-    with ExitStack() as stack:
-        traces = [stack.enter_context(storage.open_trace(key)) for key in keys]
-        return JsonResponse(waveform.figure(result, *span_s, *traces))
+    return page.window(request, stored, _member(request, stored))
 
 
 @login_required
@@ -83,23 +47,35 @@ def window(request: HttpRequest, recording_id: UUID, version: int) -> JsonRespon
 @never_cache
 @gzip_page
 def atrial_window(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
-    """The spectrogram around ``start_s`` to ``end_s``, and the episode there or nearest to it."""
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    if (span_s := _span_s(request)) is None:
-        return _senseless_window()
-    result = storage.load_result(stored)
-    if result.atrial is None or _ATRIAL_TRACE not in stored.trace_keys:
-        raise Http404
-    selected = atrial.select(result, *span_s)
-    with storage.open_trace(stored.trace_keys[_ATRIAL_TRACE]) as trace:
-        around = spectrogram.figure(result, trace, *span_s)
-    return JsonResponse(
-        {
-            "spectrogram": around,
-            "spectrum": spectrum.figure(result, selected.index),
-            "episode_html": render_to_string("reports/_atrial_episode.html", {"selected": selected}),
-        }
-    )
+    return page.atrial_window(request, stored, _member(request, stored))
+
+
+@login_required
+@require_POST
+def change(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
+    """One step of a review. ``url`` in the answer is the report as it now stands."""
+    stored, user = version_or_404(recording_or_404(request, recording_id), version), signed_in(request)
+    if not review.may_review(user, stored):
+        return JsonResponse({"error": "Only a clinician can edit or sign a report."}, status=403)
+    form = ChangeForm(request.POST, stored.duration_s)
+    if not form.is_valid():
+        return JsonResponse({"error": form.problems()}, status=400)
+    data, latest_url = form.cleaned_data, reverse("report", args=[recording_id])
+    try:
+        if data["action"] == "undo":
+            review.undo(stored, user, data["revision"], data["position"] or 0)
+        elif data["action"] == "save":
+            review.interpret(stored, user, data["revision"], data["interpretation"])
+        elif data["action"] == "sign":
+            review.sign(stored, user, data["revision"], data["interpretation"])
+        else:
+            review.edit(stored, user, data["revision"], data["edit"])
+    except review.RefusedError as error:
+        return JsonResponse({"error": str(error)}, status=400)
+    except review.ConflictError as error:
+        return JsonResponse({"error": str(error), "url": latest_url}, status=409)
+    return JsonResponse({"url": latest_url})
 
 
 @login_required
@@ -116,7 +92,7 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         version_or_404(recording, request.GET.get(name, default.stored.version))
         for name, default in (("a", listing[1]), ("b", listing[0]))
     ]
-    results = [storage.load_result(stored) for stored in pair]
+    results = [reviewed.result(stored) for stored in pair]
     context = {
         "clinic": recording.clinic,
         "recording": recording,
@@ -129,13 +105,11 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     return render(request, "reports/compare.html", context)
 
 
-def _span_s(request: HttpRequest) -> tuple[float, float] | None:
-    try:
-        start_s, end_s = float(request.GET["start_s"]), float(request.GET["end_s"])
-    except (KeyError, ValueError):
-        return None
-    return (start_s, end_s) if 0 <= start_s < end_s < math.inf else None
-
-
-def _senseless_window() -> JsonResponse:
-    return JsonResponse({"error": "Give start_s and a later end_s, in seconds from 0."}, status=400)
+def _member(request: HttpRequest, stored: StoredResult) -> Audience:
+    is_latest = stored.pk == stored.recording.latest_result_id
+    return Audience(
+        reverse("report-version", args=[stored.recording_id, stored.version]),
+        reviewed.heading(stored),
+        can_edit=is_latest and review.may_review(signed_in(request), stored),
+        shows_dates=True,
+    )

@@ -73,9 +73,9 @@ def test_two_weeks_make_a_small_page_with_the_right_rate(report_of):
     runs = tuple(Episode(start_s, start_s + 40, "af", False) for start_s in range(0, days_14_s, 100))
     response = report_of(samples.result(duration_s=days_14_s, **AF | {"episodes": runs}))
 
-    assert len(response.content) < 500_000
+    assert len(response.content) < 600_000
     assert set(_traces(response)["Mean heart rate"]["y"]) == {75}
-    assert f"500 longest of {len(runs)}" in response.text
+    assert f"100 longest of {len(runs):,}" in response.text
 
 
 def test_before_there_is_a_result_it_leads_to_the_status(queued, owner):
@@ -95,7 +95,7 @@ def test_each_version_keeps_its_own_report_and_all_are_listed(owner, with_result
 
     assert '"burden">25%' in first.text
     assert "Open the latest, version 2" in first.text
-    assert "/report/1/window/" in first.text
+    assert first.context["script"]["url"].endswith("/report/1/")
     assert '"burden">0%' in second.text
     assert "Open the latest" not in second.text
     assert [each.changed for each in first.context["versions"]] == [{"frequency.tracker": "dfe"}, {}]

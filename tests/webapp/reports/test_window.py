@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
-from analysis.result import Beats, Unreadable
+from analysis.result import Beats, Episode, Evidence, Unreadable
+from analysis.signal import Signal
 from tests.webapp import samples
 
 
@@ -10,12 +11,17 @@ def _window(person, recording, **query):
     return person.browser.get(reverse("report-window", args=[recording.pk, 1]), query)
 
 
+def _traces(figure):
+    return {trace["name"]: trace for trace in figure["data"]}
+
+
 def test_the_marks_sit_on_the_peaks_of_the_waveform(analysed, teammate):
-    *_, beats, lead, _ = _window(teammate, analysed, start_s=8, end_s=16).json()["data"]
+    traces = _traces(_window(teammate, analysed, start_s=8, end_s=16).json())
+    beats, lead = traces["Beats"], traces["ECG"]
 
     time_s = lead["x0"] + lead["dx"] * np.arange(len(lead["y"]))
     assert beats["x"] == pytest.approx(8.3 + 0.8 * np.arange(10), abs=0.01)
-    assert np.interp(beats["x"], time_s, lead["y"]).min() > 0.8 * max(lead["y"])
+    assert np.interp(beats["x"], time_s, lead["y"]).min() > max(lead["y"]) - 0.2 * np.ptp(lead["y"])
 
 
 def test_the_atrial_signal_lies_under_the_ecg_in_microvolts(fibrillating, owner):
@@ -89,3 +95,45 @@ def test_beats_that_are_not_normal_carry_their_letter_at_any_zoom(owner, with_re
 
     letters = {trace["text"]: trace["x"] for trace in figure["data"] if trace.get("text") in ("S", "V", "P")}
     assert letters == {"V": [3, 6], "S": [5]}
+
+
+@pytest.mark.parametrize(
+    ("span_s", "width_px", "gain", "speed"), [(10, 945, 10, 25), (10, 580, 20, 25), (1.25, 945, 5, 200)]
+)
+def test_paper_is_square_and_a_millivolt_is_as_high_as_the_gain(
+    owner, with_result, span_s, width_px, gain, speed
+):
+    steps = Signal.from_array((np.arange(5000) // 50 % 2)[None].astype(float), 250)
+    recording = with_result(samples.result(), signal=steps)
+    figure = _window(owner, recording, start_s=0, end_s=span_s, width_px=width_px, gain=gain).json()
+
+    layout, paper = figure["layout"], figure["layout"]["yaxis3"]
+    height_px = np.ptp(paper["domain"]) * (layout["height"] - layout["margin"]["t"] - layout["margin"]["b"])
+    assert height_px / np.ptp(paper["range"]) == pytest.approx(width_px / (span_s * speed), rel=0.005)
+    assert np.ptp(_traces(figure)["1"]["y"]) == pytest.approx(gain, abs=0.02)
+    assert _traces(figure)["5 mm squares"]["x"][3] == pytest.approx(5 / speed)
+    assert figure["caption"].startswith(f"{speed} mm/s, {gain} mm/mV")
+
+
+def test_twelve_leads_fill_three_rows_of_four_and_a_rhythm_strip(owner, with_result):
+    names = ("I", "II", "III", "AVR", "AVL", "AVF", "V1", "V2", "V3", "V4", "V5", "V6")
+    signal = Signal(100, names, ("mV",) * 12)
+    signal.append(np.zeros((12, 1000)))
+    recording = with_result(samples.result(duration_s=10), signal=signal)
+    data = _window(owner, recording, start_s=0, end_s=10, sheet="true").json()["data"]
+
+    leads = [(trace["name"], trace["x0"], len(trace["y"])) for trace in data if "x0" in trace]
+    assert leads[:4] == [("I", 0, 250), ("AVR", 2.5, 250), ("V1", 5, 250), ("V4", 7.5, 250)]
+    assert leads[12:] == [("II", 0, 1000)]
+
+
+def test_the_episode_in_view_says_why_it_was_called(owner, teammate, with_result):
+    run = Episode(100, 250, "af", False, confidence=0.9, evidence=Evidence(0.97))
+    recording = with_result(samples.result(episodes=(run,)))
+
+    def panel(person, start_s):
+        return _window(person, recording, start_s=start_s, end_s=start_s + 10).json()["episode_html"]
+
+    assert "irregular as in AF (97%)" in panel(owner, 95)
+    assert "No episode in view" in panel(owner, 10)
+    assert ("Reject" in panel(teammate, 95), "Reject" in panel(owner, 95)) == (True, False)

@@ -31,8 +31,11 @@ def plain(text: str) -> str:
 
 def numbers(values: ArrayLike, digits: int) -> list[float | None]:
     """Short in JSON, with null, which breaks a line, for NaN."""
-    rounded = np.round(np.asarray(values, np.float64), digits).tolist()
-    return [value if math.isfinite(value) else None for value in rounded]
+    rounded = np.round(np.asarray(values, np.float64), digits)
+    listed: list[float | None] = rounded.tolist()
+    for index in np.flatnonzero(~np.isfinite(rounded)).tolist():
+        listed[index] = None
+    return listed
 
 
 def axis(**settings: Any) -> Figure:

@@ -22,7 +22,7 @@ def beats(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Figu
     marks = []
     for letter in _CLASSES:
         # A few ectopic beats still show where the normal ones are too many to mark.
-        if 0 < (is_own := classes == letter.encode()).sum() <= _MAX_MARKED_BEATS:
+        if 0 < (is_own := classes.view(np.uint8) == ord(letter)).sum() <= _MAX_MARKED_BEATS:
             marks.append(_letters(letter, time_s[is_own]))
     shown = slice(None if len(time_s) <= _MAX_MARKED_BEATS else 0)
     marks.append(_triangles(time_s[shown], rr_s[shown], classes[shown] == b"N"))

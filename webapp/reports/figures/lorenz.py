@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from analysis.result import Result
-from webapp.reports.figures._common import Figure, axis, ground, layout, numbers, runs_by_rhythm
+from webapp.reports.figures._clouds import cloud, clouds
+from webapp.reports.figures._common import Figure, axis, layout, numbers
 
-MAX_POINTS = 1500
-"""For each rhythm, so that a short episode in two weeks is still seen."""
 # As in analysis.indexes.lorenz, which would load numba into the web process.
 _MASKS_MS = {"ecg": 80, "rr": 80, "ppg": 140}
 _FEWEST_POINTS = 3
@@ -20,27 +19,16 @@ def figure(result: Result) -> Figure | None:
     """None where too few intervals follow one another."""
     changes_ms = 1000 * np.diff(result.beats.rr_s)
     points_ms = np.column_stack([changes_ms[:-1], changes_ms[1:]])
-    is_left = np.isfinite(points_ms).all(axis=1)
-    if is_left.sum() < _FEWEST_POINTS:
-        return None
     # A point spans three intervals, and takes the rhythm of the middle one.
     time_s = (result.beats.time_s[:-2] + result.beats.time_s[1:-1]) / 2
-    groups = []
-    for label, token, runs in runs_by_rhythm(result):
-        is_inside = np.zeros(len(time_s), bool)
-        for run in runs:
-            is_inside[slice(*np.searchsorted(time_s, (run.start_s, run.end_s)))] = True
-        groups.append((label, token, _sample(points_ms[is_inside & is_left])))
-        is_left &= ~is_inside
-    label, token = ground(result)
-    groups.insert(0, (label, "control" if token == "line" else token, _sample(points_ms[is_left])))
-    groups = [group for group in groups if len(group[2])]
-
+    groups = clouds(result, points_ms, time_s)
+    if sum(len(shown_ms) for *_, shown_ms in groups) < _FEWEST_POINTS:
+        return None
     widest_ms = max(np.percentile(np.abs(shown_ms), _SHOWN_PERCENTILE) for *_, shown_ms in groups)
     reach_ms = max(_LEAST_REACH_MS, _STEP_MS * math.ceil(1.05 * widest_ms / _STEP_MS))
     scale = {"range": [-reach_ms, reach_ms], "constrain": "domain", "nticks": 7}
     return {
-        "data": [*(_cloud(*group) for group in groups), _mask(_MASKS_MS[result.source.kind])],
+        "data": [*(cloud(*group) for group in groups), _mask(_MASKS_MS[result.source.kind])],
         "layout": layout(
             0,
             1,
@@ -51,24 +39,6 @@ def figure(result: Result) -> Figure | None:
             xaxis=axis(title={"text": "δRR(i−1) (ms)", "standoff": 6}, **scale),
             yaxis=axis(title={"text": "δRR(i) (ms)", "standoff": 6}, scaleanchor="x", **scale),
         ),
-    }
-
-
-def _sample(points_ms: np.ndarray) -> np.ndarray:
-    """At random, since every n-th point of bigeminy would show one of its two clusters only."""
-    if len(points_ms) <= MAX_POINTS:
-        return points_ms
-    return points_ms[np.random.default_rng(0).choice(len(points_ms), MAX_POINTS, replace=False)]
-
-
-def _cloud(label: str, token: str, points_ms: np.ndarray) -> Figure:
-    return {
-        "name": label,
-        "x": numbers(points_ms[:, 0], 0),
-        "y": numbers(points_ms[:, 1], 0),
-        "mode": "markers",
-        "marker": {"color": f"var(--{token})", "size": 7 if len(points_ms) < 100 else 4, "opacity": 0.75},
-        "hovertemplate": "%{x} ms, then %{y} ms<extra></extra>",
     }
 
 

@@ -22,21 +22,31 @@ _RANGE_PERCENTILES = (5, 95)
 _CLASS_TOKENS = {"sinus": "no-af", "other": "other-class", "af": "af"}
 
 
-def figure(result: Result) -> Figure:
+def figure(result: Result, machine: Result | None = None) -> Figure:
+    """``machine`` is the answer before a reviewer's edits, which gets a lane of its own."""
     duration_s = max(result.source.duration_s, 1.0)
-    classes = _class_bands(result.indexes, duration_s) if result.indexes else []
-    lanes = {"yaxis2": _lane("Rhythm", 0.88)} | ({"yaxis3": _lane("SVM", 0.73)} if classes else {})
+    data = rhythm_bands(result, 0, duration_s, "y2")
+    labels = {"yaxis2": "Reviewed" if machine else "Rhythm"}
+    if machine:
+        named = {trace["name"] for trace in data}
+        before = rhythm_bands(machine, 0, duration_s, "y4")
+        data += [trace | {"showlegend": trace["name"] not in named} for trace in before]
+        labels["yaxis4"] = "Machine"
+    if result.indexes and (classes := _class_bands(result.indexes, duration_s)):
+        data += classes
+        labels["yaxis3"] = "SVM"
+    lanes = {name: _lane(label, 0.88 - 0.15 * row) for row, (name, label) in enumerate(labels.items())}
     return {
-        "data": [*rhythm_bands(result, 0, duration_s, "y2"), *classes, *heart_rate(result, duration_s)],
+        "data": [*data, *heart_rate(result, duration_s)],
         "layout": layout(
             0,
             duration_s,
-            280 if classes else 250,
-            margin={"l": 64, "r": 28, "t": 30, "b": 28},
+            190 + 30 * len(lanes),
+            margin={"l": 72, "r": 28, "t": 30, "b": 28},
             showlegend=True,
             legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
             yaxis=axis(
-                domain=[0, 0.67 if classes else 0.82], title={"text": "Heart rate (bpm)"}, rangemode="tozero"
+                domain=[0, 0.97 - 0.15 * len(lanes)], title={"text": "Rate (bpm)"}, rangemode="tozero"
             ),
             **lanes,
         ),

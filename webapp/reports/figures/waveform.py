@@ -7,34 +7,33 @@ import numpy as np
 
 from analysis.result import Result
 from analysis.traces import Trace, Window
-from webapp.reports.figures import _marks
+from webapp.reports.figures import _marks, paper
 from webapp.reports.figures._common import Figure, axis, layout, numbers, plain, rhythm_bands
 
 _MAX_POINTS = 6500
 _LANE_PX, _BEATS_PX, _MARGINS_PX = 12, 26, 36
-# The large squares of ECG paper.
-_PAPER_S, _PAPER_MV = 0.2, 0.5
-_PAPER_UP_TO_S = 15
-_ATRIAL_PX, _ATRIAL_STEP_UV = 130, 100
+_PULSE_PX, _ATRIAL_PX, _ATRIAL_STEP_UV = 220, 100, 100
+_GAP_PX = 12
 _NO_SCALE: Figure = {"showticklabels": False, "showgrid": False}
 
 
 @dataclass(frozen=True)
 class _Row:
-    line: Figure
+    data: list[Figure]
     scale: Figure
-    height_px: int
+    height_px: float
 
 
 def figure(
-    result: Result, start_s: float, end_s: float, signal: Trace, atrial: Trace | None = None
+    result: Result, start_s: float, end_s: float, on: paper.Paper, signal: Trace, atrial: Trace | None = None
 ) -> Figure:
-    on_paper = result.source.kind == "ecg" and end_s - start_s <= _PAPER_UP_TO_S
+    """With ``caption``, which states the scale."""
     window = signal.window(start_s, end_s, _MAX_POINTS)
-    rows = _channel_rows(signal, window, on_paper)
+    page = paper.page(signal, window, start_s, end_s, on, "y3") if result.source.kind == "ecg" else None
+    rows = [_Row(page.data, page.y_axis, page.height_px)] if page else _pulse_rows(signal, window)
     if atrial:
         rows.append(_atrial_row(atrial, start_s, end_s))
-    top_px = sum(row.height_px for row in rows)
+    top_px = math.ceil(sum(row.height_px for row in rows)) + _GAP_PX * (len(rows) - 1.0)
     plot_px = _LANE_PX + _BEATS_PX + top_px
 
     data = [*rhythm_bands(result, start_s, end_s, "y"), *_marks.beats(result, start_s, end_s, "y2")]
@@ -43,31 +42,36 @@ def figure(
         "yaxis2": axis(domain=[top_px / plot_px, 1 - _LANE_PX / plot_px], range=[-1, 1], visible=False),
     }
     for number, row in enumerate(rows, start=3):
-        data.append(row.line | {"yaxis": f"y{number}"})
-        domain = [(top_px - row.height_px) / plot_px, (top_px - 0.12 * row.height_px) / plot_px]
+        data += [trace | {"yaxis": f"y{number}"} for trace in row.data]
+        domain = [max(top_px - row.height_px, 0) / plot_px, top_px / plot_px]
         axes[f"yaxis{number}"] = axis(domain=domain, **row.scale)
-        top_px -= row.height_px
-    if result.source.kind == "ppg":
-        shade = len(rows) + 3
-        data += _marks.pulses(result.beats, window, "y3") + _marks.shading(
-            result, start_s, end_s, f"y{shade}"
+        top_px -= row.height_px + _GAP_PX
+    shade = len(rows) + 3
+    data += _marks.pulses(result.beats, window, "y3") + _marks.shading(result, start_s, end_s, f"y{shade}")
+    axes[f"yaxis{shade}"] = axis(overlaying="y3", range=[0, 1], visible=False)
+    figure_layout = layout(start_s, end_s, round(plot_px) + _MARGINS_PX, dragmode="pan", **axes)
+    # Margins that grew to fit a label would change the scale.
+    figure_layout["margin"]["autoexpand"] = False
+    if page:
+        figure_layout["annotations"] = page.labels
+        figure_layout["xaxis"] |= {
+            "showgrid": False,
+            "ticks": "outside",
+            "ticklen": 3,
+            "ticklabelstandoff": 2,
+        }
+    return {"data": data, "layout": figure_layout, "caption": page.caption if page else ""}
+
+
+def _pulse_rows(trace: Trace, window: Window) -> list[_Row]:
+    return [
+        _Row(
+            [_line(name, window, values, "var(--trace)")],
+            {"title": {"text": plain(name[:20])}, **_NO_SCALE},
+            _PULSE_PX,
         )
-        axes[f"yaxis{shade}"] = axis(overlaying="y3", range=[0, 1], visible=False)
-    figure_layout = layout(start_s, end_s, plot_px + _MARGINS_PX, dragmode="pan", **axes)
-    if on_paper:
-        minor = {"dtick": _PAPER_S, "showgrid": True, "gridcolor": "var(--paper)"}
-        figure_layout["xaxis"] |= {"gridcolor": "var(--paper-strong)", "minor": minor}
-    return {"data": data, "layout": figure_layout}
-
-
-def _channel_rows(trace: Trace, window: Window, on_paper: bool) -> list[_Row]:
-    height_px = 220 if len(trace.names) == 1 else 150 if len(trace.names) <= 3 else 90
-    rows = []
-    for name, unit, values in zip(trace.names, trace.units, window.values, strict=True):
-        title = {"text": plain(f"{name[:16]} ({unit})" if unit == "mV" else name[:20])}
-        scale = _voltage_scale(values, on_paper) if unit == "mV" else _NO_SCALE
-        rows.append(_Row(_line(name, window, values, "var(--trace)"), {"title": title, **scale}, height_px))
-    return rows
+        for name, values in zip(trace.names, window.values, strict=True)
+    ]
 
 
 def _atrial_row(trace: Trace, start_s: float, end_s: float) -> _Row:
@@ -82,7 +86,7 @@ def _atrial_row(trace: Trace, start_s: float, end_s: float) -> _Row:
             "range": [-1.05 * reach_uv, 1.05 * reach_uv],
             "tickvals": [-reach_uv, 0, reach_uv],
         }
-    return _Row(_line("Atrial", window, values, "var(--accent)"), scale, _ATRIAL_PX)
+    return _Row([_line("Atrial", window, values, "var(--accent)")], scale, _ATRIAL_PX)
 
 
 def _line(name: str, window: Window, values: np.ndarray, colour: str) -> Figure:
@@ -96,14 +100,3 @@ def _line(name: str, window: Window, values: np.ndarray, colour: str) -> Figure:
         "line": {"color": colour, "width": 1.2, "simplify": False},
         "hoverinfo": "none",
     }
-
-
-def _voltage_scale(values_mv: np.ndarray, on_paper: bool) -> Figure:
-    """Whole squares, and at least two, so that noise on a flat lead is not blown up into a signal."""
-    low_mv = np.floor(values_mv.min(initial=-_PAPER_MV) / _PAPER_MV) * _PAPER_MV
-    high_mv = np.ceil(values_mv.max(initial=_PAPER_MV) / _PAPER_MV) * _PAPER_MV
-    scale: Figure = {"range": [float(low_mv) - 0.02, float(high_mv) + 0.02]}
-    if on_paper and high_mv - low_mv <= 8:
-        minor = {"dtick": _PAPER_MV, "showgrid": True, "gridcolor": "var(--paper)"}
-        scale |= {"dtick": 1, "gridcolor": "var(--paper)", "minor": minor}
-    return scale

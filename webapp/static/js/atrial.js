@@ -2,7 +2,7 @@
 
 import { LOAD_PROBLEM, draw, drawPlain, fetchWindow, onTimeClicked } from "./plot.js";
 
-export function createAtrial(section, onPick) {
+export function createAtrial(section, url, onPick) {
   const spectrogram = section.querySelector("#spectrogram");
   const spectrum = section.querySelector("#spectrum");
   const problem = section.querySelector("[role=alert]");
@@ -11,8 +11,8 @@ export function createAtrial(section, onPick) {
 
   async function show(fromS, toS) {
     const request = ++latest;
-    const answer = await fetchWindow(section.dataset.url, fromS, toS);
-    if (request !== latest) return;
+    const answer = await fetchWindow(url, fromS, toS);
+    if (request !== latest || !section.isConnected) return;
     problem.hidden = answer !== null;
     if (answer === null) {
       problem.textContent = LOAD_PROBLEM;

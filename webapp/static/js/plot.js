@@ -1,6 +1,6 @@
 // Draws a figure from webapp/reports/figures with the page's colours and a time axis.
 
-import { elapsed, ticks } from "./time.js";
+import { label, ticks } from "./time.js";
 
 const TICK_SPACING_PX = 95;
 const DAY_TICK_SPACING_PX = 130;
@@ -26,9 +26,10 @@ function resolved(value) {
 }
 
 // Null where the server gave no figure.
-export async function fetchWindow(url, fromS, toS) {
+export async function fetchWindow(url, fromS, toS, more = {}) {
   try {
-    const response = await fetch(`${url}?start_s=${fromS.toFixed(3)}&end_s=${toS.toFixed(3)}`);
+    const query = new URLSearchParams({ start_s: fromS.toFixed(3), end_s: toS.toFixed(3), ...more });
+    const response = await fetch(`${url}?${query}`);
     return response.ok ? parseFigure(await response.text()) : null;
   } catch {
     return null;
@@ -42,7 +43,7 @@ export function timeTicks(element, rangeS) {
 
 export function draw(element, { data, layout }) {
   for (const trace of data) {
-    if (trace.hovertemplate?.includes("%{customdata}")) trace.customdata = trace.x.map((timeS) => elapsed(timeS));
+    if (trace.hovertemplate?.includes("%{customdata}")) trace.customdata = trace.x.map((timeS) => label(timeS));
   }
   Object.assign(layout.xaxis, timeTicks(element, layout.xaxis.range));
   return drawPlain(element, { data, layout });

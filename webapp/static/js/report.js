@@ -1,42 +1,73 @@
-// Links the timeline, the tables, the viewer and the atrial section.
+// Links the timeline, the tables, the charts, the viewer and the review.
 
 import { createAtrial } from "./atrial.js";
-import { drawPlain, parseFigure } from "./plot.js";
+import { drawCharts } from "./charts.js";
+import { parseFigure } from "./plot.js";
+import { refreshPage } from "./refresh.js";
+import { createReview } from "./review.js";
+import { setClock } from "./time.js";
 import { createTimeline } from "./timeline.js";
 import { createViewer } from "./viewer.js";
 
 const NEAR_PX = 3;
 const byId = (id) => document.getElementById(id);
-const settings = JSON.parse(byId("viewer-settings").textContent);
-const runs = [...document.querySelectorAll("tr[data-start-s]")].map((row) => ({
-  row,
-  startS: Number(row.dataset.startS),
-  endS: Number(row.dataset.endS),
-}));
+const readSettings = () => JSON.parse(byId("report-settings").textContent);
+const readTimeline = () => parseFigure(byId("timeline-figure").textContent);
+const settings = readSettings();
+setClock(settings.clock);
 
-const timeline = await createTimeline(byId("timeline"), parseFigure(byId("timeline-figure").textContent), pick);
-const atrial = byId("atrial") && createAtrial(byId("atrial"), (timeS) => viewer.showAround(timeS));
+const timeline = byId("timeline") && (await createTimeline(byId("timeline"), readTimeline(), pick));
 const viewer = createViewer(byId("viewer"), settings, (startS, endS) => {
-  timeline.mark(startS, endS);
-  atrial?.show(startS, endS);
-  for (const run of runs) run.row.ariaCurrent = run.startS < endS && run.endS > startS ? "true" : null;
+  timeline?.mark(startS, endS);
+  review?.onShown();
+  showAtrial();
+  for (const row of document.querySelectorAll("tr[data-start-s]")) {
+    row.ariaCurrent = Number(row.dataset.startS) < endS && Number(row.dataset.endS) > startS ? "true" : null;
+  }
 });
+const review = byId("stretch") && createReview(settings, viewer, (url) => refreshPage(url, redraw));
+let atrial = null;
+
+function showAtrial() {
+  if (!byId("atrial-fold")?.open) return;
+  atrial ??= createAtrial(byId("atrial"), `${settings.url}atrial/`, viewer.showAround);
+  atrial.show(...viewer.shownS());
+}
 
 function pick(timeS, pixelS) {
   // In a long recording an episode is thinner than a pointer can hit.
   const nearS = NEAR_PX * pixelS;
-  const thin = runs.find((run) => Math.abs(run.startS - timeS) < nearS && run.endS - run.startS < 2 * nearS);
-  if (thin) viewer.showOnset(thin.startS);
+  const thin = settings.runs_s.find(([startS, endS]) => Math.abs(startS - timeS) < nearS && endS - startS < 2 * nearS);
+  if (thin) viewer.showOnset(thin[0]);
   else viewer.showAround(timeS);
 }
 
+function pickFromChart(timeS, pixelS) {
+  pick(timeS, pixelS);
+  byId("viewer").scrollIntoView({ block: "nearest" });
+}
+
+function redraw() {
+  setClock(Object.assign(settings, readSettings()).clock);
+  atrial = null;
+  return Promise.all([timeline?.update(readTimeline()), viewer.refresh(), drawCharts(pickFromChart)]);
+}
+
 document.addEventListener("click", (event) => {
+  if (!event.target.closest(".menu summary")) document.querySelector(".menu")?.removeAttribute("open");
   const source = event.target.closest("[data-start-s]");
   if (!source) return;
-  viewer.showOnset(Number(source.dataset.startS));
+  const { startS, episodeS = startS } = source.dataset;
+  viewer.showOnset(Number(startS), Number(episodeS));
   // The atrial table's rows are chosen for the spectrum beside them.
   (source.closest("#atrial") ?? byId("viewer")).scrollIntoView({ block: "nearest" });
 });
+// Captured, since toggle does not bubble.
+document.addEventListener(
+  "toggle",
+  ({ target }) => (target.id === "atrial-fold" ? showAtrial() : drawCharts(pickFromChart)),
+  true,
+);
 
-viewer.showOnset(settings.focus_s);
-if (byId("lorenz")) drawPlain(byId("lorenz"), parseFigure(byId("lorenz-figure").textContent));
+await viewer.open();
+drawCharts(pickFromChart);

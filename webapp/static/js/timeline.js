@@ -6,8 +6,13 @@ const DOUBLE_CLICK_MS = 200;
 
 export async function createTimeline(element, figure, onPick) {
   const wholeS = [...figure.layout.xaxis.range];
-  Object.assign(figure.layout.legend, { itemclick: false, itemdoubleclick: false });
-  await draw(element, figure);
+
+  function update({ data, layout }) {
+    Object.assign(layout.legend, { itemclick: false, itemdoubleclick: false });
+    if (element.layout) layout.xaxis.range = [...element.layout.xaxis.range];
+    return draw(element, { data, layout: { ...layout, shapes: element.layout?.shapes } });
+  }
+  await update(figure);
 
   function zoom(rangeS) {
     const { tickvals, ticktext } = timeTicks(element, rangeS);
@@ -23,6 +28,7 @@ export async function createTimeline(element, figure, onPick) {
   });
 
   return {
+    update,
     mark(startS, endS) {
       const frame = { type: "rect", yref: "paper", x0: startS, x1: endS, y0: 0, y1: 1 };
       Plotly.relayout(element, { shapes: [{ ...frame, line: { color: token("accent"), width: 1.5 } }] });

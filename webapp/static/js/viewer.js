@@ -1,25 +1,40 @@
-// Shows one window of the recording, fetching only that window.
+// Shows one window of the recording, fetching only that window, and keeps it in the URL.
 
 import { LOAD_PROBLEM, draw, fetchWindow, onRangeDragged } from "./plot.js";
-import { elapsed } from "./time.js";
+import { label } from "./time.js";
 
-const MIN_SPAN_S = 1;
+const MIN_SPAN_S = 0.6;
 const LEAD_IN = 0.2;
+const STRIP_PX_PER_S = (25 * 96) / 25.4;
+// As in the layout of webapp/reports/figures.
+const MARGINS_PX = 64 + 28;
+const RESIZE_MS = 150;
 
 export function createViewer(section, settings, onShown) {
   const plot = section.querySelector(".plot");
   const problem = section.querySelector("[role=alert]");
+  const episode = section.querySelector("#episode");
+  const choices = [...section.querySelectorAll("select")];
   const durationS = Math.max(settings.duration_s, MIN_SPAN_S);
+  const widthPx = () => Math.max(100, plot.clientWidth - MARGINS_PX);
+  const stripS = () => Math.min(settings.span_s ?? widthPx() / STRIP_PX_PER_S, durationS);
   let startS = 0;
-  let spanS = settings.span_s;
+  let spanS = stripS();
+  let isStrip = true;
+  // The start of the episode that was asked for; another may fill more of the window.
+  let episodeS = null;
   let latest = 0;
 
-  async function show(wantedStartS, wantedSpanS = spanS) {
+  async function show(wantedStartS, wantedSpanS = spanS, wantedEpisodeS = null) {
     spanS = Math.min(Math.max(wantedSpanS, MIN_SPAN_S), durationS);
     startS = Math.max(0, Math.min(wantedStartS, durationS - spanS));
+    isStrip = Math.abs(spanS - stripS()) < 0.01;
+    episodeS = wantedEpisodeS;
     const [fromS, toS] = [startS, startS + spanS];
+    const chosen = Object.fromEntries(choices.filter((each) => !each.hidden).map((each) => [each.name, each.value]));
     const request = ++latest;
-    const figure = await fetchWindow(settings.url, fromS, toS);
+    const query = { ...chosen, width_px: widthPx(), episode_s: episodeS ?? "" };
+    const figure = await fetchWindow(`${settings.url}window/`, fromS, toS, query);
     if (request !== latest) return;
     problem.hidden = figure !== null;
     if (figure === null) {
@@ -29,18 +44,76 @@ export function createViewer(section, settings, onShown) {
     const isFirst = !plot.data;
     await draw(plot, figure);
     if (isFirst) onRangeDragged(plot, ([left, right]) => show(left, right - left));
-    section.querySelector("output").textContent = `${elapsed(fromS)} to ${elapsed(toS)}`;
+    showEpisode(figure.episode_html);
+    section.querySelector("#scale").textContent = figure.caption ?? "";
+    const place = { t: fromS.toFixed(2), ...(!isStrip && { span: spanS.toFixed(2) }), ...chosen };
+    history.replaceState(null, "", `?${new URLSearchParams(place)}`);
+    const tenths = spanS < 5;
+    section.querySelector("output").textContent = `${label(fromS, { tenths })} to ${label(toS, { tenths })}`;
+    for (const button of section.querySelectorAll("[data-move]")) button.hidden = durationS <= spanS && isStrip;
     onShown(fromS, toS);
   }
 
-  section.querySelector(".toolbar").addEventListener("click", ({ target: { dataset } }) => {
-    if (dataset.move) show(startS + dataset.move * spanS);
-    if (dataset.zoom) show(startS + (spanS * (1 - dataset.zoom)) / 2, spanS * dataset.zoom);
+  function showEpisode(html) {
+    const focused = episode.contains(document.activeElement) ? document.activeElement.id : null;
+    episode.replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.children);
+    if (focused === null) return;
+    (document.getElementById(focused) ?? document.getElementById("next-episode") ?? plot.parentElement).focus({ preventScroll: true });
+  }
+
+  // A little of what came before makes the onset visible.
+  const showOnset = (timeS, ofEpisodeS = timeS) => show(timeS - LEAD_IN * stripS(), stripS(), ofEpisodeS);
+  const showAround = (timeS) => show(timeS - stripS() / 2, stripS());
+  const move = (windows) => show(startS + windows * spanS);
+  const zoom = (factor) => show(startS + (spanS - Math.max(spanS * factor, MIN_SPAN_S)) / 2, spanS * factor, episodeS);
+  const refresh = () => show(startS, isStrip ? stripS() : spanS, episodeS);
+
+  function step(direction) {
+    const starts = settings.runs_s.map(([runStartS]) => runStartS);
+    const hereS = episodeS ?? (startS ? startS + LEAD_IN * stripS() : 0);
+    const nextS = direction > 0 ? starts.find((each) => each > hereS + 0.02) : starts.findLast((each) => each < hereS - 0.02);
+    if (nextS !== undefined) showOnset(nextS);
+  }
+
+  section.addEventListener("click", ({ target }) => {
+    const dataset = target.closest("button")?.dataset ?? {};
+    if (dataset.move) move(Number(dataset.move));
+    if (dataset.zoom) zoom(Number(dataset.zoom));
+    if (dataset.step) step(Number(dataset.step));
+    if (dataset.span === "all") show(0, durationS);
+    if (dataset.span === "strip") showAround(startS + spanS / 2);
+  });
+  for (const choice of choices) choice.addEventListener("change", refresh);
+
+  const anywhere = { n: () => step(1), p: () => step(-1) };
+  const within = { ArrowLeft: () => move(-1), ArrowRight: () => move(1), "+": () => zoom(0.5), "=": () => zoom(0.5), "-": () => zoom(2) };
+  document.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("input, textarea, select")) return;
+    const action = anywhere[event.key] ?? (section.contains(event.target) && within[event.key]);
+    if (!action) return;
+    event.preventDefault();
+    action();
+    if (!section.contains(event.target)) section.scrollIntoView({ block: "nearest" });
   });
 
-  return {
-    // A little of what came before makes the onset visible.
-    showOnset: (timeS) => show(Math.floor(timeS - LEAD_IN * settings.span_s), settings.span_s),
-    showAround: (timeS) => show(Math.round(timeS - settings.span_s / 2), settings.span_s),
-  };
+  // The paper is laid out for one width.
+  let drawnPx = widthPx();
+  let pendingResize;
+  window.addEventListener("resize", () => {
+    if (drawnPx === widthPx()) return;
+    drawnPx = widthPx();
+    clearTimeout(pendingResize);
+    pendingResize = setTimeout(refresh, RESIZE_MS);
+  });
+
+  function open() {
+    const query = new URLSearchParams(location.search);
+    for (const choice of choices) {
+      if ([...choice.options].some((option) => option.value === query.get(choice.name))) choice.value = query.get(choice.name);
+    }
+    const [timeS, lengthS] = ["t", "span"].map((name) => Number.parseFloat(query.get(name)));
+    return Number.isFinite(timeS) ? show(timeS, lengthS > 0 ? lengthS : stripS()) : showOnset(settings.focus_s);
+  }
+
+  return { open, refresh, showOnset, showAround, shownS: () => [startS, startS + spanS] };
 }

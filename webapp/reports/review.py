@@ -1,0 +1,159 @@
+"""Editing, undoing and signing. Each names the revision that the reviewer saw, or changes nothing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+
+from analysis.result import Result
+from analysis.review import Edit, apply_edits
+from webapp.clinics.access import memberships
+from webapp.clinics.models import Role, User
+from webapp.recordings import attention, reviewed, storage
+from webapp.recordings.models import Recording, ReviewEdit, StoredResult
+from webapp.reports.audience import findings
+
+
+class ConflictError(Exception):
+    """The report is no longer what the reviewer saw."""
+
+
+class RefusedError(Exception):
+    """The change makes no sense for this report."""
+
+
+def may_review(user: User, stored: StoredResult) -> bool:
+    return memberships(user).filter(clinic=stored.clinic_id, role=Role.CLINICIAN).exists()
+
+
+def can_settle(result: Result) -> bool:
+    """Only doubt can be settled, not a lack of signal."""
+    return result.verdict == "inconclusive" != apply_edits(result, [Edit("settle")]).verdict
+
+
+def edit(stored: StoredResult, user: User, revision: int, change: Edit) -> StoredResult:
+    with _draft(stored, user, revision) as draft:
+        _check(change, findings(stored))
+        ReviewEdit.objects.create(
+            clinic_id=draft.clinic_id,
+            result=draft,
+            position=draft.edits.count() + 1,
+            action=change.action,
+            start_s=change.start_s,
+            end_s=change.end_s,
+            rhythm=change.rhythm,
+            to_start_s=change.to_s[0],
+            to_end_s=change.to_s[1],
+            made_by=user,
+        )
+        result = _refresh(draft)
+        start_s, end_s = change.to_s if change.action == "move" else (change.start_s, change.end_s)
+        if change.action in ("add", "move") and not _has_episode(result, start_s, end_s):
+            raise RefusedError("That stretch has no readable signal, so it cannot hold an episode.")
+    return draft
+
+
+def undo(stored: StoredResult, user: User, revision: int, position: int) -> StoredResult:
+    with _draft(stored, user, revision) as draft:
+        standing = draft.edits.filter(position=position, undone_at=None)
+        if not standing.update(undone_by=user, undone_at=timezone.now()):
+            raise RefusedError("There is no such edit to undo.")
+        _refresh(draft)
+    return draft
+
+
+def interpret(stored: StoredResult, user: User, revision: int, text: str) -> StoredResult:
+    with _draft(stored, user, revision) as draft:
+        _require_news(stored, text)
+        draft.interpretation = text
+    return draft
+
+
+def sign(stored: StoredResult, user: User, revision: int, text: str) -> StoredResult:
+    with (
+        storage.scratch_folder() as folder,
+        storage.storing(stored.clinic_id, "results") as store,
+        _draft(stored, user, revision) as draft,
+    ):
+        if not text:
+            raise RefusedError("Write an interpretation before you sign.")
+        _require_news(stored, text)
+        _refresh(draft).save(folder / "signed.npz")
+        draft.signed_heading = asdict(replace(reviewed.heading(draft), signer=user.label))
+        draft.signed_key = store(folder / "signed.npz")
+        draft.interpretation, draft.signed_at = text, timezone.now()
+    return draft
+
+
+@contextmanager
+def _draft(stored: StoredResult, user: User, revision: int) -> Iterator[StoredResult]:
+    """The row to change: this one or, once it is signed, a new version. An error takes everything back."""
+    with transaction.atomic():
+        # Also locks the recording, so that two amendments cannot both be the next version.
+        latest = Recording.objects.filter(pk=stored.recording_id, latest_result=stored)
+        if not latest.update(latest_result=stored):
+            raise ConflictError("A newer version of this report was made after you opened it.")
+        seen = StoredResult.objects.filter(pk=stored.pk, revision=revision)
+        if revision != stored.revision or not seen.update(revision=F("revision") + (not stored.signed_key)):
+            other = StoredResult.objects.get(pk=stored.pk).reviewer
+            who = other.label if other else "Someone"
+            raise ConflictError(f"{who} changed this report after you opened it.")
+        draft = _amendment(stored) if stored.signed_key else StoredResult.objects.get(pk=stored.pk)
+        draft.reviewer = user
+        yield draft
+        draft.save()
+        attention.refresh(stored.recording)
+
+
+def _amendment(signed: StoredResult) -> StoredResult:
+    draft = StoredResult.objects.create(
+        clinic_id=signed.clinic_id,
+        recording_id=signed.recording_id,
+        version=signed.version + 1,
+        revision=1,
+        key=signed.key,
+        trace_keys=signed.trace_keys,
+        options=signed.options,
+        interpretation=signed.interpretation,
+        **reviewed.columns(findings(signed), signed.clinic.time_zone),
+    )
+    own = ("id", "created_at", "result_id")
+    ReviewEdit.objects.bulk_create(
+        ReviewEdit(result=draft, **{name: value for name, value in row.items() if name not in own})
+        for row in signed.edits.values()
+    )
+    Recording.objects.filter(pk=signed.recording_id).update(latest_result=draft)
+    return draft
+
+
+def _refresh(draft: StoredResult) -> Result:
+    # Not from the cache, which must never hold a revision that may yet be rolled back.
+    result = reviewed.result(draft)
+    for name, value in reviewed.columns(result, draft.clinic.time_zone).items():
+        setattr(draft, name, value)
+    return result
+
+
+def _require_news(stored: StoredResult, text: str) -> None:
+    """A signed report is amended only for a new text, or a corrected patient or clinic."""
+    if stored.signed_key and text == stored.interpretation:
+        today = reviewed.heading(StoredResult(recording=stored.recording))
+        if today == replace(reviewed.heading(stored), signer=""):
+            raise RefusedError("This report is already signed as it stands.")
+
+
+def _check(change: Edit, result: Result) -> None:
+    if change.action == "settle":
+        if not can_settle(result):
+            raise RefusedError("This report holds no doubt that a review could settle.")
+    elif change.action not in ("add", "noise") and not _has_episode(result, change.start_s, change.end_s):
+        raise RefusedError("There is no episode at that time.")
+    if change.rhythm == "flutter" and result.source.kind != "ecg":
+        raise RefusedError("Only an ECG can show flutter.")
+
+
+def _has_episode(result: Result, start_s: float, end_s: float) -> bool:
+    return any(run.start_s < end_s and run.end_s > start_s for run in result.episodes)
