@@ -72,11 +72,16 @@ def _files():
 def test_no_page_has_a_serious_violation(page, server):
     audit = Audit(page)
     audit.check(server.url)
-    audit.check(server.add_user("teammate@example.org", "North")[0])
+    invitation = server.add_user("teammate@example.org", "North")[0]
+    audit.check(invitation)
     audit.check(server.setup_link())
     driving.set_up_clinic(page, server.setup_link(), "North", "owner@example.org")
     audit.check()
     worklist_url = page.url
+    page.get_by_role("link", name="Settings").click()
+    audit.check()
+    # Only a clinician is shown the controls for review.
+    driving.accept_invitation(page, invitation)
 
     page.get_by_role("button", name="Load simulated recordings").click()
     expect(page.locator("#live .mini-lane")).to_have_count(2)
@@ -97,7 +102,15 @@ def test_no_page_has_a_serious_violation(page, server):
     audit.check(f"{af_url}reanalyze/")
     page.get_by_role("button", name="Re-analyse").click()
     expect(page).to_have_url(re.compile("/report/"))
+    driving.await_report(page)
+    page.get_by_role("button", name="Confirm", exact=True).click()
+    expect(page.locator("#outcome")).to_contain_text("Edit saved")
+    page.get_by_label("Your interpretation").fill("Simulated AF.")
+    page.get_by_role("button", name="Sign as").click()
+    expect(page.locator("#signature")).to_be_visible()
     audit.check()
+    audit.check(worklist_url)
+    expect(page.locator("#live .name a").last).to_have_text("af.csv")
     audit.check(f"{worklist_url}?q=nothing")
     audit.follow_links()
 
