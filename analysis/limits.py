@@ -1,6 +1,6 @@
 """The limits of what is analysed, all set above real use."""
 
-from analysis.errors import InputError
+from analysis.errors import InputError, NeedsInputError
 from analysis.recording import Recording
 
 MAX_DAYS = 30
@@ -25,10 +25,8 @@ def check_recording(recording: Recording) -> None:
     if not deciding and recording.intervals is None:
         raise InputError("The recording has no ECG, no PPG and no intervals. Export one of them.")
     if len(deciding) > MAX_LEADS:
-        raise InputError(
-            f"The recording has {len(deciding)} leads and the limit is {MAX_LEADS}. "
-            "Choose some with --channel."
-        )
+        question = f"The recording has {len(deciding)} leads and the limit is {MAX_LEADS}: choose some"
+        raise NeedsInputError("channel", question, tuple(channel.name for channel in deciding))
     for channel in deciding:
         low_hz, high_hz = RATE_RANGE_HZ[channel.kind]
         if not low_hz <= channel.fs_hz <= high_hz:

@@ -52,7 +52,13 @@ def _simulated(series: LabelledSeries, subject: str, rng: np.random.Generator) -
         )
         if wanted.get(label):
             wanted[label] -= 1
+            is_wrist = rng.random() < 0.5
+            noise = float(np.exp(rng.uniform(-3.8, -2.6) if is_wrist else rng.uniform(-5.5, -3.3)))
             recording = simulate_ppg(
-                beats_s, classes, seed=int(rng.integers(2**31)), noise=float(np.exp(rng.uniform(-5.5, -3.3)))
+                beats_s,
+                classes,
+                seed=int(rng.integers(2**31)),
+                noise=noise,
+                twitches_per_min=is_wrist * rng.uniform(2, 20),
             )
             yield Windows.of(recording, label, subject, is_simulated=True)

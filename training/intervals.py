@@ -11,7 +11,7 @@ from benchmarks.splits import model_folder
 from training._beat_series import LabelledSeries, draw_stretch, load_series
 from training._networks import SequenceNetwork, chosen_folds, fit, save
 
-_SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
+SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
 _BEATS_IN_BATCH = 4096
 # Mostly Holter-like context; sometimes no more than a strip has.
 _LENGTHS, _LENGTH_SHARES = (256, 48, 20), (0.8, 0.12, 0.08)
@@ -48,14 +48,19 @@ def disturbed(series: LabelledSeries, n_beats: int, rng: np.random.Generator) ->
     return rr_s[:kept_beats], is_af[:kept_beats]
 
 
-def train(series: list[LabelledSeries], n_steps: int) -> nn.Module:
-    rng = np.random.default_rng(0)
+def new_network() -> nn.Module:
     torch.manual_seed(0)
-    model = nn.ModuleDict({"sequence": SequenceNetwork("intervals", N_FEATURES, 40, 1)})
+    return nn.ModuleDict({"sequence": SequenceNetwork("intervals", N_FEATURES, 40, 1)})
+
+
+def train(
+    model: nn.Module, series: list[LabelledSeries], shares: dict[str, float], n_steps: int, rate: float
+) -> None:
+    rng = np.random.default_rng(0)
     databases = [each.database for each in series]
     # Patients with hard stretches are drawn more often, but none may crowd out the rest.
     chances = np.sqrt([each.interest[-1] / len(each.interest) for each in series])
-    chances *= [_SHARES[name] / chances[np.equal(databases, name)].sum() for name in databases]
+    chances *= [shares[name] / chances[np.equal(databases, name)].sum() for name in databases]
 
     def batch_loss() -> Tensor:
         length = int(rng.choice(_LENGTHS, p=_LENGTH_SHARES))
@@ -76,18 +81,16 @@ def train(series: list[LabelledSeries], n_steps: int) -> nn.Module:
         weights = torch.from_numpy(features[..., 0])
         return (losses * weights).sum() / _BEATS_IN_BATCH
 
-    fit(model, batch_loss, n_steps, rate=4e-3, decay=0.05)
-    return model
+    fit(model, batch_loss, n_steps, rate, decay=0.05)
 
 
 def main() -> None:
     folds, n_steps = chosen_folds(__doc__, 9000)
-    series = load_series(*_SHARES)
+    series = load_series(*SHARES)
     for fold in folds:
-        save(
-            train([each for each in series if each.fold != fold], n_steps),
-            model_folder(fold) / "intervals.npz",
-        )
+        model = new_network()
+        train(model, [each for each in series if each.fold != fold], SHARES, n_steps, rate=4e-3)
+        save(model, model_folder(fold) / "intervals.npz")
 
 
 if __name__ == "__main__":

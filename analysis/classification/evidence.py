@@ -49,9 +49,9 @@ class WaveformEvidence:
         return tuple((self.lead_is_clean.sum(axis=0) / max(len(self.noise), 1)).tolist())
 
 
-def interval_logits(rr_s: Floats) -> Floats:
-    """The log odds of AF for each interval."""
-    return run_sequence("intervals", interval_features(rr_s))[:, 0]
+def interval_logits(rr_s: Floats, *, alone: bool = False) -> Floats:
+    """The log odds of AF for each interval. ``alone`` is for when no waveform will be added."""
+    return run_sequence("lists" if alone else "intervals", interval_features(rr_s))[:, 0]
 
 
 def sequence_inputs(rr_s: Floats, logits: Floats, atrial: Floats) -> Floats:

@@ -14,7 +14,12 @@ Weights = dict[str, Floats]
 
 SHIPPED_MODELS = Path(__file__).parent / "models"
 # One residual block for each; 0 stands for a running mean over POOL_HALF beats either side.
-DILATIONS = {"intervals": (1, 2, 4, 0, 1, 8, 16, 32, 1), "waveform": (1, 2, 4, 0, 8, 16, 1)}
+_INTERVAL_DILATIONS = (1, 2, 4, 0, 1, 8, 16, 32, 1)
+DILATIONS = {
+    "intervals": _INTERVAL_DILATIONS,
+    "lists": _INTERVAL_DILATIONS,
+    "waveform": (1, 2, 4, 0, 8, 16, 1),
+}
 POOL_HALF = 16
 
 _CHUNK_BEATS = 2048

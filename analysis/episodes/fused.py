@@ -30,7 +30,7 @@ _LONGEST_STRIP_S = 65.0
 
 def detect_from_intervals(series: BeatSeries, *, from_pulses: bool = False) -> RhythmLabels:
     is_counted = ~np.isnan(series.rr_s)
-    probability = sigmoid(interval_logits(series.rr_s))
+    probability = sigmoid(interval_logits(series.rr_s, alone=True))
     labels = decode(probability, is_counted, _PULSE_SWITCH_COST if from_pulses else _SWITCH_COST).astype(
         np.uint8
     )

@@ -17,6 +17,7 @@ _PAUSE_S = 3.0
 # For the mean rate, and for any eight intervals in a row.
 _SLOW_BPM, _FAST_BPM = 45.0, 110.0
 _SLOWEST_BPM, _FASTEST_BPM = 32.0, 185.0
+_WELL_READ_SHARE = 0.85
 _FREQUENT_SHARE, _PACED_SHARE = 0.03, 0.3
 _CAUSE_WORDS = {
     "missing": "is missing",
@@ -40,7 +41,12 @@ def decide(
     least_share = _LEAST_SHARE_READ_IF_SHORT if series.duration_s < SHORT_RECORDING_S else _LEAST_SHARE_READ
     if series.analysable_s < least_share * series.duration_s:
         return "inconclusive", _too_little(series)
-    if findings := _other_findings(series, episodes, events) or [rhythm.unusual] * bool(rhythm.unusual):
+    # Without an ECG, a signal that is often lost is also often mistimed, which looks like ectopy.
+    is_timed_well = series.classes is not None or series.analysable_s > _WELL_READ_SHARE * series.duration_s
+    findings = _other_findings(series, episodes, events, is_timed_well)
+    if not findings and rhythm.unusual and is_timed_well:
+        findings = [rhythm.unusual]
+    if findings:
         return "other", f"No AF episode, but {'; '.join(findings)}."
     return "sinus", ""
 
@@ -62,7 +68,9 @@ def _too_little(series: BeatSeries) -> str:
     )
 
 
-def _other_findings(series: BeatSeries, episodes: Sequence[Episode], events: Events) -> list[str]:
+def _other_findings(
+    series: BeatSeries, episodes: Sequence[Episode], events: Events, is_timed_well: bool
+) -> list[str]:
     findings = []
     if episodes:
         findings.append(f"{_counted(len(episodes), 'brief run')} of AF or flutter")
@@ -75,7 +83,7 @@ def _other_findings(series: BeatSeries, episodes: Sequence[Episode], events: Eve
         findings.append(f"a rate as slow as {events.slowest.rate_bpm:.0f} bpm")
     elif events.fastest and events.fastest.rate_bpm > _FASTEST_BPM:
         findings.append(f"a rate as fast as {events.fastest.rate_bpm:.0f} bpm")
-    if events.n_premature >= max(_FREQUENT_SHARE * len(series.time_s), 2):
+    if is_timed_well and events.n_premature >= max(_FREQUENT_SHARE * len(series.time_s), 2):
         findings.append(f"{events.n_premature:,} of {len(series.time_s):,} beats are premature")
     if (events.n_paced or 0) > _PACED_SHARE * len(series.time_s):
         findings.append("many beats look paced, and pacing can hide AF")

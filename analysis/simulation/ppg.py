@@ -22,6 +22,7 @@ def simulate_ppg(
     seed: int,
     fs_hz: float = 64.0,
     noise: float = 0.01,
+    twitches_per_min: float = 0.0,
     motion_s: Sequence[tuple[float, float]] = (),
     with_accelerometer: bool = False,
 ) -> Recording:
@@ -55,6 +56,10 @@ def simulate_ppg(
     wave += noise * (
         wander(len(wave), fs_hz, 0.08, rng) + 3 * wander(len(wave), fs_hz, 0.5, rng)
     ) + 0.15 * wander(len(wave), fs_hz, 3.0, rng)
+    # Small movements of a wrist, which bend a pulse or two without spoiling the wave.
+    for twitch_s in rng.uniform(0, times_s[-1], rng.poisson(twitches_per_min * times_s[-1] / 60)):
+        lag_s = (times_s - twitch_s) / rng.uniform(0.06, 0.2)
+        wave += rng.normal(0, 0.6) * np.exp(-0.5 * lag_s**2) * (lag_s if rng.random() < 0.5 else 1)
     spans_s = np.array(motion_s, float).reshape(-1, 2)
     wave += contains(spans_s, times_s) * (
         wander(len(wave), fs_hz, 0.15, rng) + 1.5 * wander(len(wave), fs_hz, 0.45, rng)
