@@ -49,7 +49,7 @@ def test_it_is_ordered_by_need_of_attention(clinic_day, owner):
     page = _page(owner).text
     assert "Pause of 3.4 s" in page
     assert '<rect class="af" x="0" width="50"' in page
-    assert '<span class="hint">teammate@example.org' in page
+    assert 'title="teammate@example.org">teammate@example.org' in page
 
 
 def test_search_and_filters_narrow_it(clinic_day, owner, teammate):
