@@ -24,6 +24,7 @@ _FLUTTER_SWITCH_COST = 40.0
 _DOUBTFUL = (0.4, 0.6)
 _FEWEST_WITHOUT_WAVEFORM = 12
 _UNBROKEN_PULSES = 20
+_STEADY_STEP, _LEAST_UNSTEADY_SHARE = 0.04, 0.2
 # The "other" output was learned from single-lead strips of up to a minute.
 _LONGEST_STRIP_S = 65.0
 
@@ -34,6 +35,11 @@ def detect_from_intervals(series: BeatSeries, *, from_pulses: bool = False) -> R
     labels = decode(probability, is_counted, _PULSE_SWITCH_COST if from_pulses else _SWITCH_COST).astype(
         np.uint8
     )
+    for start, stop in true_runs(labels == Label.AF):
+        # The training labels count fast, steady flutter as AF. By intervals, so is any steady exercise.
+        steps = np.abs(np.diff(np.log(series.rr_s[start:stop])))
+        if not np.count_nonzero(steps > _STEADY_STEP) > _LEAST_UNSTEADY_SHARE * np.count_nonzero(steps >= 0):
+            labels[start:stop], probability[start:stop] = Label.NEITHER, 0
     doubt = _doubt(series, probability, is_counted)
     if is_counted.sum() < _FEWEST_WITHOUT_WAVEFORM:
         doubt = (

@@ -164,3 +164,11 @@ def test_floor_in_noise(shared_data):
 
 def test_floor_on_termination(shared_data):
     assert sum(truth == said for truth, said, _ in answers("viterbi")) >= 18
+
+
+@pytest.mark.parametrize("rate_bpm", [120, 140, 160, 180])
+def test_steady_exercise_is_not_af_by_intervals(rate_bpm):
+    rr_s = (
+        60 / rate_bpm + np.random.default_rng(0).normal(0, 0.004, 1500) + 0.015 * np.sin(np.arange(1500) / 40)
+    )
+    assert analyze(Recording(intervals=Intervals.from_beats(np.cumsum(rr_s)))).episodes == ()
