@@ -82,3 +82,11 @@ def test_without_a_heading_the_page_holds_no_identity_date_or_free_text(teammate
     assert "Day 2 23:00:00" in text
     for private in ("P-4711", "strip.csv", "North", "teammate@", "Private words", " Mar", str(recording.pk)):
         assert private not in text
+
+
+def test_many_short_unreadable_stretches_do_not_hide_the_rhythm(report_of):
+    noise = tuple(Unreadable(start_s, start_s + 2, "noise") for start_s in range(0, 10_000, 20))
+    result = samples.result(duration_s=10_000, unreadable=noise, episodes=(Episode(24, 34, "af", False),))
+    lane = {trace["name"]: trace["y"] for trace in report_of(result).context["timeline"]["data"]}
+
+    assert (lane["AF"][:3], lane["Unreadable"][:3]) == ([0, 0.5, 0], [0.1, 0.6, 0.1])

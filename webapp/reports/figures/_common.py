@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis._spans import covered_s
 from analysis.result import Episode, Result
 
 Figure = dict[str, Any]
@@ -15,6 +16,9 @@ Figure = dict[str, Any]
 # Closer than this share of the figure's width, two stretches touch on any screen.
 _INVISIBLE_GAP = 1 / 4000
 _MERGE_ABOVE = 1000
+# With more stretches than this, their outlines alone would fill a lane.
+_CROWDED_ABOVE = 300
+_N_COLUMNS, _LEAST_EPISODE_HEIGHT = 500, 0.12
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ def stretches(result: Result, start_s: float, end_s: float) -> list[Stretches]:
             if item.start_s < end_s and item.end_s > start_s
         ]
         if spans_s:
-            found.append(Stretches(label, token, thinned(spans_s, end_s - start_s)))
+            found.append(Stretches(label, token, spans_s))
     return found
 
 
@@ -120,7 +124,39 @@ def band(group: Stretches, yaxis: str) -> Figure:
 def rhythm_bands(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Figure]:
     """The rhythm lane: every stretch, over a ground for the rest of the recording."""
     rest = Stretches(*ground(result), [(start_s, max(start_s, min(end_s, result.source.duration_s)))])
-    return [band(group, yaxis) for group in (rest, *stretches(result, start_s, end_s))]
+    groups = stretches(result, start_s, end_s)
+    if sum(len(group.spans_s) for group in groups) > _CROWDED_ABOVE:
+        return [band(rest, yaxis), *_columns(groups, *rest.spans_s[0], yaxis)]
+    return [band(group, yaxis) for group in (rest, *groups)]
+
+
+def _columns(groups: list[Stretches], start_s: float, end_s: float, yaxis: str) -> list[Figure]:
+    """Narrow columns, each stacked by its share of every rhythm. No episode is too short to show."""
+    edges_s, step_s = np.linspace(start_s, end_s, _N_COLUMNS + 1, retstep=True)
+    lowest = [group for token in ("af", "flutter") for group in groups if group.token == token]
+    tops, traces = np.zeros(_N_COLUMNS), []
+    for group in (*lowest, *(group for group in groups if group not in lowest)):
+        shares = covered_s(np.array(group.spans_s), edges_s[:-1], edges_s[1:]) / step_s
+        if group in lowest:
+            shares = np.where(shares > 1e-9, np.maximum(shares, _LEAST_EPISODE_HEIGHT), 0)
+        tops = np.minimum(tops + shares, 1)
+        colour = f"var(--{group.token})"
+        traces.append(
+            {
+                "name": group.label,
+                "x0": start_s,
+                "dx": float(step_s),
+                "y": numbers(np.append(tops, tops[-1]), 2),
+                "yaxis": yaxis,
+                "mode": "lines",
+                "fill": "tozeroy",
+                "fillcolor": colour,
+                "line": {"color": colour, "width": 0, "shape": "hv"},
+                "hoverinfo": "skip",
+            }
+        )
+    # Each reaches down to zero, so the lowest is drawn last.
+    return traces[::-1]
 
 
 def merged(spans_s: list[tuple[float, float]], gap_s: float) -> list[tuple[float, float]]:

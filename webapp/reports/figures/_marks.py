@@ -7,6 +7,8 @@ from analysis.traces import Window
 from webapp.reports.figures._common import Figure, band, numbers, stretches
 
 _MAX_MARKED_BEATS = 150
+# More would shade everything. The rhythm lane still shows their share.
+_MAX_SHADED = 300
 _CLASSES = {"S": "Supraventricular", "V": "Ventricular", "P": "Paced"}
 
 
@@ -61,6 +63,8 @@ def shading(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Fi
     """Unreadable time. Motion is hatched, so that colour is not all that tells it from noise."""
     shades = []
     for group in stretches(result, start_s, end_s):
+        if len(group.spans_s) > _MAX_SHADED:
+            continue
         if group.token == "unreadable":
             shades.append(band(group, yaxis) | {"opacity": 0.2})
         elif group.token == "motion":

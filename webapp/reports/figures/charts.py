@@ -70,7 +70,7 @@ def _burden(result: Result, clock: Clock, names: dict[str, str]) -> list[Chart]:
 
     title, note = "Burden (%)", "The share of analysable time."
     hourly = _figure(bars(numbers(middles_s, 0), np.arange(len(middles_s)), width=_widths(edges_s)), title)
-    hourly["layout"]["xaxis"] = axis(range=[0, duration_s], showgrid=False)
+    hourly["layout"]["xaxis"] = axis(range=[0, duration_s], showgrid=False, ticklabelstandoff=5)
     hourly["layout"]["yaxis"]["range"] = [0, 100]
     found = [Chart("hourly", "Burden by hour", f"{note} Click an hour to see it.", hourly, is_timed=True)]
     days, hours = np.divmod((clock.wall_s(middles_s) // HOUR_S).astype(int), 24)
@@ -87,8 +87,10 @@ def _durations(result: Result, names: dict[str, str]) -> Chart | None:
     episodes = [run for run in result.episodes if not run.brief]
     if len(episodes) < _FEWEST_EPISODES:
         return None
+    n_bins = max(3, int(np.searchsorted(_DURATION_EDGES_S, max(run.duration_s for run in episodes), "right")))
+    bins, edges_s = list(_DURATION_NAMES[:n_bins]), _DURATION_EDGES_S[: n_bins + 1]
     data = [
-        _bar(name, rhythm, list(_DURATION_NAMES), np.histogram(lengths_s, _DURATION_EDGES_S)[0], "")
+        _bar(name, rhythm, bins, np.histogram(lengths_s, edges_s)[0], "")
         for rhythm, name in names.items()
         if (lengths_s := [run.duration_s for run in episodes if run.rhythm == rhythm])
     ]
@@ -161,7 +163,9 @@ def _figure(data: list[Figure], y_title: str, **x_axis: Any) -> Figure:
             barmode="stack",
             showlegend=True,
             legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
-            xaxis=axis(**{"type": "category", "showgrid": False, "automargin": True} | x_axis),
+            xaxis=axis(
+                **{"type": "category", "showgrid": False, "automargin": True, "ticklabelstandoff": 5} | x_axis
+            ),
             yaxis=axis(title={"text": y_title}, rangemode="tozero"),
         ),
     }

@@ -4,6 +4,7 @@ import { createStretch } from "./stretch.js";
 
 const SAID_MS = 5000;
 const DONE = { save: "Draft saved.", sign: "Signed.", undo: "Edit undone." };
+const AMENDED = " This is a new version; the signed one is kept.";
 const CONFLICT = "Your change was not saved. The page now shows the current report and keeps what you typed: check it, then try again.";
 const NO_ANSWER = "The server gave no answer, so the change may not be saved. Check the connection, or sign in again in another tab.";
 const byId = (id) => document.getElementById(id);
@@ -26,7 +27,8 @@ export function createReview(settings, viewer, reload) {
     try {
       const csrfmiddlewaretoken = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? byId("signing").elements.csrfmiddlewaretoken.value;
       const body = new URLSearchParams({ ...fields, revision: settings.revision, csrfmiddlewaretoken });
-      const response = await fetch(`${settings.url}review/`, { method: "POST", body });
+      const seenUrl = settings.url;
+      const response = await fetch(`${seenUrl}review/`, { method: "POST", body });
       const answer = await response.json();
       if (answer.url) {
         const wasUnsaved = isUnsaved();
@@ -34,7 +36,8 @@ export function createReview(settings, viewer, reload) {
         await reload(answer.url);
         if (!wasUnsaved && text.value === typed) text.value = byId("live-interpretation").dataset.saved;
       }
-      status.textContent = response.ok ? (DONE[fields.action] ?? `Edit saved. ${standing()}`) : "";
+      const done = DONE[fields.action] ?? `Edit saved. ${standing()}`;
+      status.textContent = response.ok ? `${done}${settings.url === seenUrl ? "" : AMENDED}` : "";
       if (!response.ok) alert.textContent = response.status === 409 ? `${answer.error} ${CONFLICT}` : answer.error;
       pendingClear = setTimeout(() => (status.textContent = ""), SAID_MS);
       return response.ok;
