@@ -11,6 +11,7 @@ from ninja.security import HttpBearer
 from analysis import InputError
 from webapp.api import recordings
 from webapp.clinics.models import Membership
+from webapp.clinics.roles import RoleError
 from webapp.clinics.tokens import member_for_api_token
 from webapp.recordings.uploads import StorageError
 
@@ -34,6 +35,11 @@ def _unauthenticated(request: HttpRequest, error: Exception) -> JsonResponse:
     response = _error(401, "The token is missing or not valid: send “Authorization: Bearer TOKEN”.")
     response["WWW-Authenticate"] = "Bearer"
     return response
+
+
+@api.exception_handler(RoleError)
+def _wrong_role(request: HttpRequest, error: Exception) -> JsonResponse:
+    return _error(403, str(error))
 
 
 @api.exception_handler(Http404)

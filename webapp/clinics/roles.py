@@ -1,0 +1,64 @@
+"""What each role may do. Every member may upload and read; the rest is listed here.
+
+An outsider is answered 404, so that ids reveal nothing. A member with the wrong role is answered 403.
+"""
+
+from enum import Enum
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+
+from webapp.clinics.access import member_or_404
+from webapp.clinics.models import Membership, Role
+
+
+class Can(Enum):
+    """Each value completes “Only an administrator can …”."""
+
+    REVIEW = "edit or sign a report"
+    REANALYZE = "re-analyse a recording"
+    SHARE = "share a report"
+    EXPORT = "export a cohort"
+    MANAGE_COHORTS = "manage cohorts"
+    MANAGE_MEMBERS = "manage members"
+    MANAGE_CLINIC = "change the clinic's settings"
+    READ_AUDIT = "read the audit trail"
+    ERASE = "erase a patient or a recording"
+
+
+_GRANTS: dict[str, frozenset[Can]] = {
+    Role.ADMIN: frozenset(Can) - {Can.REVIEW},
+    Role.CLINICIAN: frozenset({Can.REVIEW, Can.REANALYZE, Can.SHARE}),
+    Role.RESEARCHER: frozenset({Can.REANALYZE, Can.SHARE, Can.EXPORT}),
+}
+_HOLDERS = {Role.ADMIN: "an administrator", Role.CLINICIAN: "a clinician", Role.RESEARCHER: "a researcher"}
+
+
+class RoleError(PermissionDenied):
+    """Pages and the API both answer it with 403 and its message."""
+
+
+def allows(member: Membership, capability: Can) -> bool:
+    return capability in _GRANTS[member.role]
+
+
+def check(member: Membership, capability: Can) -> Membership:
+    """The check for the API. Fetch the row first, so that another clinic's id is still a 404."""
+    if not allows(member, capability):
+        holders = " or ".join(name for role, name in _HOLDERS.items() if capability in _GRANTS[role])
+        raise RoleError(
+            f"Only {holders} can {capability.value}, and you are {_HOLDERS[Role(member.role)]} here. "
+            "An administrator can change your role."
+        )
+    return member
+
+
+def require(request: HttpRequest, clinic_id: UUID, capability: Can) -> Membership:
+    """The check for views: the signed-in member of this clinic, if their role allows it."""
+    return check(member_or_404(request, clinic_id), capability)
+
+
+def granted(member: Membership) -> dict[str, bool]:
+    """For templates, as in ``{% if can.manage_cohorts %}``."""
+    return {capability.name.lower(): allows(member, capability) for capability in Can}
