@@ -1,26 +1,26 @@
 """Uploading recordings and following them to their results."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 from uuid import UUID
 
-from django.conf import settings
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
+from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from ninja.errors import HttpError
+from ninja.pagination import paginate
 
-from webapp.clinics.access import visible
-from webapp.clinics.models import Membership
-from webapp.recordings import jobs, models, options, reviewed, storage, uploads
+from webapp.api import results
+from webapp.api.access import TokenRequest, recording_or_404, rows
+from webapp.clinics import audit, roles
+from webapp.clinics.addresses import absolute
+from webapp.clinics.models import Action
+from webapp.clinics.roles import Can
+from webapp.recordings import erasure, jobs, models, options, patients, uploads, worklist
 from webapp.recordings.forms import AnswerForm, UploadForm
 
 router = Router(tags=["recordings"])
-
-
-class _TokenRequest(HttpRequest):
-    auth: Membership
 
 
 class UploadFields(Schema):
@@ -45,20 +45,12 @@ class Question(Schema):
     choices: list[str]
 
 
-class Review(Schema):
-    edits: int
-    machine_verdict: str
-    machine_af_burden_pct: float | None
-    interpretation: str
-    signer: str | None
-    signed_at: datetime | None
-
-
 class RecordingState(Schema):
     id: UUID
     file: str
     title: str
     patient: str | None
+    patient_id: UUID | None
     simulated: bool
     status: models.Status
     stage: str | None
@@ -69,32 +61,90 @@ class RecordingState(Schema):
     settings: dict[str, Any] | None
     report_url: str | None
     result: dict[str, Any] | None
-    review: Review | None
+    review: results.Review | None
 
 
 class Accepted(Schema):
     recordings: list[RecordingState]
 
 
+class Filters(Schema):
+    patient: str | None = Field(None, description="The clinic's own patient ID.", pattern=r"^[^\x00]*$")
+    status: models.Status | None = None
+    verdict: Literal["af", "flutter", "other", "sinus", "inconclusive"] | None = None
+    kind: models.Kind | None = None
+
+
+class RecordingSummary(Schema):
+    id: UUID
+    file: str = Field(validation_alias="file_name")
+    title: str
+    patient: str | None
+    patient_id: UUID | None
+    simulated: bool = Field(validation_alias="is_simulated")
+    uploaded_at: datetime = Field(validation_alias="created_at")
+    status: models.Status = Field(validation_alias="latest_job.status")
+    error: str | None
+    latest: results.ResultSummary | None = Field(validation_alias="latest_result")
+
+    @staticmethod
+    def resolve_patient(recording: models.Recording) -> str | None:
+        return recording.patient.identifier if recording.patient else None
+
+    @staticmethod
+    def resolve_error(recording: models.Recording) -> str | None:
+        return recording.job.error or None
+
+
+@router.get("/recordings", response=list[RecordingSummary], url_name="recordings")
+@paginate
+def list_recordings(request: TokenRequest, filters: Query[Filters]) -> Any:
+    """Oldest first, so that new uploads do not shift the pages."""
+    wanted = {
+        "latest_job__status": filters.status,
+        "latest_result__verdict": filters.verdict,
+        "latest_result__kind": filters.kind,
+    }
+    found = rows(request, models.Recording).filter(**{name: value for name, value in wanted.items() if value})
+    if filters.patient is not None:
+        found = found.filter(patient__in=patients.find(request.auth.clinic, filters.patient))
+    audit.record(request, Action.VIEW, request.auth.clinic, "worklist")
+    return worklist.with_findings(found).order_by("created_at", "id")
+
+
 @router.post("/recordings", response={202: Accepted}, url_name="recordings")
-def upload(request: _TokenRequest, files: File[list[UploadedFile]], fields: Form[UploadFields]) -> Any:
+def upload(request: TokenRequest, files: File[list[UploadedFile]], fields: Form[UploadFields]) -> Any:
+    """Files are grouped into recordings, and each is queued for analysis."""
     form = UploadForm(fields.dict())
     if not form.is_valid():
         raise HttpError(400, form.problems())
     recordings = uploads.accept(request.auth, files, **form.arguments())
+    audit.record_each(request, Action.UPLOAD, recordings)
     return Status(202, {"recordings": [_state(request, recording) for recording in recordings]})
 
 
 @router.get("/recordings/{uuid:recording_id}", response=RecordingState, url_name="recording")
-def status(
-    request: _TokenRequest, recording_id: UUID, beats: bool = False, version: int | None = None
-) -> Any:
-    return _state(request, _recording_or_404(request, recording_id), beats=beats, version=version)
+def status(request: TokenRequest, recording_id: UUID, beats: bool = False, version: int | None = None) -> Any:
+    """How far the analysis is, and the latest result or that of `version`."""
+    recording = recording_or_404(request, recording_id)
+    state = _state(request, recording, beats=beats, version=version)
+    audit.record(request, Action.VIEW, recording)
+    return state
+
+
+@router.delete("/recordings/{uuid:recording_id}", response={204: None}, url_name="recording")
+def erase(request: TokenRequest, recording_id: UUID) -> Any:
+    """For administrators. Deletes its results, files and share links for good."""
+    recording = recording_or_404(request, recording_id)
+    roles.check(request.auth, Can.ERASE)
+    erasure.erase(request, recording)
+    return Status(204, None)
 
 
 @router.post("/recordings/{uuid:recording_id}/resubmit", response={202: RecordingState}, url_name="resubmit")
-def resubmit(request: _TokenRequest, recording_id: UUID, answer: Answer) -> Any:
-    recording = _recording_or_404(request, recording_id)
+def resubmit(request: TokenRequest, recording_id: UUID, answer: Answer) -> Any:
+    """Answers a recording's question, or tries a failed one again."""
+    recording = recording_or_404(request, recording_id)
     job = recording.job
     earlier = {"fs": job.fs_hz, "kind": job.kind, "channel": job.channels}
     form = AnswerForm(job, earlier | answer.dict(exclude_unset=True))
@@ -102,24 +152,23 @@ def resubmit(request: _TokenRequest, recording_id: UUID, answer: Answer) -> Any:
         raise HttpError(400, form.problems())
     if not jobs.resubmit(recording, **form.answers()):
         raise HttpError(409, "Only a recording that failed or needs input can be resubmitted.")
+    audit.record(request, Action.REANALYZE, recording, "resubmitted")
     return Status(202, _state(request, recording))
 
 
 @router.post(
     "/recordings/{uuid:recording_id}/reanalyze", response={202: RecordingState}, url_name="reanalyze"
 )
-def reanalyze(request: _TokenRequest, recording_id: UUID, choice: Choice) -> Any:
-    recording = _recording_or_404(request, recording_id)
+def reanalyze(request: TokenRequest, recording_id: UUID, choice: Choice) -> Any:
+    """Queues a new version. A setting left out takes its default."""
+    recording = recording_or_404(request, recording_id)
+    roles.check(request.auth, Can.REANALYZE)
     if recording.latest_result is None:
         raise HttpError(409, "Only a recording that has a result can be re-analysed.")
     if not jobs.reanalyze(recording, options.checked(recording.latest_result.kind, choice.settings)):
         raise HttpError(409, "An analysis of this recording is under way: wait for it to end.")
+    audit.record(request, Action.REANALYZE, recording)
     return Status(202, _state(request, recording))
-
-
-def _recording_or_404(request: _TokenRequest, recording_id: UUID) -> models.Recording:
-    rows = visible(models.Recording, request.auth.user).filter(clinic=request.auth.clinic)
-    return get_object_or_404(rows.select_related("patient", "latest_job", "latest_result"), pk=recording_id)
 
 
 def _state(
@@ -134,36 +183,17 @@ def _state(
         "file": recording.file_name,
         "title": recording.title,
         "patient": recording.patient.identifier if recording.patient else None,
+        "patient_id": recording.patient_id,
         "simulated": recording.is_simulated,
         "status": job.status,
         "stage": job.stage or None,
         "progress": round(job.progress_fraction, 3),
         "error": job.error or None,
         "needs": {"missing": job.missing, "choices": job.choices} if job.missing else None,
-        "version": stored.version if stored else None,
-        "settings": storage.load_options(stored) if stored else None,
-        "report_url": None,
-        "result": None,
-        "review": _review(stored) if stored and stored.revision else None,
+        **dict.fromkeys(("version", "settings", "report_url", "result", "review")),
     }
     if stored:
-        path = reverse("report", args=[recording.pk])
-        if version is not None:
-            path = reverse("report-version", args=[recording.pk, version])
-        state["report_url"] = (
-            settings.SITE_URL + path if settings.SITE_URL else request.build_absolute_uri(path)
-        )
-        state["result"] = {"file": recording.file_name, **reviewed.result(stored).summary(beats=beats)}
+        state |= results.in_full(request, stored, beats=beats)
+        if version is None:
+            state["report_url"] = absolute(request, reverse("report", args=[recording.pk]))
     return state
-
-
-def _review(stored: models.StoredResult) -> dict[str, Any]:
-    machine = storage.load_result(stored)
-    return {
-        "edits": stored.edits.filter(undone_at=None).count(),
-        "machine_verdict": machine.verdict,
-        "machine_af_burden_pct": None if machine.af_burden_pct is None else round(machine.af_burden_pct, 3),
-        "interpretation": stored.interpretation,
-        "signer": stored.signed_heading.get("signer"),
-        "signed_at": stored.signed_at,
-    }

@@ -4,12 +4,12 @@ from django.conf import settings
 from django.core.exceptions import TooManyFilesSent
 from django.http import Http404, HttpRequest, JsonResponse
 from django.http.multipartparser import MultiPartParserError
-from ninja import NinjaAPI
+from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.security import HttpBearer
 
 from analysis import InputError
-from webapp.api import recordings
+from webapp.api import patients, recordings, results
 from webapp.clinics.models import Membership
 from webapp.clinics.roles import RoleError
 from webapp.clinics.tokens import member_for_api_token
@@ -21,9 +21,19 @@ class _TokenAuth(HttpBearer):
         return member_for_api_token(token)
 
 
-# The interactive docs page loads its scripts from a CDN.
-api = NinjaAPI(title="afscreen", version="1", auth=_TokenAuth(), urls_namespace="api", docs_url=None)
+api = NinjaAPI(
+    title="afscreen",
+    version="1",
+    description="A token acts as one member of one clinic, with that member's role. Make one under Settings, "
+    'API tokens. An error\'s body is `{"error": "..."}`.',
+    auth=_TokenAuth(),
+    urls_namespace="api",
+    # Swagger UI would otherwise show the description's address to an online validator.
+    docs=Swagger({"validatorUrl": None}),
+)
 api.add_router("", recordings.router)
+api.add_router("", results.router)
+api.add_router("", patients.router)
 
 
 def _error(status: int, message: str) -> JsonResponse:

@@ -1,0 +1,111 @@
+"""A recording's results: one for each version."""
+
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpRequest, StreamingHttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from ninja import Field, Router, Schema
+from ninja.errors import HttpError
+from ninja.pagination import paginate
+
+from webapp.api.access import TokenRequest, recording_or_404
+from webapp.clinics import audit
+from webapp.clinics.addresses import absolute
+from webapp.clinics.models import Action
+from webapp.recordings import reviewed, storage
+from webapp.recordings.models import Kind, StoredResult
+from webapp.reports.outputs import downloads
+from webapp.reports.outputs.report import Report
+
+router = Router(tags=["results"])
+
+_ONE = "/recordings/{uuid:recording_id}/results/{int:version}"
+_FORMATS = ", ".join(downloads.DOWNLOADS)
+
+
+class Review(Schema):
+    edits: int
+    machine_verdict: str
+    machine_af_burden_pct: float | None
+    interpretation: str
+    signer: str | None
+    signed_at: datetime | None
+
+
+class ResultSummary(Schema):
+    """With the reviewers' edits applied."""
+
+    version: int
+    created_at: datetime
+    kind: Kind
+    verdict: str
+    duration_s: float
+    analysable_s: float
+    af_burden_pct: float | None
+    flutter_burden_pct: float | None
+    is_strip: bool = Field(description="Under 5 minutes: it shows AF or does not, and measures no burden.")
+    signed_at: datetime | None
+
+
+class FullResult(Schema):
+    version: int
+    settings: dict[str, Any]
+    report_url: str
+    result: dict[str, Any]
+    review: Review | None
+
+
+@router.get("/recordings/{uuid:recording_id}/results", response=list[ResultSummary], url_name="results")
+@paginate
+def list_results(request: TokenRequest, recording_id: UUID) -> Any:
+    """Oldest first."""
+    recording = recording_or_404(request, recording_id)
+    audit.record(request, Action.VIEW, recording)
+    return recording.results.order_by("version")
+
+
+@router.get(_ONE, response=FullResult, url_name="result")
+def read_result(request: TokenRequest, recording_id: UUID, version: int, beats: bool = False) -> Any:
+    """`result` is what `afscreen analyze --json` prints, with the reviewers' edits applied."""
+    stored = get_object_or_404(recording_or_404(request, recording_id).results, version=version)
+    audit.record(request, Action.VIEW, stored)
+    return in_full(request, stored, beats=beats)
+
+
+@router.get(_ONE + "/{name}", url_name="download", description=f"As a file. `name` is one of {_FORMATS}.")
+def download(
+    request: TokenRequest, recording_id: UUID, version: int, name: str, identified: bool = True
+) -> StreamingHttpResponse:
+    stored = get_object_or_404(recording_or_404(request, recording_id).results, version=version)
+    if name not in downloads.DOWNLOADS:
+        raise HttpError(404, f"There is no such format: ask for one of {_FORMATS}.")
+    response = downloads.respond(Report.of(stored, identified=identified), name)
+    audit.record(request, Action.EXPORT, stored, name if identified else f"{name} de-identified")
+    return response
+
+
+def in_full(request: HttpRequest, stored: StoredResult, *, beats: bool) -> dict[str, Any]:
+    return {
+        "version": stored.version,
+        "settings": storage.load_options(stored),
+        "report_url": absolute(
+            request, reverse("report-version", args=[stored.recording_id, stored.version])
+        ),
+        "result": {"file": stored.recording.file_name, **reviewed.result(stored).summary(beats=beats)},
+        "review": _review(stored) if stored.revision else None,
+    }
+
+
+def _review(stored: StoredResult) -> dict[str, Any]:
+    machine = storage.load_result(stored)
+    return {
+        "edits": stored.edits.filter(undone_at=None).count(),
+        "machine_verdict": machine.verdict,
+        "machine_af_burden_pct": None if machine.af_burden_pct is None else round(machine.af_burden_pct, 3),
+        "interpretation": stored.interpretation,
+        "signer": stored.signed_heading.get("signer"),
+        "signed_at": stored.signed_at,
+    }
