@@ -16,6 +16,7 @@ _LINKS = "links => links.map(link => link.href.split('#')[0])"
 _MUST_BE_REACHED = {
     *("setup", "sign-in", "set-password", "account", "clinic-settings"),
     *("recordings", "recording", "recording-patient", "patients", "patient", "patient-edit"),
+    *("members", "join", "tokens", "openapi-view", "audit", "change-password", "patient-erase"),
     *("report", "compare", "reanalyze"),
 }
 
@@ -80,6 +81,14 @@ def test_no_page_has_a_serious_violation(page, server):
     worklist_url = page.url
     page.get_by_role("link", name="Settings").click()
     audit.check()
+    page.get_by_role("link", name="Members").click()
+    page.get_by_label("E-mail address").fill("invited@example.org")
+    page.get_by_role("button", name="Make a link").click()
+    join_url = page.locator("#secret").inner_text()
+    audit.check()
+    audit.check(join_url)
+    administrator = page.context.cookies()
+    page.context.clear_cookies()
     # Only a clinician is shown the controls for review.
     driving.accept_invitation(page, invitation)
 
@@ -112,6 +121,10 @@ def test_no_page_has_a_serious_violation(page, server):
     audit.check(worklist_url)
     expect(page.locator("#live .name a").last).to_have_text("af.csv")
     audit.check(f"{worklist_url}?q=nothing")
+    page.context.add_cookies(administrator)
+    audit.check(worklist_url)
+    page.locator("#live .person a").first.click()
+    audit.check()
     audit.follow_links()
 
     assert not audit.violations, "\n".join(audit.violations)

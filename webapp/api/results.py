@@ -75,15 +75,17 @@ def read_result(request: TokenRequest, recording_id: UUID, version: int, beats: 
     return in_full(request, stored, beats=beats)
 
 
-@router.get(_ONE + "/{name}", url_name="download", description=f"As a file. `name` is one of {_FORMATS}.")
+@router.get(_ONE + "/{format_name}", url_name="download", description=f"As a file: one of {_FORMATS}.")
 def download(
-    request: TokenRequest, recording_id: UUID, version: int, name: str, identified: bool = True
+    request: TokenRequest, recording_id: UUID, version: int, format_name: str, identified: bool = True
 ) -> StreamingHttpResponse:
     stored = get_object_or_404(recording_or_404(request, recording_id).results, version=version)
-    if name not in downloads.DOWNLOADS:
+    if format_name not in downloads.DOWNLOADS:
         raise HttpError(404, f"There is no such format: ask for one of {_FORMATS}.")
-    response = downloads.respond(Report.of(stored, identified=identified), name)
-    audit.record(request, Action.EXPORT, stored, name if identified else f"{name} de-identified")
+    response = downloads.respond(Report.of(stored, identified=identified), format_name)
+    audit.record(
+        request, Action.EXPORT, stored, format_name if identified else f"{format_name} de-identified"
+    )
     return response
 
 

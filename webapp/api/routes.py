@@ -21,6 +21,10 @@ class _TokenAuth(HttpBearer):
         return member_for_api_token(token)
 
 
+class _Reference(Swagger):
+    template = "api/reference.html"
+
+
 api = NinjaAPI(
     title="afscreen",
     version="1",
@@ -28,8 +32,7 @@ api = NinjaAPI(
     'API tokens. An error\'s body is `{"error": "..."}`.',
     auth=_TokenAuth(),
     urls_namespace="api",
-    # Swagger UI would otherwise show the description's address to an online validator.
-    docs=Swagger({"validatorUrl": None}),
+    docs=_Reference(),
 )
 api.add_router("", recordings.router)
 api.add_router("", results.router)

@@ -1,4 +1,4 @@
-"""Adding people, and the one-time links with which they choose a password."""
+"""What the server's operator can do: add people, and print the links with which they get in."""
 
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.tokens import default_token_generator
@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
-from webapp.clinics import tokens
+from webapp.clinics import members, tokens
 from webapp.clinics.models import Clinic, Membership, Role, SetupLink, User
 
 
@@ -22,9 +22,8 @@ def add_member(email: str, clinic_name: str, role: str) -> Membership:
         raise ValidationError("Give the clinic a name of 1 to 120 characters.")
     user, _ = User.objects.get_or_create(email=email, defaults={"password": make_password(None)})
     clinic, _ = Clinic.objects.get_or_create(name__iexact=clinic_name, defaults={"name": clinic_name})
-    member, _ = Membership.objects.update_or_create(
-        user=user, clinic=clinic, defaults={"role": role, "is_active": True}
-    )
+    member, _ = Membership.objects.get_or_create(user=user, clinic=clinic, defaults={"role": role})
+    members.change(member, role=role, is_active=True)
     return member
 
 

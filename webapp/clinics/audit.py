@@ -1,16 +1,18 @@
 """Writing the audit trail. It holds ids and fixed words only, so it can outlive an erased patient."""
 
 import re
+from collections.abc import Iterable
 from datetime import timedelta
 
+from django.db import transaction
 from django.http import HttpRequest
 from django.utils import timezone
 
 from webapp.clinics.models import Action, AuditEntry, Clinic, ClinicRow, Membership, User
 
-__all__ = ["Action", "record"]
+__all__ = ["Action", "record", "record_each"]
 
-# Live pages and API clients ask again every few seconds.
+# A reader goes back and forth, and an API client asks again every few seconds.
 _SAME_VIEW = timedelta(minutes=10)
 _FIXED_WORD = re.compile(r"[a-z0-9_. -]{0,40}")
 
@@ -44,3 +46,12 @@ def record(
     recent = AuditEntry.objects.filter(created_at__gt=timezone.now() - _SAME_VIEW, **entry)
     if action != Action.VIEW or not recent.exists():
         AuditEntry.objects.create(**entry)
+
+
+@transaction.atomic
+def record_each(
+    request: HttpRequest, action: Action, subjects: Iterable[ClinicRow], detail: str = ""
+) -> None:
+    """In one transaction: an upload may hold hundreds of recordings."""
+    for subject in subjects:
+        record(request, action, subject, detail)

@@ -1,10 +1,14 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth import authenticate
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.password_validation import validate_password
+from django.http import HttpRequest
 
 from webapp.clinics import zones
+from webapp.clinics.access import signed_in
+from webapp.clinics.models import Role
 
 _PASSWORD_HELP = "At least 10 characters, and not a common password."
 
@@ -24,6 +28,28 @@ class SetPasswordForm(auth_forms.SetPasswordForm):  # type: ignore[type-arg]
     new_password2 = _new_password_field("Password again")
 
 
+class ChangePasswordForm(SetPasswordForm):
+    old_password = forms.CharField(
+        label="Current password",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+    new_password1 = _new_password_field("New password", _PASSWORD_HELP)
+    new_password2 = _new_password_field("New password again")
+    field_order = ("old_password",)
+
+    def __init__(self, request: HttpRequest, data: Any = None) -> None:
+        super().__init__(signed_in(request), data)
+        self._request = request
+
+    def clean_old_password(self) -> None:
+        # As a sign-in, so that guesses at an unattended screen are throttled too.
+        if not authenticate(
+            self._request, username=self.user.email, password=self.cleaned_data["old_password"]
+        ):
+            raise forms.ValidationError("That is not your current password: type it again.")
+
+
 class AccountForm(forms.Form):
     name = forms.CharField(
         label="Your name",
@@ -32,6 +58,25 @@ class AccountForm(forms.Form):
         help_text="As it should stand under the reports that you sign, with any title.",
         widget=forms.TextInput({"autocomplete": "name"}),
     )
+
+
+class JoinForm(AccountForm, SetPasswordForm):
+    field_order = ("name",)
+
+
+class RoleForm(forms.Form):
+    role = forms.ChoiceField(choices=Role.choices, initial=Role.CLINICIAN)
+
+
+class InviteForm(RoleForm):
+    email = forms.EmailField(
+        label="E-mail address", max_length=254, widget=forms.EmailInput({"autocomplete": "off"})
+    )
+    field_order = ("email",)
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label="What is it for?", max_length=80)
 
 
 class ZoneForm(forms.Form):

@@ -79,6 +79,29 @@ class ApiToken(Row):
 
     member = models.ForeignKey(Membership, models.CASCADE)
     sha256 = models.CharField(max_length=64, unique=True)
+    name = models.CharField(max_length=80, default="Command line")
+    last_used_at = models.DateTimeField(null=True)
+
+
+class IssuedLink(ClinicRow):
+    """A link that an administrator hands over. Using or withdrawing it brings its expiry forward."""
+
+    sha256 = models.CharField(max_length=64, unique=True)
+    issued_by = models.ForeignKey(Membership, models.CASCADE, related_name="+")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        abstract = True
+
+
+class Invitation(IssuedLink):
+    email = models.EmailField()
+    role = models.CharField(max_length=16, choices=Role)
+
+
+class ResetLink(IssuedLink):
+    member = models.ForeignKey(Membership, models.CASCADE, related_name="+")
+    password_stamp = models.CharField(max_length=64, help_text="Stops matching once the password changes.")
 
 
 class SetupLink(Row):

@@ -1,34 +1,24 @@
-"""First set-up, signing in, and the settings of a person and of a clinic."""
+"""First set-up, and the settings of a person and of a clinic."""
 
 from uuid import UUID
 
 from django.contrib import messages
-from django.contrib.auth import login
-from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_required
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from webapp.clinics import accounts, zones
+from webapp.clinics import accounts, audit, roles, sign_in, zones
 from webapp.clinics.access import member_or_404, signed_in
-from webapp.clinics.forms import AccountForm, SetPasswordForm, SetupForm, SignInForm, ZoneForm
-from webapp.clinics.models import Role
-
-sign_in = auth_views.LoginView.as_view(template_name="clinics/sign_in.html", authentication_form=SignInForm)
-sign_out = auth_views.LogoutView.as_view()
-set_password = auth_views.PasswordResetConfirmView.as_view(
-    template_name="clinics/set_password.html",
-    form_class=SetPasswordForm,
-    post_reset_login=True,
-    success_url=reverse_lazy("home"),
-)
+from webapp.clinics.forms import AccountForm, SetupForm, ZoneForm
+from webapp.clinics.models import Action, Role
+from webapp.clinics.roles import Can
 
 
+@require_http_methods(["GET", "HEAD", "POST"])
 @never_cache
 @sensitive_post_parameters()
 def setup(request: HttpRequest, secret: str) -> HttpResponse:
@@ -48,7 +38,7 @@ def setup(request: HttpRequest, secret: str) -> HttpResponse:
         user.name = form.cleaned_data["name"] or user.name
         user.set_password(form.cleaned_data["password"])
         user.save()
-    login(request, user)
+    sign_in.admit(request, user)
     return redirect("home")
 
 
@@ -73,11 +63,12 @@ def clinic_settings(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     """Every member may read them; only an administrator is given the form."""
     member = member_or_404(request, clinic_id)
     data = request.POST if request.method == "POST" else None
-    form = (
-        ZoneForm(data, initial={"time_zone": member.clinic.time_zone}) if member.role == Role.ADMIN else None
-    )
-    if form is None or not form.is_valid():
+    if data is not None:
+        roles.check(member, Can.MANAGE_CLINIC)
+    form = ZoneForm(data, initial={"time_zone": member.clinic.time_zone})
+    if not form.is_valid():
         return render(request, "clinics/settings.html", {"clinic": member.clinic, "form": form})
     zones.change(member.clinic, form.cleaned_data["time_zone"])
+    audit.record(request, Action.EDIT, member.clinic, "time zone")
     messages.info(request, "The time zone is saved.")
     return redirect("clinic-settings", clinic_id)

@@ -21,7 +21,7 @@ from django.db.models.functions import Now
 
 from analysis.result import Result
 from webapp.celery import app
-from webapp.recordings import attention, reviewed
+from webapp.recordings import attention, erasure, reviewed
 from webapp.recordings.models import Job, Recording, Status, StoredResult
 from webapp.recordings.preview import Stored
 
@@ -173,13 +173,14 @@ def claim(job_id: uuid.UUID) -> Lease | None:
 
 
 def sweep(*, wake_all: bool = False) -> None:
-    """Take jobs back from dead workers, and send the messages that may have been lost."""
+    """Take jobs back from dead workers, send messages that may have been lost, and finish erasures."""
     abandoned = Job.objects.filter(status=Status.RUNNING, lease_expires_at__lt=Now())
     if abandoned.exists():
         abandoned.filter(attempts__lt=settings.JOB_MAX_ATTEMPTS).update(**_BACK_IN_QUEUE)
         _give_up(abandoned.filter(attempts__gte=settings.JOB_MAX_ATTEMPTS))
     for job_id in _waiting(wake_all).values_list("pk", flat=True)[:_WAKES_PER_SWEEP]:
         _wake(job_id)
+    erasure.delete_files()
 
 
 def _give_up(spent: QuerySet[Job]) -> None:

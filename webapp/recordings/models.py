@@ -222,3 +222,9 @@ class ReviewEdit(ClinicRow):
     class Meta:
         ordering = ("position",)
         constraints = (models.UniqueConstraint(fields=("result", "position"), name="edit_order_unique"),)
+
+
+class ErasedFile(models.Model):
+    """A stored file whose rows are gone, until ``erasure.delete_files`` has deleted it."""
+
+    key = models.CharField(max_length=200)

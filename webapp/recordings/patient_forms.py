@@ -59,7 +59,8 @@ class PatientForm(_PersonForm):
         identifier: str = self.cleaned_data["identifier"]
         if patients.find(self._patient.clinic, identifier).exclude(pk=self._patient.pk).exists():
             raise forms.ValidationError(
-                "Another patient has this ID. If they are one person, change the patient of each recording."
+                "Another patient has this ID. If they are one person, change the patient of each recording.",
+                "taken",
             )
         return identifier
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from webapp.recordings import patient_views, views
+from webapp.recordings import erasure_views, patient_views, trail, views
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -18,4 +18,7 @@ urlpatterns = [
     path("clinics/<uuid:clinic_id>/patients/suggest/", patient_views.suggest, name="patient-suggestions"),
     path("patients/<uuid:patient_id>/", patient_views.patient_page, name="patient"),
     path("patients/<uuid:patient_id>/edit/", patient_views.edit_patient, name="patient-edit"),
+    path("patients/<uuid:patient_id>/erase/", erasure_views.erase_patient, name="patient-erase"),
+    path("recordings/<uuid:recording_id>/erase/", erasure_views.erase_recording, name="recording-erase"),
+    path("clinics/<uuid:clinic_id>/audit/", trail.audit_trail, name="audit"),
 ]

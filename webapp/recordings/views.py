@@ -13,7 +13,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from analysis import InputError
+from webapp.clinics import audit, roles
 from webapp.clinics.access import member_or_404, memberships, signed_in, visible
+from webapp.clinics.models import Action
+from webapp.clinics.roles import Can
 from webapp.recordings import attention, jobs, options, patients, preview, storage, uploads, worklist
 from webapp.recordings.forms import AnswerForm, RereadForm, UploadForm
 from webapp.recordings.middleware import too_large_message
@@ -51,6 +54,7 @@ def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     is_live = rows.filter(attention=Attention.ANALYSING).exists()
     filters = worklist.FilterForm(member.clinic, request.GET)
     page, groups = worklist.page_of(filters.narrow(rows), request.GET.get("page"))
+    audit.record(request, Action.VIEW, member.clinic, "worklist")
     context = {
         "clinic": member.clinic,
         "filters": filters,
@@ -81,6 +85,7 @@ def upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
         return JsonResponse({"error": str(error)}, status=400)
     except uploads.StorageError as error:
         return JsonResponse({"error": str(error)}, status=507)
+    audit.record_each(request, Action.UPLOAD, [first, *others])
     url = reverse("recordings", args=[clinic_id]) if others else reverse("recording", args=[first.pk])
     return JsonResponse({"url": url}, status=202)
 
@@ -89,6 +94,7 @@ def upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
 @require_POST
 def load_demo(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     recordings = uploads.add_simulated(member_or_404(request, clinic_id))
+    audit.record_each(request, Action.UPLOAD, recordings, "simulated")
     messages.info(request, f"Added {len(recordings)} simulated recordings. They come from no patient.")
     return redirect("recordings", clinic_id)
 
@@ -112,7 +118,8 @@ def resubmit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     form = AnswerForm(recording.job, request.POST)
     if not form.is_valid():
         return _status_page(request, recording, form)
-    jobs.resubmit(recording, **form.answers())
+    if jobs.resubmit(recording, **form.answers()):
+        audit.record(request, Action.REANALYZE, recording, "resubmitted")
     return redirect("recording", recording_id)
 
 
@@ -121,6 +128,7 @@ def resubmit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 def set_aside(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = recording_or_404(request, recording_id)
     attention.set_aside(recording)
+    audit.record(request, Action.EDIT, recording, "set aside")
     return redirect("recordings", recording.clinic_id)
 
 
@@ -129,6 +137,7 @@ def set_aside(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 @never_cache
 def reanalyze(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = recording_or_404(request, recording_id)
+    roles.require(request, recording.clinic_id, Can.REANALYZE)
     if recording.latest_result is None:
         return redirect("recording", recording_id)
     start = _starting_options(recording, recording.latest_result, request.GET.get("from"))
@@ -143,6 +152,7 @@ def reanalyze(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 @require_POST
 def reread(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = recording_or_404(request, recording_id)
+    roles.require(request, recording.clinic_id, Can.REANALYZE)
     latest = recording.latest_result
     if latest is None:
         return redirect("recording", recording_id)
@@ -159,7 +169,9 @@ def reread(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 def _queue_version(
     request: HttpRequest, recording: Recording, chosen: dict[str, Any], **reading: Any
 ) -> HttpResponse:
-    if not jobs.reanalyze(recording, chosen, **reading):
+    if jobs.reanalyze(recording, chosen, **reading):
+        audit.record(request, Action.REANALYZE, recording)
+    else:
         messages.info(request, "An analysis was already under way, so no other was started.")
     return redirect("recording", recording.pk)
 
@@ -167,6 +179,7 @@ def _queue_version(
 def _reanalysis_page(
     request: HttpRequest, recording: Recording, form: ReanalysisForm, reading: RereadForm
 ) -> HttpResponse:
+    audit.record(request, Action.VIEW, recording)
     failure = recording.job.error if recording.job.is_stuck else ""
     context = {
         "clinic": recording.clinic,
@@ -188,6 +201,7 @@ def _starting_options(recording: Recording, latest: StoredResult, source: str | 
 
 
 def _status_page(request: HttpRequest, recording: Recording, form: AnswerForm) -> HttpResponse:
+    audit.record(request, Action.VIEW, recording)
     context = {
         "clinic": recording.clinic,
         "recording": recording,

@@ -30,6 +30,7 @@ def test_names_stay_text(owner):
 
 
 def test_more_recordings_take_no_more_queries(analysed, owner, work, django_assert_num_queries):
+    _list(owner)  # The first view also writes to the audit trail.
     with CaptureQueriesContext(connection) as queries:
         _list(owner)
     n_queries = len(queries)

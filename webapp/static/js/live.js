@@ -9,7 +9,8 @@ async function refresh() {
   if (document.hidden) return document.addEventListener("visibilitychange", refresh, { once: true });
   try {
     const askedMs = performance.now();
-    const response = await fetch(location.href);
+    // The header keeps polling from counting as activity.
+    const response = await fetch(location.href, { headers: { "X-Background": "1" } });
     if (response.redirected) return location.replace(response.url);
     if (response.status === 404) return location.reload();
     if (!response.ok) throw new Error(response.statusText);

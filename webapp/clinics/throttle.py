@@ -1,0 +1,19 @@
+"""What django-axes asks of us to throttle sign-in."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+
+def account_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+    """In lower case, or each spelling of an address would get its own attempts."""
+    return str((credentials or request.POST).get("username") or "").lower()
+
+
+def locked_out(request: HttpRequest, *attempt: Any) -> HttpResponse:
+    wait_s = int(settings.AXES_COOLOFF_TIME.total_seconds())
+    response = render(request, "clinics/locked_out.html", {"minutes": wait_s // 60}, status=429)
+    response["Retry-After"] = str(wait_s)
+    return response

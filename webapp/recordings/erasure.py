@@ -1,0 +1,117 @@
+"""Erasing a patient or a recording for good: rows, share links and files.
+
+The rows go in one transaction, which also lists the files to delete. A file stays on that list until
+storage has let it go, so a crash or a storage fault delays its deletion but cannot lose it.
+"""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from webapp.clinics import audit
+from webapp.recordings.models import ErasedFile, Job, Original, Patient, Recording, StoredResult
+
+_log = logging.getLogger(__name__)
+_NO_PATIENT = {
+    "patient_identifier": "(erased)",
+    "patient_name": "",
+    "patient_birth_date": "",
+    "patient_sex": "",
+}
+
+
+@dataclass(frozen=True)
+class Extent:
+    """What an erasure would touch."""
+
+    n_recordings: int
+    n_signed: int
+    kept_files: list[str]
+    """Uploaded files that other recordings need."""
+    n_signed_elsewhere: int
+
+
+def extent(subject: Patient | Recording) -> Extent:
+    recordings = _recordings(subject)
+    originals = Original.objects.filter(recording__in=recordings)
+    others = Recording.objects.filter(originals__in=originals).exclude(pk__in=recordings)
+    return Extent(
+        recordings.count(),
+        StoredResult.objects.filter(recording__in=recordings).exclude(signed_at=None).count(),
+        sorted(set(originals.filter(pk__in=others.values("originals")).values_list("name", flat=True))),
+        _signed_elsewhere(subject).count() if isinstance(subject, Patient) else 0,
+    )
+
+
+def erase(request: HttpRequest, subject: Patient | Recording) -> bool:
+    """Whether the files are gone already."""
+    with transaction.atomic():
+        audit.record(request, audit.Action.ERASE, subject)
+        _delete_rows(subject)
+    return delete_files()
+
+
+def delete_files() -> bool:
+    """Whether all are gone. The sweeper calls this too, for any that were left."""
+    n_left = 0
+    for erased in ErasedFile.objects.all():
+        try:
+            default_storage.delete(erased.key)
+        except Exception as error:  # Each storage raises its own.
+            n_left += 1
+            _log.warning(
+                "Could not delete the erased file %s (%s). It will be tried again.", erased.key, error
+            )
+        else:
+            erased.delete()
+    return not n_left
+
+
+def _delete_rows(subject: Patient | Recording) -> None:
+    recordings, clinic_id = _recordings(subject), subject.clinic_id
+    # Locked, so that no upload, analysis or signature adds a file after the keys are read.
+    # A worker that is still analysing then finds its lease gone and drops its work.
+    if isinstance(subject, Patient):
+        list(Patient.objects.filter(pk=subject.pk).select_for_update())
+    list(Job.objects.filter(recording__in=recordings).select_for_update().values_list("pk"))
+    list(recordings.select_for_update().values_list("pk"))
+    originals = Original.objects.filter(pk__in=recordings.values("originals")).order_by("pk")
+    original_keys = dict(originals.select_for_update().values_list("pk", "key"))
+    keys = {*original_keys.values(), *_keys(StoredResult.objects.filter(recording__in=recordings))}
+
+    recordings.delete()
+    Original.objects.filter(pk__in=original_keys, recording=None).delete()
+    if isinstance(subject, Patient):
+        for stored in _signed_elsewhere(subject):
+            stored.signed_heading |= _NO_PATIENT
+            stored.save(update_fields=["signed_heading"])
+        Patient.objects.filter(pk=subject.pk).delete()
+
+    # Rows that remain may point to the same files.
+    keys.difference_update(Original.objects.filter(clinic=clinic_id).values_list("key", flat=True).iterator())
+    keys.difference_update(_keys(StoredResult.objects.filter(clinic=clinic_id)))
+    ErasedFile.objects.bulk_create(ErasedFile(key=key) for key in keys)
+
+
+def _recordings(subject: Patient | Recording) -> QuerySet[Recording]:
+    if isinstance(subject, Patient):
+        return Recording.objects.filter(patient=subject)
+    return Recording.objects.filter(pk=subject.pk)
+
+
+def _signed_elsewhere(patient: Patient) -> QuerySet[StoredResult]:
+    """Signed with this patient's details, on a recording that has since been given to another."""
+    named = StoredResult.objects.filter(
+        clinic=patient.clinic_id, signed_heading__patient_identifier=patient.identifier
+    )
+    return named.exclude(recording__patient=patient)
+
+
+def _keys(results: QuerySet[StoredResult]) -> Iterator[str]:
+    for key, signed_key, trace_keys in results.values_list("key", "signed_key", "trace_keys").iterator():
+        yield from filter(None, (key, signed_key, *trace_keys.values()))
