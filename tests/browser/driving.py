@@ -46,7 +46,8 @@ def await_report(page):
 
 def open_simulated_af(page):
     page.get_by_role("button", name="Load simulated recordings").click()
-    page.get_by_role("row").filter(has=page.locator(".verdict.af")).first.get_by_role("link").click()
+    done = page.get_by_role("row").filter(has=page.locator(".verdict.af"))
+    done.get_by_role("link", name="Simulated paroxysmal AF").first.click()
     await_report(page)
 
 

@@ -18,6 +18,7 @@ _MUST_BE_REACHED = {
     *("recordings", "recording", "recording-patient", "patients", "patient", "patient-edit"),
     *("members", "join", "tokens", "openapi-view", "audit", "change-password", "patient-erase"),
     *("report", "compare", "reanalyze"),
+    *("dashboard", "dashboard-patients", "cohorts", "cohort"),
 }
 
 
@@ -93,11 +94,12 @@ def test_no_page_has_a_serious_violation(page, server):
     driving.accept_invitation(page, invitation)
 
     page.get_by_role("button", name="Load simulated recordings").click()
-    expect(page.locator("#live .mini-lane")).to_have_count(2)
+    expect(page.get_by_role("link", name="Simulated sinus rhythm")).to_be_visible()
+    n_simulated = page.locator("#live .name a").count()
     page.get_by_label("Patient ID").fill("P-1")
     page.get_by_label("Name", exact=True).fill("Simulated patient")
     driving.upload(page, *map(driving.payload, _files()))
-    expect(page.locator("#live .mini-lane")).to_have_count(7)
+    expect(page.locator("#live .mini-lane")).to_have_count(n_simulated + 5)
     expect(page.locator("#live[data-live]")).to_have_count(0)
     page.get_by_label("Patient ID").fill("P-1")
     page.get_by_label("Name", exact=True).fill("Other")
@@ -106,7 +108,7 @@ def test_no_page_has_a_serious_violation(page, server):
     audit.check()
 
     af_url = page.get_by_role("link", name="af.csv", exact=True).evaluate("link => link.href")
-    for url in page.eval_on_selector_all("#live .name a", _LINKS):
+    for url in page.eval_on_selector_all("#live .name a:not(:has-text(', visit '))", _LINKS):
         audit.check(url)
     audit.check(f"{af_url}reanalyze/")
     page.get_by_role("button", name="Re-analyse").click()
@@ -124,6 +126,14 @@ def test_no_page_has_a_serious_violation(page, server):
     page.context.add_cookies(administrator)
     audit.check(worklist_url)
     page.locator("#live .person a").first.click()
+    audit.check()
+    page.get_by_role("link", name="Cohorts", exact=True).click()
+    page.get_by_role("link", name="Dashboard of Simulated: AF follow-up").click()
+    audit.check(f"{page.url}&versus=all")
+    page.get_by_role("link", name="Cohorts", exact=True).click()
+    audit.check()
+    page.get_by_label("Name of a new cohort").fill("Trial")
+    page.get_by_role("button", name="Create cohort").click()
     audit.check()
     audit.follow_links()
 

@@ -16,6 +16,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from tests.webapp.conftest import Person
 from webapp.clinics import accounts, links
 from webapp.clinics.models import ApiToken
+from webapp.cohorts.models import Cohort
 from webapp.recordings import uploads
 from webapp.recordings.models import Patient
 from webapp.reports.outputs.downloads import DOWNLOADS
@@ -111,6 +112,29 @@ ANSWERS = {
     f"POST {REPORT}/review/": only("clinician", 200, action="sign", revision=0, interpretation="AF."),
     f"GET {RECORDING}/compare/": members(302),
     **{f"GET {REPORT}/{download.file_name}": members(200) for download in DOWNLOADS.values()},
+    # Cohorts
+    f"GET {CLINIC}/dashboard/": only("admin", 200),
+    f"GET {CLINIC}/dashboard/figures.csv": only("admin", 200),
+    f"GET {CLINIC}/dashboard/patients/": only("admin", 200),
+    f"GET {CLINIC}/cohorts/": only("admin researcher", 200),
+    f"POST {CLINIC}/cohorts/new/": only("admin", 302, name="New"),
+    "GET /cohorts/{cohort_id}/": only("admin", 200),
+    "POST /cohorts/{cohort_id}/rename/": only("admin", 302, name="New"),
+    "POST /cohorts/{cohort_id}/add/": only("admin", 302, identifiers="P-1"),
+    "POST /cohorts/{cohort_id}/import/": only("admin", 200),
+    "POST /cohorts/{cohort_id}/remove/{patient_id}/": only("admin", 302),
+    "POST /cohorts/{cohort_id}/delete/": only("admin", 302),
+    "GET /cohorts/{cohort_id}/table.csv": only("admin researcher", 200),
+    f"GET {API}/cohorts": Answers(200, 403, 200, 200),
+    f"POST {API}/cohorts": Answers(201, 403, 403, 201, data={"name": "New"}),
+    f"GET {API}/cohorts/{{cohort_id}}": only("admin researcher", 200),
+    f"PATCH {API}/cohorts/{{cohort_id}}": only("admin", 200, name="New"),
+    f"DELETE {API}/cohorts/{{cohort_id}}": only("admin", 204),
+    f"GET POST {API}/cohorts/{{cohort_id}}/patients": only("admin", 200, identifiers=["P-1"]),
+    f"DELETE {API}/cohorts/{{cohort_id}}/patients/{{patient_id}}": only("admin", 204),
+    f"POST {API}/cohorts/{{cohort_id}}/import": only("admin", 400),
+    f"GET {API}/cohorts/{{cohort_id}}/export": only("admin researcher", 200),
+    f"GET {API}/cohorts/{{cohort_id}}/figures": only("admin", 200),
     # The API
     f"GET {API}/": public(404),
     f"GET {API}/docs": public(200),
@@ -141,11 +165,14 @@ def _values(recording, admin, clinician):
     """What stands in each route's braces. Every row belongs to the clinic of the three roles."""
     recording.patient = Patient.objects.create(clinic=recording.clinic, identifier="P-1")
     recording.save()
+    cohort = Cohort.objects.create(clinic=recording.clinic, name="Trial")
+    cohort.patients.add(recording.patient)
     invitation, join_path = links.invite(admin.member, "invited@example.org", "clinician")
     return {
         "clinic_id": recording.clinic_id,
         "recording_id": recording.pk,
         "patient_id": recording.patient_id,
+        "cohort_id": cohort.pk,
         "version": 1,
         "format_name": "episodes",
         "member_id": clinician.member.pk,

@@ -25,6 +25,7 @@ router = Router(tags=["recordings"])
 
 class UploadFields(Schema):
     patient: str = ""
+    cohort: str = Field("", description="The name of a cohort for the patient to join.")
     fs: str = ""
     kind: str = ""
 

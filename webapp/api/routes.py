@@ -9,7 +9,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.security import HttpBearer
 
 from analysis import InputError
-from webapp.api import patients, recordings, results
+from webapp.api import cohorts, patients, recordings, results
 from webapp.clinics.models import Membership
 from webapp.clinics.roles import RoleError
 from webapp.clinics.tokens import member_for_api_token
@@ -37,6 +37,7 @@ api = NinjaAPI(
 api.add_router("", recordings.router)
 api.add_router("", results.router)
 api.add_router("", patients.router)
+api.add_router("", cohorts.router)
 
 
 def _error(status: int, message: str) -> JsonResponse:

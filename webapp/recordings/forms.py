@@ -31,10 +31,19 @@ class _ReadingForm(forms.Form):
 
 
 class UploadForm(_ReadingForm, MatchForm):
+    cohort = forms.CharField(required=False, max_length=120)
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if data.get("cohort") and data.get("patient") == "":
+            self.add_error("cohort", "A cohort holds patients: give a patient ID too, or choose no cohort.")
+        return data
+
     def arguments(self) -> dict[str, Any]:
         """For ``uploads.accept``."""
         return {
             "patient": self.details(),
+            "cohort": self.cleaned_data["cohort"],
             "fs_hz": self.cleaned_data["fs"],
             "kind": self.cleaned_data["kind"],
         }

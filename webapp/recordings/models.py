@@ -24,7 +24,7 @@ class Status(models.TextChoices):
 
 
 _ACTIVE = (Status.QUEUED, Status.RUNNING)
-_SHORTEST_FOR_BURDEN_S = 300
+SHORTEST_FOR_BURDEN_S = 300
 
 
 class Attention(models.IntegerChoices):
@@ -200,7 +200,7 @@ class StoredResult(ClinicRow):
     @property
     def is_strip(self) -> bool:
         """Whether it is so short that it only shows AF or does not: a share of it would mislead."""
-        return self.duration_s < _SHORTEST_FOR_BURDEN_S
+        return self.duration_s < SHORTEST_FOR_BURDEN_S
 
 
 class ReviewEdit(ClinicRow):

@@ -4,24 +4,39 @@ import hashlib
 import logging
 import shutil
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
 from django.db import transaction
+from django.dispatch import Signal
 
 import analysis.io
 import analysis.simulation
 from analysis import InputError
-from webapp.clinics.models import Membership
+from webapp.clinics.models import Clinic, Membership
 from webapp.recordings import jobs, patients, storage
-from webapp.recordings.models import Original, Recording
+from webapp.recordings.models import Original, Patient, Recording
 
 _log = logging.getLogger(__name__)
 _MAX_NAME_BYTES = _MAX_TITLE_LENGTH = 255
 
+# Sent inside the transaction, with ``clinic``, ``cohort`` (its name), ``patient`` and ``is_simulated``.
+cohort_named = Signal()
+
 
 class StorageError(Exception):
     """The server could not keep the files. The message is fit for users."""
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The files of one recording, and whose it is."""
+
+    title: str
+    paths: Sequence[Path]
+    patient: patients.Details | None
+    cohort: str
 
 
 def accept(
@@ -29,6 +44,7 @@ def accept(
     files: Sequence["UploadedFile[bytes]"],
     *,
     patient: patients.Details | None = None,
+    cohort: str = "",
     fs_hz: float | None = None,
     kind: str = "",
 ) -> list[Recording]:
@@ -40,8 +56,8 @@ def accept(
             groups = analysis.io.split_recordings([_stage(file, folder) for file in files], unpacked)
             if not groups:
                 raise InputError("None of these files is a recording: choose the device's export.")
-            titled = [(_title(group[0], unpacked), group) for group in groups]
-            return _create(member, titled, patient=patient, fs_hz=fs_hz, kind=kind)
+            titled = [_Group(_title(group[0], unpacked), group, patient, cohort) for group in groups]
+            return _create(member, titled, fs_hz=fs_hz, kind=kind)
     except OSError as error:
         _log.error("Could not store an upload: %s", error.strerror)
         raise StorageError(
@@ -52,8 +68,13 @@ def accept(
 
 def add_simulated(member: Membership) -> list[Recording]:
     with storage.scratch_folder() as folder:
-        demos = analysis.simulation.write_demo_recordings(folder)
-        return _create(member, [(demo.title, demo.paths) for demo in demos], is_simulated=True)
+        groups = []
+        for demo in analysis.simulation.write_demo_recordings(folder):
+            who = demo.patient
+            # Confirmed, since an earlier year's demo gave them another birth date.
+            details = patients.Details(who.identifier, "", who.birth_date, who.sex, is_confirmed=True)
+            groups.append(_Group(demo.title, demo.paths, details, who.cohort))
+        return _create(member, groups, is_simulated=True)
 
 
 def _stage(file: "UploadedFile[bytes]", folder: Path) -> Path:
@@ -78,11 +99,17 @@ def _title(main: Path, unpacked: Path) -> str:
     return title if len(title) <= _MAX_TITLE_LENGTH else "…" + title[1 - _MAX_TITLE_LENGTH :]
 
 
+def _match(clinic: Clinic, details: patients.Details, cohort: str, is_simulated: bool) -> Patient | None:
+    patient = patients.match(clinic, details)
+    if patient and cohort:
+        cohort_named.send(Patient, clinic=clinic, cohort=cohort, patient=patient, is_simulated=is_simulated)
+    return patient
+
+
 def _create(
     member: Membership,
-    groups: Sequence[tuple[str, Sequence[Path]]],
+    groups: Sequence[_Group],
     *,
-    patient: patients.Details | None = None,
     fs_hz: float | None = None,
     kind: str = "",
     is_simulated: bool = False,
@@ -91,7 +118,7 @@ def _create(
     with storage.storing(clinic.pk, "originals") as store:
         # Files first: SQLite has one writer, who must not wait for a disk or a network.
         originals = {}
-        for path in dict.fromkeys(path for _, paths in groups for path in paths):
+        for path in dict.fromkeys(path for group in groups for path in group.paths):
             with path.open("rb") as stream:
                 sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
             size_bytes = path.stat().st_size
@@ -100,18 +127,19 @@ def _create(
             )
         with transaction.atomic():
             Original.objects.bulk_create(originals.values())
-            person = patients.match(clinic, patient) if patient else None
+            people = {group.patient: group.cohort for group in groups if group.patient}
+            matched = {who: _match(clinic, who, cohort, is_simulated) for who, cohort in people.items()}
             recordings = []
-            for title, paths in groups:
+            for group in groups:
                 recording = Recording.objects.create(
                     clinic=clinic,
-                    title=title,
-                    file_name=paths[0].name,
-                    patient=person,
+                    title=group.title,
+                    file_name=group.paths[0].name,
+                    patient=matched[group.patient] if group.patient else None,
                     uploaded_by=member.user,
                     is_simulated=is_simulated,
                 )
-                recording.originals.add(*(originals[path] for path in paths))
+                recording.originals.add(*(originals[path] for path in group.paths))
                 jobs.enqueue(recording, fs_hz=fs_hz, kind=kind)
                 recordings.append(recording)
     return recordings

@@ -25,7 +25,11 @@ def indexes(report: Report) -> Iterator[bytes]:
 def _written(table: tables.Table) -> Iterator[bytes]:
     yield _lines([table])
     for rows in tables.row_blocks(table):
-        yield _lines([_inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+        yield inert_lines(rows)
+
+
+def inert_lines(rows: Iterable[Iterable[tables.Cell]]) -> bytes:
+    return _lines([_inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
 
 
 def _lines(rows: Iterable[Iterable[tables.Cell]]) -> bytes:

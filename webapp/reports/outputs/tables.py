@@ -57,12 +57,17 @@ def indexes(report: Report) -> Table:
     if windows is None:
         return {"start_s": np.empty(0), "end_s": np.empty(0)}
     table = {"start_s": _rounded(windows.start_s, 3), "end_s": _rounded(windows.end_s, 3)}
-    for name, info in INDEXES.items():
+    for name in INDEXES:
         if name in windows.values:
-            table[name + _UNIT_SUFFIXES.get(info.unit, f"_{info.unit}")] = _rounded(windows.values[name], 6)
+            table[index_column(name)] = _rounded(windows.values[name], 6)
     if windows.classes:
         table["svm_class"] = np.array([name or None for name in windows.classes], object)
     return table
+
+
+def index_column(name: str) -> str:
+    unit = INDEXES[name].unit
+    return name + _UNIT_SUFFIXES.get(unit, f"_{unit}")
 
 
 def row_blocks(table: Table) -> Iterator[list[tuple[Cell, ...]]]:

@@ -1,0 +1,116 @@
+import csv
+import html
+import io
+import re
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from webapp.clinics.models import AuditEntry
+from webapp.cohorts import enrolment, links
+from webapp.cohorts.models import Cohort
+from webapp.cohorts.selection import Selection
+from webapp.cohorts.statistics import compute
+from webapp.recordings.models import Patient, Recording
+
+
+def get(person, view="dashboard", **query):
+    return person.browser.get(reverse(view, args=[person.clinic.pk]), query)
+
+
+@pytest.mark.parametrize(
+    ("wanted", "expected"),
+    [
+        ({"finding": 5}, "ACD"),
+        ({"finding": 5, "sex": "female"}, "AC"),
+        ({"age_band": -1}, "E"),
+        ({"kind": "ecg", "finding": 2}, "B"),
+        ({"kind": "ppg"}, "BE"),
+        ({"source": "ecg", "burden_band": 0}, "BG"),
+        ({"source": "pulse", "month": "2025-02"}, "BF"),
+        ({"having": "watched"}, "ABD"),
+        ({"having": "inconclusive"}, "DE"),
+        ({"having": "unsigned"}, "BDEFG"),
+        ({"having": "signed"}, "ABC"),
+    ],
+)
+def test_a_figure_leads_to_its_patients(small_case, owner, cohort, wanted, expected):
+    rows = get(owner, "dashboard-patients", cohort=cohort.pk, **wanted).context["rows"]
+    assert "".join(sorted(row["patient"].identifier for row in rows)) == expected
+
+
+def test_every_count_on_the_page_is_the_length_of_its_list(small_case, owner, cohort):
+    page = get(owner, cohort=cohort.pk, first_day="2025-01-15").text
+    found = re.findall(r'<td class="number"><a href="([^"]+)">(\d+)', page)
+    assert len(found) > 20
+    for url, n in found:
+        assert len(owner.browser.get(html.unescape(url)).context["rows"]) == int(n), url
+
+
+def test_a_rising_patient_is_listed_with_both_burdens(small_case, owner, cohort):
+    url = links.behind(Selection(owner.clinic, cohort), {"having": "watched"})
+    rows = owner.browser.get(url).context["rows"]
+    assert [(row["burden_pct"], row["earlier_pct"], row["latest_pct"]) for row in rows] == [
+        (60, None, 60),
+        (40, 100, 20),
+        (4, 0, 40),
+    ]
+
+
+def test_the_csv_has_both_cohorts_and_is_audited(small_case, owner, cohort):
+    enrolment.name(cohort, "=1+1")
+    text = get(owner, "dashboard-csv", cohort=cohort.pk, versus="all").content.decode("utf-8-sig")
+    rows = [row for row in csv.DictReader(io.StringIO(text)) if row["figure"] == "af_on_ecg"]
+    overall = [
+        (row["cohort"], row["n"], row["out_of"], row["ci95_low"]) for row in rows if row["group"] == "All"
+    ]
+    assert overall == [("'=1+1", "3", "6", "18.7616"), ("Whole clinic", "4", "7", "25.0458")]
+    assert AuditEntry.objects.filter(action="export").count() == 2
+
+
+@pytest.mark.parametrize("view", ["dashboard", "dashboard-csv", "dashboard-patients"])
+def test_a_mistaken_filter_shows_no_figures(small_case, owner, outsider, view):
+    theirs = enrolment.name(Cohort(clinic=outsider.clinic), "Theirs")
+    for query, words in (
+        ({"cohort": theirs.pk}, "no such cohort"),
+        ({"first_day": "2025-02-01", "last_day": "2025-01-01"}, "swap them"),
+        ({"last_day": "9999-12-31"}, "Give a year"),
+    ):
+        response = get(owner, view, **query)
+        assert response.status_code == 400
+        assert words in response.text
+
+
+def test_the_number_of_queries_does_not_grow(small_case, owner, add):
+    def n_queries():
+        with CaptureQueriesContext(connection) as queries:
+            assert get(owner).status_code == get(owner, "dashboard-patients").status_code == 200
+        return len(queries)
+
+    n_queries()  # The first view is audited.
+    n_before = n_queries()
+    for number in range(60):
+        patient = Patient.objects.create(clinic=owner.clinic, identifier=str(number))
+        add(patient, f"2024-{number % 12 + 1:02d}-01", "ecg", "af", 600, number)
+    assert n_queries() == n_before
+    assert len(get(owner, "dashboard-patients", page=2).context["rows"]) == 18
+
+
+def test_the_demo_fills_two_simulated_cohorts_and_no_real_figure(owner, work):
+    owner.browser.post(reverse("demo", args=[owner.clinic.pk]))
+    work()
+
+    assert not Recording.objects.filter(latest_result=None).exists()
+    assert Recording.objects.filter(latest_result__started_at=None).count() == 2
+    assert all(each.identifier.startswith("SIMULATED") and not each.name for each in Patient.objects.all())
+    follow_up, screening = (compute(Selection(owner.clinic, each)) for each in Cohort.objects.all())
+    found = [
+        (each.n_screened, each.af_on_ecg.n, each.af_suggested.n, each.inconclusive.n)
+        for each in (follow_up.everyone, screening.everyone)
+    ]
+    assert found == [(7, 4, 1, 0), (13, 1, 1, 1)]
+    assert len(follow_up.months["ecg"]) >= 5
+    assert compute(Selection(owner.clinic)).everyone.n_screened == 0
+    assert "come from no patient" in owner.browser.get(get(owner).url).text

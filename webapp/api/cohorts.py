@@ -1,0 +1,169 @@
+"""Cohorts, their patients, and their exports."""
+
+from dataclasses import asdict
+from datetime import date, datetime
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Count, QuerySet
+from django.http import HttpResponse, StreamingHttpResponse
+from django.shortcuts import get_object_or_404
+from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
+from ninja.errors import HttpError
+from ninja.pagination import paginate
+
+from webapp.api.access import TokenRequest, rows
+from webapp.api.patients import PatientDetails
+from webapp.clinics import audit, roles
+from webapp.clinics.models import Action
+from webapp.clinics.roles import Can
+from webapp.cohorts import enrolment, research_table
+from webapp.cohorts.dashboard_views import figures_response
+from webapp.cohorts.forms import FilterForm, ImportForm
+from webapp.cohorts.models import Cohort
+
+router = Router(tags=["cohorts"])
+
+_ONE = "/cohorts/{uuid:cohort_id}"
+_CSV = {"responses": {200: {"description": "A table", "content": {"text/csv": {}}}}}
+
+
+class CohortName(Schema, extra="forbid"):
+    name: str
+
+
+class CohortDetails(Schema):
+    id: UUID
+    name: str
+    simulated: bool = Field(validation_alias="is_simulated")
+    n_patients: int
+    created_at: datetime
+
+
+class Identifiers(Schema, extra="forbid"):
+    identifiers: list[str] = Field(description="The clinic's own patient IDs.")
+
+
+class ImportFields(Schema):
+    date_order: str = Field("", description="`dmy` or `mdy`, where the file does not show which.")
+    code_page: str = Field("", description="Such as `cp1252`, for a CSV that is not Unicode.")
+    keep_stored: bool = Field(False, description="Add patients whose stored details differ, and keep those.")
+
+
+class Added(Schema):
+    n_added: int
+    n_created: int
+    n_already_in: int
+    ignored_columns: list[str] = Field(default_factory=list)
+
+
+@router.get("/cohorts", response=list[CohortDetails], url_name="cohorts")
+@paginate
+def list_cohorts(request: TokenRequest) -> Any:
+    """For researchers and administrators. Oldest first."""
+    roles.check(request.auth, Can.EXPORT)
+    return _counted(request).order_by("created_at", "id")
+
+
+@router.post("/cohorts", response={201: CohortDetails}, url_name="cohorts")
+def create_cohort(request: TokenRequest, fields: CohortName) -> Any:
+    """For administrators, as is every change to a cohort."""
+    cohort = Cohort(clinic=roles.check(request.auth, Can.MANAGE_COHORTS).clinic)
+    return Status(201, _named(request, cohort, fields.name, Action.CREATE))
+
+
+@router.get(_ONE, response=CohortDetails, url_name="cohort")
+def read_cohort(request: TokenRequest, cohort_id: UUID) -> Any:
+    return _cohort(request, cohort_id, Can.EXPORT)
+
+
+@router.patch(_ONE, response=CohortDetails, url_name="cohort")
+def rename_cohort(request: TokenRequest, cohort_id: UUID, fields: CohortName) -> Any:
+    return _named(request, _cohort(request, cohort_id), fields.name, Action.EDIT)
+
+
+@router.delete(_ONE, response={204: None}, url_name="cohort")
+def delete_cohort(request: TokenRequest, cohort_id: UUID) -> Any:
+    """Its patients and their recordings remain."""
+    cohort = _cohort(request, cohort_id)
+    audit.record(request, Action.DELETE, cohort)
+    cohort.delete()
+    return Status(204, None)
+
+
+@router.get(f"{_ONE}/patients", response=list[PatientDetails], url_name="cohort-patients")
+@paginate
+def list_cohort_patients(request: TokenRequest, cohort_id: UUID) -> Any:
+    """For administrators."""
+    cohort = _cohort(request, cohort_id)
+    audit.record(request, Action.VIEW, cohort)
+    return cohort.patients.order_by("created_at", "id")
+
+
+@router.post(f"{_ONE}/patients", response=Added, url_name="cohort-patients")
+def add_cohort_patients(request: TokenRequest, cohort_id: UUID, fields: Identifiers) -> Any:
+    """If any ID is unknown, nobody is added."""
+    cohort = _cohort(request, cohort_id)
+    outcome = enrolment.add_known(cohort, fields.identifiers)
+    audit.record(request, Action.EDIT, cohort, "patients added")
+    return asdict(outcome)
+
+
+@router.delete(f"{_ONE}/patients/{{uuid:patient_id}}", response={204: None}, url_name="cohort-patient")
+def remove_cohort_patient(request: TokenRequest, cohort_id: UUID, patient_id: UUID) -> Any:
+    cohort = _cohort(request, cohort_id)
+    cohort.patients.remove(get_object_or_404(cohort.patients, pk=patient_id))
+    audit.record(request, Action.EDIT, cohort, "patient removed")
+    return Status(204, None)
+
+
+@router.post(f"{_ONE}/import", response=Added, url_name="cohort-import")
+def import_patient_list(
+    request: TokenRequest, cohort_id: UUID, fields: Form[ImportFields], file: File[UploadedFile | None] = None
+) -> Any:
+    """A CSV or xlsx list. New patients are created. If any row is refused, nobody is added."""
+    cohort, form = _cohort(request, cohort_id), ImportForm(fields.dict(), request.FILES)
+    if not form.is_valid():
+        raise HttpError(400, form.problems())
+    outcome, ignored = form.apply(cohort)
+    audit.record(request, Action.IMPORT, cohort, "patient list")
+    return asdict(outcome) | {"ignored_columns": ignored}
+
+
+@router.get(f"{_ONE}/export", url_name="cohort-export", openapi_extra=_CSV)
+def export_cohort(request: TokenRequest, cohort_id: UUID) -> StreamingHttpResponse:
+    """For researchers and administrators. De-identified CSV, a row for each analysed recording."""
+    cohort = _cohort(request, cohort_id, Can.EXPORT)
+    audit.record(request, Action.EXPORT, cohort, "table")
+    return research_table.respond(cohort)
+
+
+@router.get(f"{_ONE}/figures", url_name="cohort-figures", openapi_extra=_CSV)
+def export_figures(
+    request: TokenRequest, cohort_id: UUID, first_day: date | None = None, last_day: date | None = None
+) -> HttpResponse:
+    """For administrators. The dashboard's figures as CSV."""
+    cohort = _cohort(request, cohort_id)
+    form = FilterForm(cohort.clinic, {"cohort": cohort.pk, "first_day": first_day, "last_day": last_day})
+    if not form.is_valid():
+        raise HttpError(400, form.problems())
+    return figures_response(request, form.selections())
+
+
+def _counted(request: TokenRequest) -> QuerySet[Cohort]:
+    return rows(request, Cohort).annotate(n_patients=Count("patients"))
+
+
+def _cohort(request: TokenRequest, cohort_id: UUID, capability: Can = Can.MANAGE_COHORTS) -> Cohort:
+    cohort = get_object_or_404(_counted(request), pk=cohort_id)
+    roles.check(request.auth, capability)
+    return cohort
+
+
+def _named(request: TokenRequest, cohort: Cohort, name: str, action: Action) -> Cohort:
+    try:
+        enrolment.name(cohort, name)
+    except enrolment.NameTakenError as error:
+        raise HttpError(409, str(error)) from None
+    audit.record(request, action, cohort, "name")
+    return _counted(request).get(pk=cohort.pk)

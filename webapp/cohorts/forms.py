@@ -1,0 +1,123 @@
+"""Choosing what the dashboard shows, and importing a list. Pages and the API share these checks."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from webapp.clinics.models import Clinic
+from webapp.cohorts import birth_dates, enrolment, patient_list, sheets
+from webapp.cohorts.definitions import AGE_BANDS, BURDEN_BANDS, FINDINGS, SEXES, SOURCES
+from webapp.cohorts.models import Cohort
+from webapp.cohorts.selection import Selection
+from webapp.recordings.models import Kind
+
+_HAVING = {
+    "watched": "High or rising burden",
+    "inconclusive": "With an inconclusive recording",
+    "unsigned": "With an unsigned report",
+    "signed": "With a signed report",
+}
+
+
+class _Form(forms.Form):
+    def problems(self) -> str:
+        return " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in self.errors.items())
+
+
+class _DayField(forms.DateField):
+    def __init__(self, label: str) -> None:
+        widget = forms.DateInput({"type": "date"})
+        super().__init__(label=label, required=False, input_formats=["%Y-%m-%d"], widget=widget)
+
+    def validate(self, value: date | None) -> None:
+        if value and not 1900 <= value.year <= 9000:
+            raise forms.ValidationError("Give a year from 1900 to 9000.")
+
+
+class FilterForm(_Form):
+    first_day = _DayField("From")
+    last_day = _DayField("To")
+
+    def __init__(self, clinic: Clinic, data: Mapping[str, Any]) -> None:
+        super().__init__(data)
+        self._clinic = clinic
+        self.cohorts = {str(each.pk): each for each in Cohort.objects.filter(clinic=clinic)}
+        choices = [("all", "Whole clinic"), *((key, each.label) for key, each in self.cohorts.items())]
+        gone = {"invalid_choice": "This clinic has no such cohort: choose another."}
+        self.fields["cohort"] = forms.ChoiceField(required=False, choices=choices, error_messages=gone)
+        self.fields["versus"] = forms.ChoiceField(
+            label="Compare with", required=False, choices=[("", "Nothing"), *choices], error_messages=gone
+        )
+        self.order_fields(["cohort", "versus"])
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        if data.get("first_day") and data.get("last_day") and data["first_day"] > data["last_day"]:
+            self.add_error("last_day", "The end is before the start: swap them.")
+        return data
+
+    def selections(self) -> list[Selection]:
+        data = self.cleaned_data
+        keys = dict.fromkeys(filter(None, (data["cohort"] or "all", data["versus"])))
+        return [
+            Selection(self._clinic, self.cohorts.get(key), data["first_day"], data["last_day"])
+            for key in keys
+        ]
+
+
+def _choice(options: Mapping[Any, str], coerce: type = str) -> forms.TypedChoiceField:
+    choices = [(str(key), label) for key, label in options.items()]
+    return forms.TypedChoiceField(required=False, choices=choices, coerce=coerce, empty_value=None)
+
+
+class BehindForm(_Form):
+    """Which of the screened patients a figure counts."""
+
+    having = _choice(_HAVING)
+    finding = _choice(FINDINGS, int)
+    age_band = _choice(
+        {**{at: f"Age: {label}" for at, label in enumerate(AGE_BANDS)}, -1: "Age: Not stated"}, int
+    )
+    sex = _choice({key: f"Sex: {label}" for key, label in SEXES.items()})
+    kind = _choice({key: f"Signal: {label}" for key, label in Kind.choices})
+    source = _choice({key: f"Burden measured by {label}" for key, label in SOURCES.items()})
+    burden_band = _choice(dict(enumerate(BURDEN_BANDS)), int)
+    month = forms.RegexField(r"^\d{4}-\d\d$", required=False)
+
+    def description(self) -> str:
+        words = [
+            dict(getattr(self.fields[name], "choices", ())).get(str(value), value)
+            for name, value in self.cleaned_data.items()
+            if value not in (None, "")
+        ]
+        return " · ".join(words) or "Patients screened"
+
+
+class ImportForm(_Form):
+    file = forms.FileField(label="Patient list", widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"}))
+    date_order = forms.ChoiceField(
+        label="Order of dates",
+        required=False,
+        choices=[("", "As the file shows"), *birth_dates.ORDERS.items()],
+    )
+    code_page = forms.ChoiceField(
+        required=False, choices=[("", "Unicode, or plain letters"), *sheets.CODE_PAGES.items()]
+    )
+    keep_stored = forms.BooleanField(required=False)
+
+    def apply(self, cohort: Cohort) -> tuple[enrolment.Outcome, list[str]]:
+        """Also returns the headings of the columns that were not used."""
+        data = self.cleaned_data
+        listed = patient_list.read(
+            data["file"].name,
+            data["file"].read(sheets.MAX_BYTES + 1),
+            timezone.now().date(),
+            code_page=data["code_page"],
+            date_order=data["date_order"],
+        )
+        return enrolment.add_listed(
+            cohort, listed.rows, keep_stored=data["keep_stored"]
+        ), listed.ignored_columns

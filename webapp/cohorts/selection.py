@@ -1,0 +1,47 @@
+"""Which recordings a figure or an export is about."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
+
+from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
+
+from webapp.clinics.models import Clinic
+from webapp.cohorts.models import Cohort
+from webapp.recordings.models import Recording
+
+
+@dataclass(frozen=True)
+class Selection:
+    clinic: Clinic
+    cohort: Cohort | None = None
+    """None is the whole clinic."""
+    first_day: date | None = None
+    last_day: date | None = None
+
+    @property
+    def label(self) -> str:
+        return self.cohort.label if self.cohort else "Whole clinic"
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.cohort is not None and self.cohort.is_simulated
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.clinic.time_zone)
+
+    def recordings(self) -> QuerySet[Recording]:
+        """Those with a result, each with ``taken_at``. Simulated and real ones never mix."""
+        rows = Recording.objects.filter(
+            clinic=self.clinic, is_simulated=self.is_simulated, latest_result__isnull=False
+        ).annotate(taken_at=Coalesce("latest_result__started_at", "created_at"))
+        if self.cohort:
+            enrolled = Cohort.patients.through.objects.filter(cohort=self.cohort)
+            rows = rows.filter(patient__in=enrolled.values("patient"))
+        if self.first_day:
+            rows = rows.filter(taken_at__gte=datetime.combine(self.first_day, time.min, self.zone))
+        if self.last_day:
+            rows = rows.filter(taken_at__lte=datetime.combine(self.last_day, time.max, self.zone))
+        return rows
