@@ -120,7 +120,7 @@ def _ppg(rhythm: SimulatedRhythm, seed: int, is_restless: bool) -> list[edfio.Ed
     length_s = int(rhythm.beats_s[-1])
     return [
         edfio.EdfSignal(
-            each.read(0, round(length_s * each.fs_hz)),
+            each.read(0, round(length_s * each.fs_hz)).astype(float),
             each.fs_hz,
             label=each.name,
             physical_dimension=each.unit,

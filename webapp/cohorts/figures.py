@@ -29,7 +29,10 @@ def distribution(shown: Statistics, every: Sequence[Statistics]) -> Figure | Non
         {
             "type": "bar",
             "name": SOURCES[source],
-            "x": [label.replace("<", "&lt;") for label in bands],
+            "x": [
+                label.replace("<", "&lt;").replace(" ", "<br>", 1).replace("<br>to ", " to<br>")
+                for label in bands
+            ],
             "y": [share.pct for share in bands.values()],
             "marker": {"color": _COLOURS[source], "pattern": {"shape": "" if source == "ecg" else "/"}},
             "hovertext": [
@@ -45,7 +48,9 @@ def distribution(shown: Statistics, every: Sequence[Statistics]) -> Figure | Non
         for stack in zip(*(bands.values() for bands in each.burdens.values()), strict=True)
     )
     y_axis = {"range": [0, 1.05 * top_pct], "ticksuffix": "%", "title": {"text": "Patients"}}
-    return _figure(traces, {"type": "category", "title": {"text": "AF burden"}}, y_axis, barmode="stack")
+    return _figure(
+        traces, {"type": "category", "tickangle": 0, "title": {"text": "AF burden"}}, y_axis, barmode="stack"
+    )
 
 
 def over_time(shown: Statistics, every: Sequence[Statistics]) -> Figure | None:

@@ -85,7 +85,7 @@ class BehindForm(_Form):
     kind = _choice({key: f"Signal: {label}" for key, label in Kind.choices})
     source = _choice({key: f"Burden measured by {label}" for key, label in SOURCES.items()})
     burden_band = _choice(dict(enumerate(BURDEN_BANDS)), int)
-    month = forms.RegexField(r"^\d{4}-\d\d$", required=False)
+    month = forms.RegexField(r"^[0-9]{4}-(0[1-9]|1[0-2])\Z", required=False)
 
     def description(self) -> str:
         words = [

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.db.models import QuerySet
@@ -32,14 +33,20 @@ class Selection:
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.clinic.time_zone)
 
+    def enrolled(self) -> Any:
+        """The ids of the cohort's patients, as a subquery."""
+        return Cohort.patients.through.objects.filter(cohort=self.cohort).values("patient")
+
     def recordings(self) -> QuerySet[Recording]:
-        """Those with a result, each with ``taken_at``. Simulated and real ones never mix."""
-        rows = Recording.objects.filter(
-            clinic=self.clinic, is_simulated=self.is_simulated, latest_result__isnull=False
-        ).annotate(taken_at=Coalesce("latest_result__started_at", "created_at"))
-        if self.cohort:
-            enrolled = Cohort.patients.through.objects.filter(cohort=self.cohort)
-            rows = rows.filter(patient__in=enrolled.values("patient"))
+        """Simulated and real ones never mix."""
+        rows = self.dated().filter(is_simulated=self.is_simulated)
+        return rows.filter(patient__in=self.enrolled()) if self.cohort else rows
+
+    def dated(self) -> QuerySet[Recording]:
+        """All of the clinic's recordings with a result in these dates, each with ``taken_at``."""
+        rows = Recording.objects.filter(clinic=self.clinic, latest_result__clinic=self.clinic).annotate(
+            taken_at=Coalesce("latest_result__started_at", "created_at")
+        )
         if self.first_day:
             rows = rows.filter(taken_at__gte=datetime.combine(self.first_day, time.min, self.zone))
         if self.last_day:

@@ -1,13 +1,15 @@
 """The dashboard's figures. Each knows the query that lists the patients behind it."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from statistics import NormalDist
 
-from webapp.cohorts import queries
+import numpy as np
+
+from webapp.cohorts import records
 from webapp.cohorts.definitions import AGE_BANDS, BURDEN_BANDS, SEXES, SOURCES, Finding
+from webapp.cohorts.screened import UNKNOWN, Screened
 from webapp.cohorts.selection import Selection
 from webapp.recordings.models import Kind
 
@@ -117,62 +119,58 @@ class Statistics:
         return self.n_high + self.n_rising
 
 
-def compute(selection: Selection) -> Statistics:
-    tallies = queries.tallies(selection)
+def compute(*selections: Selection) -> list[Statistics]:
+    patients, recordings = records.read(selections)
+    pairs = zip(selections, recordings, strict=True)
+    return [_statistics(selection, Screened(patients, rows)) for selection, rows in pairs]
 
-    def part(name: str, *keys: object) -> list[queries.Tally]:
-        """Its tallies whose keys begin as given. None is any key."""
-        return [
-            each
-            for each in tallies
-            if each.part == name
-            and all(key is None or str(key) == own for key, own in zip(keys, each.keys, strict=False))
-        ]
 
-    def count(name: str, *keys: object) -> int:
-        return sum(each.n for each in part(name, *keys))
-
-    n_recordings, n_measured = count("recordings"), count("burdens")
-    ages = {**dict(enumerate(AGE_BANDS)), -1: "Not stated"}
+def _statistics(selection: Selection, screened: Screened) -> Statistics:
+    rows, n_recordings = screened.recordings, len(screened.recordings.finding)
+    ages = {**dict(enumerate(AGE_BANDS)), UNKNOWN: "Not stated"}
     breakdowns = {
-        "Age": [_group(text, part("people", None, key), 0, age_band=key) for key, text in ages.items()],
-        "Sex": [_group(text, part("people", None, None, key), 0, sex=key) for key, text in SEXES.items()],
-        "Signal": [_group(kind.label, part("kinds"), at, kind=kind.value) for at, kind in enumerate(Kind)],
+        "Age": [_group(screened, label, age_band=key) for key, label in ages.items()],
+        "Sex": [_group(screened, label, sex=key) for key, label in SEXES.items()],
+        "Signal": [_group(screened, kind.label, kind=kind.value) for kind in Kind],
     }
+    months = {
+        source: [Month(*each, {"source": source, "month": each[0]}) for each in screened.monthly(source)]
+        for source in SOURCES
+    }
+    waits_s, turnarounds_s = rows.wait_s[~rows.is_signed], rows.wait_s[rows.is_signed]
+    n_high = _count(screened.courses["ecg"].is_high | screened.courses["pulse"].is_high)
     return Statistics(
         selection,
-        _group("All patients", part("people"), 0),
-        {title: [each for each in groups if each.n_screened] for title, groups in breakdowns.items()},
-        {
-            source: {
-                label: Share(
-                    count("burdens", source, band), n_measured, {"source": source, "burden_band": band}
-                )
-                for band, label in enumerate(BURDEN_BANDS)
-            }
-            for source in SOURCES
+        everyone=_group(screened, "All patients"),
+        breakdowns={
+            title: [each for each in groups if each.n_screened] for title, groups in breakdowns.items()
         },
-        {
-            source: [
-                Month(each.keys[1], each.n, each.value, {"source": source, "month": each.keys[1]})
-                for each in sorted(part("months", source))
-            ]
-            for source in SOURCES
-        },
-        Share(count("recordings", Finding.INCONCLUSIVE), n_recordings, {"having": "inconclusive"}),
-        Share(count("recordings", None, "unsigned"), n_recordings, {"having": "unsigned"}),
-        count("recordings", None, None, "nobody"),
-        max((each.value for each in part("recordings", None, "unsigned")), default=None),
-        next((each.value for each in part("turnaround")), None),
-        count("watched", "high"),
-        count("watched", "rising"),
+        burdens={source: _bands(screened, source) for source in SOURCES},
+        months=months,
+        inconclusive_recordings=Share(
+            _count(rows.finding == Finding.INCONCLUSIVE), n_recordings, {"having": "inconclusive"}
+        ),
+        unsigned_recordings=Share(len(waits_s), n_recordings, {"having": "unsigned"}),
+        n_without_patient=_count(rows.patient == records.NOBODY),
+        longest_wait_s=float(waits_s.max()) if len(waits_s) else None,
+        median_turnaround_s=float(np.median(turnarounds_s)) if len(turnarounds_s) else None,
+        n_high=n_high,
+        n_rising=_count(screened.matching({"having": "watched"})) - n_high,
     )
 
 
-def _group(label: str, tallies: list[queries.Tally], finding_at: int, **behind: str | int) -> Group:
-    counts: Counter[int] = Counter()
-    for each in tallies:
-        # Zero marks patients with no recording of a kind.
-        if finding := int(each.keys[finding_at]):
-            counts[finding] += each.n
-    return Group(label, counts, behind)
+def _group(screened: Screened, label: str, **behind: str | int) -> Group:
+    findings = screened.findings_by_kind[str(behind["kind"])] if "kind" in behind else screened.findings
+    return Group(label, dict(enumerate(np.bincount(findings[screened.matching(behind)]).tolist())), behind)
+
+
+def _bands(screened: Screened, source: str) -> dict[str, Share]:
+    n_measured, shares = _count(screened.source != UNKNOWN), {}
+    for band, label in enumerate(BURDEN_BANDS):
+        behind: Behind = {"source": source, "burden_band": band}
+        shares[label] = Share(_count(screened.matching(behind)), n_measured, behind)
+    return shares
+
+
+def _count(is_counted: np.ndarray) -> int:
+    return int(np.count_nonzero(is_counted))

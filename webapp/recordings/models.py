@@ -196,6 +196,16 @@ class StoredResult(ClinicRow):
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=("recording", "version"), name="version_unique"),)
+        # All that the dashboard reads, so that it need not scan these wide rows.
+        indexes = (
+            models.Index(
+                fields=(
+                    *("clinic", "id", "started_at", "signed_at", "kind", "verdict"),
+                    *("duration_s", "analysable_s", "af_burden_pct"),
+                ),
+                name="cohort_figures",
+            ),
+        )
 
     @property
     def is_strip(self) -> bool:

@@ -38,7 +38,7 @@ def get(person, view="dashboard", **query):
 )
 def test_a_figure_leads_to_its_patients(small_case, owner, cohort, wanted, expected):
     rows = get(owner, "dashboard-patients", cohort=cohort.pk, **wanted).context["rows"]
-    assert "".join(sorted(row["patient"].identifier for row in rows)) == expected
+    assert "".join(sorted(row.patient.identifier for row in rows)) == expected
 
 
 def test_every_count_on_the_page_is_the_length_of_its_list(small_case, owner, cohort):
@@ -52,7 +52,7 @@ def test_every_count_on_the_page_is_the_length_of_its_list(small_case, owner, co
 def test_a_rising_patient_is_listed_with_both_burdens(small_case, owner, cohort):
     url = links.behind(Selection(owner.clinic, cohort), {"having": "watched"})
     rows = owner.browser.get(url).context["rows"]
-    assert [(row["burden_pct"], row["earlier_pct"], row["latest_pct"]) for row in rows] == [
+    assert [(row.burden_pct, row.earlier_pct, row.latest_pct) for row in rows] == [
         (60, None, 60),
         (40, 100, 20),
         (4, 0, 40),
@@ -105,12 +105,12 @@ def test_the_demo_fills_two_simulated_cohorts_and_no_real_figure(owner, work):
     assert not Recording.objects.filter(latest_result=None).exists()
     assert Recording.objects.filter(latest_result__started_at=None).count() == 2
     assert all(each.identifier.startswith("SIMULATED") and not each.name for each in Patient.objects.all())
-    follow_up, screening = (compute(Selection(owner.clinic, each)) for each in Cohort.objects.all())
+    follow_up, screening = (compute(Selection(owner.clinic, each))[0] for each in Cohort.objects.all())
     found = [
         (each.n_screened, each.af_on_ecg.n, each.af_suggested.n, each.inconclusive.n)
         for each in (follow_up.everyone, screening.everyone)
     ]
     assert found == [(7, 4, 1, 0), (13, 1, 1, 1)]
     assert len(follow_up.months["ecg"]) >= 5
-    assert compute(Selection(owner.clinic)).everyone.n_screened == 0
+    assert compute(Selection(owner.clinic))[0].everyone.n_screened == 0
     assert "come from no patient" in owner.browser.get(get(owner).url).text

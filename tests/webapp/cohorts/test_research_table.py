@@ -102,6 +102,6 @@ def test_reviewed_values_replace_the_machines(owner, teammate, cohort, finish):
 
     (row,) = export(owner, cohort)[1]
     assert (row["verdict"], row["machine_verdict"], row["edited"]) == ("af", "sinus", "True")
-    shown = compute(Selection(owner.clinic, cohort))
+    shown = compute(Selection(owner.clinic, cohort))[0]
     assert shown.everyone.af_on_ecg.n == 1
     assert shown.months["ecg"][0].mean_burden_pct == float(row["af_burden_pct"]) == 50

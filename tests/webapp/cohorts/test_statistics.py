@@ -6,13 +6,14 @@ import pytest
 from django.utils import timezone
 from scipy.stats import binomtest
 
+from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.cohorts.statistics import Share, compute
 
 
 @pytest.fixture
 def shown(small_case, cohort):
-    return compute(Selection(cohort.clinic, cohort))
+    return compute(Selection(cohort.clinic, cohort))[0]
 
 
 def counts(share):
@@ -94,19 +95,27 @@ def test_high_and_rising_burden(shown):
 
 
 def test_the_whole_clinic_leaves_out_simulated_recordings(small_case, owner):
-    shown = compute(Selection(owner.clinic))
+    shown = compute(Selection(owner.clinic))[0]
     assert counts(shown.everyone.af_on_ecg) == (4, 7)
     assert (shown.unsigned_recordings.total, shown.n_without_patient) == (13, 1)
 
 
 def test_days_and_months_are_the_clinics(small_case, cohort):
     cohort.clinic.time_zone = "Europe/Berlin"
-    shown = compute(Selection(cohort.clinic, cohort, date(2025, 2, 1), date(2025, 3, 10)))
+    shown = compute(Selection(cohort.clinic, cohort, date(2025, 2, 1), date(2025, 3, 10)))[0]
     assert months(shown, "ecg") == [("2025-02", 1, 0), ("2025-03", 1, 40)]
     assert shown.median_turnaround_s == pytest.approx(8 * 3600)
 
 
 def test_with_nothing_recorded_there_is_no_figure_rather_than_zero(small_case, outsider):
-    shown = compute(Selection(outsider.clinic))
+    shown = compute(Selection(outsider.clinic))[0]
     share = shown.everyone.af_on_ecg
     assert (share.pct, share.interval_pct, shown.median_turnaround_s, shown.longest_wait_s) == (None,) * 4
+
+
+def test_side_by_side_each_has_the_figures_that_it_has_alone(small_case, cohort):
+    simulated = Cohort.objects.create(clinic=cohort.clinic, name="Demo", is_simulated=True)
+    simulated.patients.set(cohort.patients.all())
+    for other, expected in ((None, (4, 7)), (simulated, (1, 1))):
+        both = compute(Selection(cohort.clinic, cohort), Selection(cohort.clinic, other))
+        assert [counts(each.everyone.af_on_ecg) for each in both] == [(3, 6), expected]
