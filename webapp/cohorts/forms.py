@@ -1,6 +1,6 @@
 """Choosing what the dashboard shows, and importing a list. Pages and the API share these checks."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
@@ -68,7 +68,7 @@ class FilterForm(_Form):
         ]
 
 
-def _choice(options: Mapping[Any, str], coerce: type = str) -> forms.TypedChoiceField:
+def _choice(options: Mapping[Any, str], coerce: Callable[[Any], Any] = str) -> forms.TypedChoiceField:
     choices = [(str(key), label) for key, label in options.items()]
     return forms.TypedChoiceField(required=False, choices=choices, coerce=coerce, empty_value=None)
 

@@ -36,6 +36,7 @@ _SEX_WORDS = {
 }
 _SEXES = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split()}
 _NOTHING = ("", "-", "–", "—", "?", "n/a", "#n/a", "na", "null", "unknown")
+_FOOTER = re.compile(r"\W+|(totals?|page|printed|exported|end of)([ :].*)?", re.IGNORECASE)
 _MANGLED_ID = re.compile(r"\d[.,]\d+E\+\d+|\d{4}-\d\d-\d\dT00:00:00|#[A-Z/0]+[!?]|#N/A")
 
 
@@ -116,6 +117,8 @@ def _details(record: dict[str, str], order: str, today: date) -> Details:
     identifier = record["identifier"]
     if not identifier:
         raise InputError("The patient ID is empty. Fill it in, or remove the row.")
+    if _FOOTER.fullmatch(identifier):
+        raise InputError(f"“{identifier[:40]}” looks like a footer, not a patient ID. Remove the row.")
     if _MANGLED_ID.fullmatch(identifier):
         raise InputError(f"A spreadsheet has turned the ID into “{identifier}”. Format the column as text.")
     names = [record.get(role, "") for role in ("given", "name", "family")]

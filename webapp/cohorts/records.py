@@ -78,7 +78,8 @@ def read(selections: Sequence[Selection]) -> tuple[Patients, list[Recordings]]:
 def _find(sorted_ids: np.ndarray, ids: np.ndarray) -> np.ndarray:
     """Each id's place, or ``NOBODY``. Its first half, as a number, nearly always finds it, and far faster."""
     padded = np.append(sorted_ids, b"-")
-    place = np.searchsorted(*(each.view(">u8")[::2].astype(np.uint64) for each in (sorted_ids, ids)))
+    sorted_halves, halves = (each.view(">u8")[::2].astype(np.uint64) for each in (sorted_ids, ids))
+    place = np.searchsorted(sorted_halves, halves)
     missed = np.flatnonzero(padded[place] != ids)
     retried = np.searchsorted(sorted_ids, ids[missed])
     place[missed] = np.where(padded[retried] == ids[missed], retried, NOBODY)

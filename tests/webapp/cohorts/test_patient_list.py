@@ -84,6 +84,8 @@ def test_an_order_of_dates_that_the_file_does_not_show_is_asked_for():
         ("ID,Name\n1,Test, Zoe", "more cells"),
         ('ID,Name\n1,"Test\n2,Other\n', "quotation mark"),
         ("ID,Name\na,One\nA,Two", "Row 3: Row 2 gives"),
+        ("ID,Name\n1,Test\nTotal: 1", "Row 3: .* footer"),
+        ("ID,Name\n1,Test\n-----", "Row 3: .* footer"),
         ("ID,Sex\n1,2", "Write female"),
         ("ID,DOB\n1,31/12/20", "1920 or 2020"),
         ("ID,DOB\n1,18326", "not a birth date"),
