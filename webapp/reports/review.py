@@ -97,7 +97,8 @@ def _draft(stored: StoredResult, user: User, revision: int) -> Iterator[StoredRe
         if not latest.update(latest_result=stored):
             raise ConflictError("A newer version of this report was made after you opened it.")
         seen = StoredResult.objects.filter(pk=stored.pk, revision=revision)
-        if revision != stored.revision or not seen.update(revision=F("revision") + (not stored.signed_key)):
+        step = 0 if stored.signed_key else 1
+        if revision != stored.revision or not seen.update(revision=F("revision") + step):
             other = StoredResult.objects.get(pk=stored.pk).reviewer
             who = other.label if other else "Someone"
             raise ConflictError(f"{who} changed this report after you opened it.")
