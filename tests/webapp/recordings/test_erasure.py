@@ -6,6 +6,7 @@ from django.urls import reverse
 import analysis
 from tests.webapp import samples
 from webapp.clinics.models import AuditEntry
+from webapp.cohorts.models import Cohort
 from webapp.recordings import jobs
 from webapp.recordings.models import ErasedFile, Original, Patient, Recording, StoredResult
 from webapp.reports import review
@@ -44,6 +45,8 @@ def test_nothing_of_the_patient_is_left_and_nothing_else_is_touched(owner, teamm
     files = stored_files()
     recording = _add(owner, "Qzx")
     work()
+    cohort = Cohort.objects.create(clinic=owner.clinic, name="Trial")
+    cohort.patients.add(kept.patient, recording.patient)
     _sign(recording, teammate, "Qzx is well.")
     assert _sign(recording, teammate, "Qzx is very well.").version == 2
 
@@ -51,6 +54,7 @@ def test_nothing_of_the_patient_is_left_and_nothing_else_is_touched(owner, teamm
 
     assert "qzx" not in _whole_database()
     assert stored_files() == files
+    assert list(cohort.patients.all()) == [kept.patient]
     assert owner.browser.get(reverse("report", args=[kept.pk])).status_code == 200
     assert AuditEntry.objects.get(action="erase").patient_id == recording.patient_id
     assert "Erased (" in owner.browser.get(reverse("audit", args=[owner.clinic.pk])).text
