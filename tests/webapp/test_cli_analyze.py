@@ -29,7 +29,7 @@ def test_json_has_a_line_for_each_input_in_order(demo, tmp_path):
     }
     assert (paroxysmal["verdict"], sinus["verdict"]) == ("af", "sinus")
     assert paroxysmal["af_burden_pct"] == pytest.approx(100 * 660 / 1800, abs=5)
-    assert paroxysmal["episodes"][0].keys() == {"start_s", "end_s", "rhythm", "brief"}
+    assert paroxysmal["episodes"][0].keys() == {"start_s", "end_s", "rhythm", "brief", "confidence"}
     assert len(sinus["beats_s"]) == pytest.approx(10 * sinus["mean_hr_bpm"], abs=2)
 
 
