@@ -24,6 +24,8 @@ _RHYTHMS = ("af", "sinus")
 
 def transit_s(pulses_s: Floats, beats_s: Floats) -> float:
     """The delay that brings the pulses closest to the ECG's beats."""
+    if not len(pulses_s):
+        return 0.0
     delays_s = np.arange(-0.2, 1.0, 0.01)
     misses_s = [
         np.minimum(np.abs(pulses_s - d - beats_s[nearest(pulses_s - d, beats_s)]), 0.1).mean()

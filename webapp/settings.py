@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "webapp.clinics",
     "webapp.recordings",
     "webapp.reports",
+    "webapp.shares",
     "webapp.cohorts",
 ]
 MIDDLEWARE = [

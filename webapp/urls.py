@@ -8,6 +8,7 @@ urlpatterns = [
     path("", include("webapp.recordings.urls")),
     path("", include("webapp.reports.urls")),
     path("", include("webapp.reports.outputs.urls")),
+    path("", include("webapp.shares.urls")),
     path("", include("webapp.cohorts.urls")),
     path("api/v1/", api.urls),
     path("healthz", healthz, name="healthz"),

@@ -17,7 +17,7 @@ _MUST_BE_REACHED = {
     *("setup", "sign-in", "set-password", "account", "clinic-settings"),
     *("recordings", "recording", "recording-patient", "patients", "patient", "patient-edit"),
     *("members", "join", "tokens", "openapi-view", "audit", "change-password", "patient-erase"),
-    *("report", "compare", "reanalyze"),
+    *("report", "compare", "reanalyze", "share"),
     *("dashboard", "dashboard-patients", "cohorts", "cohort"),
 }
 

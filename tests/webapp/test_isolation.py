@@ -112,6 +112,17 @@ ANSWERS = {
     f"POST {REPORT}/review/": only("clinician", 200, action="sign", revision=0, interpretation="AF."),
     f"GET {RECORDING}/compare/": members(302),
     **{f"GET {REPORT}/{download.file_name}": members(200) for download in DOWNLOADS.values()},
+    # Shares
+    f"GET POST {REPORT}/share/": members(200, days=7),
+    "POST /shares/{share_id}/revoke/": members(302),
+    "GET /shared/{share_secret}/": public(200),
+    "GET /shared/{share_secret}/window/": public(400),
+    "GET /shared/{share_secret}/atrial/": public(400),
+    "POST /shared/{share_secret}/unlock/": public(302),
+    **{f"GET /shared/{{share_secret}}/{download.file_name}": public(200) for download in DOWNLOADS.values()},
+    f"GET {API}{RECORDING}/shares": members(200),
+    f"POST {API}{RECORDING}/shares": members(201),
+    f"DELETE {API}/shares/{{share_id}}": members(204),
     # Cohorts
     f"GET {CLINIC}/dashboard/": only("admin", 200),
     f"GET {CLINIC}/dashboard/figures.csv": only("admin", 200),
@@ -168,7 +179,10 @@ def _values(recording, admin, clinician):
     cohort = Cohort.objects.create(clinic=recording.clinic, name="Trial")
     cohort.patients.add(recording.patient)
     invitation, join_path = links.invite(admin.member, "invited@example.org", "clinician")
+    share = admin.api.post(reverse("api:shares", args=[recording.pk]), {}, "application/json").json()
     return {
+        "share_id": share["id"],
+        "share_secret": share["url"].split("/")[-2],
         "clinic_id": recording.clinic_id,
         "recording_id": recording.pk,
         "patient_id": recording.patient_id,

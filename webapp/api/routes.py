@@ -9,7 +9,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.security import HttpBearer
 
 from analysis import InputError
-from webapp.api import cohorts, patients, recordings, results
+from webapp.api import cohorts, patients, recordings, results, shares
 from webapp.clinics.models import Membership
 from webapp.clinics.roles import RoleError
 from webapp.clinics.tokens import member_for_api_token
@@ -36,6 +36,7 @@ api = NinjaAPI(
 )
 api.add_router("", recordings.router)
 api.add_router("", results.router)
+api.add_router("", shares.router)
 api.add_router("", patients.router)
 api.add_router("", cohorts.router)
 

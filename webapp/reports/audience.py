@@ -6,6 +6,7 @@ from functools import lru_cache
 from analysis.result import Result
 from webapp.recordings import reviewed
 from webapp.recordings.models import StoredResult
+from webapp.reports import deidentify
 from webapp.reports.clock import Clock
 
 
@@ -17,6 +18,15 @@ class Audience:
     """None leaves out every name, the file's name, free text, and the links into the clinic's pages."""
     can_edit: bool = False
     shows_dates: bool = False
+    shows_file_text: bool = False
+    """Channel names, units and warnings as the file has them."""
+
+    def shown(self, result: Result) -> Result:
+        return (
+            result
+            if self.shows_file_text
+            else deidentify.with_standard_names(deidentify.without_warnings(result))
+        )
 
     def clock(self, stored: StoredResult, result: Result) -> Clock:
         time_zone = (self.heading or reviewed.heading(stored)).time_zone

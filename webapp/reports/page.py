@@ -10,7 +10,7 @@ from analysis.result import Episode, Result
 from webapp.recordings import storage
 from webapp.recordings.models import StoredResult
 from webapp.recordings.templatetags.findings import verdict_label
-from webapp.reports import atrial, indexes, overview, patterns, review, sentence, versions
+from webapp.reports import atrial, deidentify, indexes, overview, patterns, review, sentence, versions
 from webapp.reports.audience import Audience, findings
 from webapp.reports.figures import charts, intervals, lorenz, paper, spectrogram, spectrum, timeline, waveform
 from webapp.reports.figures._clouds import MAX_POINTS
@@ -23,7 +23,7 @@ _ONE_SCREEN_S = 12.0
 
 def context(stored: StoredResult, audience: Audience) -> dict[str, Any]:
     """For ``reports/report.html``."""
-    result, machine = findings(stored), storage.load_result(stored)
+    result, machine = audience.shown(findings(stored)), audience.shown(storage.load_result(stored))
     clock, facts = audience.clock(stored, result), overview.describe(result)
     is_edited = bool(stored.revision) and stored.edits.filter(undone_at=None).exists()
     has_waveform = _SIGNAL_TRACE in stored.trace_keys
@@ -75,10 +75,14 @@ def window(request: HttpRequest, stored: StoredResult, audience: Audience) -> Js
     form = WindowForm(request.GET)
     if not form.is_valid():
         return _senseless_window()
-    result = findings(stored)
+    result = audience.shown(findings(stored))
     keys = [stored.trace_keys[name] for name in (_SIGNAL_TRACE, _ATRIAL_TRACE) if name in stored.trace_keys]
     with ExitStack() as stack:
         traces = [stack.enter_context(storage.open_trace(key)) for key in keys]
+        if traces and not audience.shows_file_text:
+            traces[0].names = tuple(
+                deidentify.channel_name(name, traces[0].names) for name in traces[0].names
+            )
         figure = (
             waveform.figure(result, *form.span_s, form.paper, *traces)
             if traces
@@ -100,7 +104,7 @@ def atrial_window(request: HttpRequest, stored: StoredResult, audience: Audience
     form = WindowForm(request.GET)
     if not form.is_valid():
         return _senseless_window()
-    result = findings(stored)
+    result = audience.shown(findings(stored))
     if result.atrial is None or _ATRIAL_TRACE not in stored.trace_keys:
         raise Http404
     selected = atrial.select(result, *form.span_s)

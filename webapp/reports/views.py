@@ -11,7 +11,9 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST, require_safe
 
+from webapp.clinics import audit
 from webapp.clinics.access import signed_in
+from webapp.clinics.models import Action
 from webapp.recordings import reviewed
 from webapp.recordings.models import StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
@@ -30,6 +32,7 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
     stored = recording.latest_result if version is None else version_or_404(recording, version)
     if stored is None:
         return redirect("recording", recording_id)
+    audit.record(request, Action.VIEW, stored)
     return render(request, "reports/report.html", page.context(stored, _member(request, stored)))
 
 
@@ -75,6 +78,11 @@ def change(request: HttpRequest, recording_id: UUID, version: int) -> JsonRespon
         return JsonResponse({"error": str(error)}, status=400)
     except review.ConflictError as error:
         return JsonResponse({"error": str(error), "url": latest_url}, status=409)
+    latest = recording_or_404(request, recording_id).latest_result or stored
+    is_signing = data["action"] == "sign"
+    audit.record(
+        request, Action.SIGN if is_signing else Action.EDIT, latest, "" if is_signing else data["action"]
+    )
     return JsonResponse({"url": latest_url})
 
 
@@ -92,6 +100,7 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         version_or_404(recording, request.GET.get(name, default.stored.version))
         for name, default in (("a", listing[1]), ("b", listing[0]))
     ]
+    audit.record_each(request, Action.VIEW, pair)
     results = [reviewed.result(stored) for stored in pair]
     context = {
         "clinic": recording.clinic,
@@ -112,4 +121,5 @@ def _member(request: HttpRequest, stored: StoredResult) -> Audience:
         reviewed.heading(stored),
         can_edit=is_latest and review.may_review(signed_in(request), stored),
         shows_dates=True,
+        shows_file_text=True,
     )

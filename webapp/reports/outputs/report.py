@@ -1,6 +1,5 @@
 """All that an output may know about a version, with or without the patient's identity."""
 
-import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -11,13 +10,8 @@ from zoneinfo import ZoneInfo
 from analysis.result import Episode, Result
 from analysis.traces import Trace
 from webapp.recordings import reviewed, storage
-from webapp.recordings.models import StoredResult
-
-# Any other name of a channel is text from the file, which could say anything.
-_STANDARD_CHANNEL = re.compile(
-    r"(ECG |Lead )?(I{1,3}|aV[RLF]|V[1-9]?R?|MLI{1,3}|MCL[1-6]?)|ECG ?\d?|PPG|PLETH|BVP", re.IGNORECASE
-)
-_WITHHELD = "The analysis gave warnings, left out here because they can quote the file."
+from webapp.recordings.models import SHORTEST_FOR_BURDEN_S, StoredResult
+from webapp.reports import deidentify
 
 
 @dataclass(frozen=True)
@@ -75,6 +69,10 @@ class Report:
         return self.findings.source.kind == "ecg"
 
     @property
+    def is_strip(self) -> bool:
+        return self.findings.source.duration_s < SHORTEST_FOR_BURDEN_S
+
+    @property
     def episodes(self) -> list[Episode]:
         """Those that count towards the burden."""
         return [episode for episode in self.findings.episodes if not episode.brief]
@@ -99,14 +97,11 @@ class Report:
         return clock.isoformat(timespec="seconds") if clock else None
 
     def channel_name(self, name: str) -> str:
-        if self.heading or _STANDARD_CHANNEL.fullmatch(name):
-            return name
-        channels = self.findings.source.channels
-        return f"Channel {channels.index(name) + 1}" if name in channels else "Channel"
+        return name if self.heading else deidentify.channel_name(name, self.findings.source.channels)
 
 
 def _without_text(result: Result) -> Result:
-    """Warnings and settings can quote the names of files."""
-    source = replace(result.source, start_time=None, format="")
-    warnings = (_WITHHELD,) if result.warnings else ()
-    return replace(result, source=source, warnings=warnings, settings={})
+    source = replace(
+        result.source, start_time=None, format="", units=deidentify.with_standard_names(result).source.units
+    )
+    return replace(deidentify.without_warnings(result), source=source, settings={})

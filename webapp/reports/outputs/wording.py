@@ -24,7 +24,8 @@ def sentence(report: Report) -> str:
     ):
         if n_episodes := sum(episode.rhythm == rhythm for episode in episodes):
             whole = "analysable time" if parts else analysable
-            parts.append(f"{counted(n_episodes, 'episode')} of {name}: {percent(burden_pct)} of {whole}.")
+            extent = f" in {analysable}" if report.is_strip else f": {percent(burden_pct)} of {whole}"
+            parts.append(f"{counted(n_episodes, 'episode')} of {name}{extent}.")
     if not episodes and findings.verdict != "inconclusive":
         parts.append(f"No episode of AF in {analysable}.")
     parts.append(findings.reason)

@@ -78,7 +78,9 @@ def _figures(report: Report) -> Flowable:
 
     af_pct, flutter_pct = findings.af_burden_pct, findings.flutter_burden_pct
     figures = [(wording.burden_name(report), percent(af_pct), basis(af_pct, machine.af_burden_pct))]
-    if flutter_pct or machine.flutter_burden_pct:
+    if report.is_strip:
+        figures = [(wording.burden_name(report), percent(None), "a strip is too short")]
+    elif flutter_pct or machine.flutter_burden_pct:
         figures.append(
             ("Flutter burden", percent(flutter_pct), basis(flutter_pct, machine.flutter_burden_pct))
         )

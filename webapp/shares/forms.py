@@ -1,0 +1,20 @@
+"""What a member may choose about a link. The page and the API share these checks."""
+
+from django import forms
+
+DEFAULT_DAYS = 30
+
+
+class ShareForm(forms.Form):
+    days = forms.IntegerField(label="Days until it expires", initial=DEFAULT_DAYS, min_value=1, max_value=365)
+    passcode = forms.CharField(
+        label="Passcode (optional)",
+        required=False,
+        min_length=6,
+        max_length=100,
+        help_text="Send it by another way than the link.",
+        widget=forms.TextInput(attrs={"autocomplete": "off"}),
+    )
+    identified = forms.BooleanField(
+        label="Show the patient’s details, dates and the interpretation", required=False
+    )

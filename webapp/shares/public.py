@@ -1,0 +1,119 @@
+"""What the holder of a link sees. Pages are rendered without the request, so no account shows in them."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_POST, require_safe
+
+from webapp.clinics import audit
+from webapp.clinics.models import Action
+from webapp.recordings import reviewed
+from webapp.reports import page
+from webapp.reports.audience import Audience
+from webapp.reports.outputs import downloads
+from webapp.reports.outputs.report import Report
+from webapp.shares import links
+from webapp.shares.models import Share
+
+_COOKIE, _UNLOCKED_S = "share", 8 * 3600
+_View = Callable[..., HttpResponseBase]
+
+
+def _shared(*, needs_passcode: bool = True) -> Callable[[_View], _View]:
+    """Gives the view its share and its address, and keeps both from search engines and other sites."""
+
+    def decorate(view: _View) -> _View:
+        @wraps(view)
+        def guarded(request: HttpRequest, share_secret: str, **arguments: Any) -> HttpResponseBase:
+            share, path = links.find_active(share_secret), reverse("shared", args=[share_secret])
+            response: HttpResponseBase
+            if share is None:
+                response = _page("shares/gone.html", status=404)
+            elif needs_passcode and not _is_unlocked(request, share):
+                response = _page(
+                    "shares/passcode.html", status=200 if request.path == path else 403, path=path
+                )
+            else:
+                response = view(request, share, path, **arguments)
+            response["Referrer-Policy"] = "no-referrer"
+            response["X-Robots-Tag"] = "noindex, nofollow, noarchive"
+            return response
+
+        return never_cache(guarded)
+
+    return decorate
+
+
+def _page(template: str, status: int = 200, **context: Any) -> HttpResponse:
+    return HttpResponse(render_to_string(template, context), status=status)
+
+
+def _is_unlocked(request: HttpRequest, share: Share) -> bool:
+    return not share.passcode_hash or bool(
+        request.get_signed_cookie(_COOKIE, None, salt=share.sha256, max_age=_UNLOCKED_S)
+    )
+
+
+def _audience(share: Share, path: str) -> Audience:
+    return Audience(path, shows_dates=share.is_identified, shows_file_text=share.is_identified)
+
+
+@require_safe
+@_shared()
+def report(request: HttpRequest, share: Share, path: str) -> HttpResponse:
+    audit.record(None, Action.OPEN_SHARE, share)
+    identity = reviewed.heading(share.result) if share.is_identified else None
+    return _page(
+        "shares/report.html", **page.context(share.result, _audience(share, path)), identity=identity
+    )
+
+
+@require_safe
+@gzip_page
+@_shared()
+def window(request: HttpRequest, share: Share, path: str) -> HttpResponse:
+    audit.record(None, Action.VIEW, share)
+    return page.window(request, share.result, _audience(share, path))
+
+
+@require_safe
+@gzip_page
+@_shared()
+def atrial_window(request: HttpRequest, share: Share, path: str) -> HttpResponse:
+    audit.record(None, Action.VIEW, share)
+    return page.atrial_window(request, share.result, _audience(share, path))
+
+
+@require_safe
+@_shared()
+def download(request: HttpRequest, share: Share, path: str, name: str) -> HttpResponseBase:
+    audit.record(None, Action.EXPORT, share, name)
+    return downloads.respond(Report.of(share.result, identified=share.is_identified), name)
+
+
+# With no referrer a browser sends no origin either. The post acts on no account, and needs the link.
+@csrf_exempt
+@require_POST
+@_shared(needs_passcode=False)
+def unlock(request: HttpRequest, share: Share, path: str) -> HttpResponse:
+    if share.passcode_hash and not links.try_passcode(share, request.POST.get("passcode", "")):
+        return _page("shares/passcode.html", path=path, is_wrong=True)
+    response = redirect(path)
+    response.set_signed_cookie(
+        _COOKIE,
+        "unlocked",
+        salt=share.sha256,
+        path=path,
+        httponly=True,
+        samesite="Lax",
+        secure=request.is_secure(),
+    )
+    return response
