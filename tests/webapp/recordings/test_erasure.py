@@ -60,6 +60,15 @@ def test_nothing_of_the_patient_is_left_and_nothing_else_is_touched(owner, teamm
     assert "Erased (" in owner.browser.get(reverse("audit", args=[owner.clinic.pk])).text
 
 
+def test_a_share_link_ends_with_the_patient(owner, recording, client):
+    share = owner.api.post(f"/api/v1/recordings/{recording.pk}/shares", {}, content_type="application/json")
+    assert client.get(share.json()["url"]).status_code == 200
+
+    _erase(owner, recording.patient)
+
+    assert client.get(share.json()["url"]).status_code == 404
+
+
 def test_another_word_erases_nothing(owner, recording):
     assert "nothing was erased" in _erase(owner, recording.patient, "P-2").text
     assert Recording.objects.exists()
