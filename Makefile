@@ -10,7 +10,7 @@ run: $(VENV)/.runtime
 	@exec $(BIN)/afscreen serve --host $(HOST) --port $(PORT)
 
 test: $(VENV)/.development
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.development
 	$(BIN)/ruff check .

@@ -19,7 +19,7 @@ from analysis.classification.network import using_models
 from benchmarks._table import print_table
 from benchmarks.reference import DATA, Reference, chapman_rhythm, cinc_labels, headers, load_reference
 from benchmarks.scoring import Counts, episode_spans_s, matched, nearest, score_beats, score_duration
-from benchmarks.splits import NOISE_SPLIT_S, fold_of, is_set_aside, model_folder
+from benchmarks.splits import NOISE_SPLIT_S, fold_of, model_folder, scored_strips
 
 DETECTORS = ("fused", "intervals", "dash", "anf")
 _N_RESAMPLES = 1000
@@ -245,13 +245,13 @@ def _one_hot(called: str, truth: str, names: str) -> list[float]:
 def cinc2017() -> Iterator[Measure]:
     letters = {"sinus": "N", "af": "A", "flutter": "O", "other": "O", "inconclusive": "~"}
     rows: dict[str, dict[str, Sequence[float]]] = {detector: {} for detector in DETECTORS}
-    for header in filter(is_set_aside, headers("cinc2017")):
+    for header in scored_strips():
         recording = analysis.read(header)
         for detector in rows:
             rows[detector][header.stem] = _one_hot(
-                letters[run(recording, detector).verdict], cinc_labels()[header.stem], "ANO"
+                letters[run(recording, detector, header).verdict], cinc_labels()[header.stem], "ANO"
             )
-    data = f"cinc2017, the fifth set aside ({len(rows['fused'])})"
+    data = f"cinc2017, cross-validated ({len(rows['fused'])})"
     yield Measure(data, "AF F1, %", "82", _pooled("f1_pct"), rows)
     yield Measure(
         data,

@@ -98,7 +98,8 @@ def af_detection(models: dict[str, Svm], scratch: Path) -> None:
     for detector in ("fused", "svm"):
         n_right, outcomes = 0, defaultdict(list)
         for header in headers("mimic_perform_af"):
-            models[header.stem].save(scratch)
+            # A subject with no readable window is in no model's training.
+            models.get(header.stem, next(iter(models.values()))).save(scratch)
             settings = analysis.Settings.from_options({"episodes.detector": detector})
             settings = replace(settings, ppg=replace(settings.ppg, svm_model=scratch))
             recording, is_af = analysis.read(header, kind="ppg"), mimic_rhythm(header) == "af"
@@ -109,7 +110,7 @@ def af_detection(models: dict[str, Svm], scratch: Path) -> None:
                     outcomes[length_s].append(
                         (analysis.analyze(_excerpt(recording, start_s, length_s), settings).verdict, is_af)
                     )
-        row = [f"`{detector}`", f"{n_right}/{len(models)}"]
+        row = [f"`{detector}`", f"{n_right}/{len(headers('mimic_perform_af'))}"]
         for pairs in outcomes.values():
             read = np.array(
                 [(verdict == "af", is_af) for verdict, is_af in pairs if verdict != "inconclusive"]

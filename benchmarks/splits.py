@@ -23,12 +23,12 @@ def fold_of(header: Path) -> int:
     return (number // 3 if header.parent.name == "svdb" else number) % N_FOLDS
 
 
-def is_set_aside(header: Path) -> bool:
-    """The fixed fifth of cinc2017 that no model is trained on and no threshold picked on."""
-    return header.parent.name == "cinc2017" and int(header.stem[1:]) % 5 == 0
+def scored_strips() -> list[Path]:
+    """A fixed fifth of cinc2017's record numbers. Score each with the models of its fold."""
+    return [header for header in headers("cinc2017") if int(header.stem[1:]) % 5 == 1]
 
 
 def training_headers(database: str) -> list[Path]:
     if database in ("afdb", "mitdb"):
         raise ValueError(f"{database} is for testing only.")
-    return [header for header in headers(database) if not is_set_aside(header)]
+    return headers(database)

@@ -131,7 +131,7 @@ def _beats(
     rng: np.random.Generator,
 ) -> Floats:
     def pick(library: Sequence[Floats]) -> Floats:
-        return library[rng.integers(len(library))]
+        return library[int(rng.integers(len(library)))]
 
     def wide() -> Floats:
         real = rng.random() < 0.6

@@ -16,7 +16,6 @@ def test_a_link_is_made_unlocked_read_and_revoked(clinician, browser):
     page.get_by_label("Passcode").fill("heron pond")
     page.get_by_role("button", name="Make a link").click()
     link = page.locator("#secret").inner_text()
-    page.screenshot(path="/tmp/s/sh1.png")  # SHOT
 
     with browser.new_context() as context:
         visitor, problems = context.new_page(), []
@@ -29,7 +28,6 @@ def test_a_link_is_made_unlocked_read_and_revoked(clinician, browser):
         place = visitor.locator("#viewer output").inner_text()
         visitor.get_by_role("button", name="Later").click()
         expect(visitor.locator("#viewer output")).not_to_have_text(place)
-        visitor.screenshot(path="/tmp/s/sh2.png", full_page=True)  # SHOT
         with visitor.expect_download() as saved:
             visitor.get_by_role("link", name="PDF").click()
         assert Path(saved.value.path()).read_bytes().startswith(b"%PDF")

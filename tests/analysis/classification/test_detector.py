@@ -15,7 +15,7 @@ from benchmarks.atrial._signals import filtered_with_beats
 from benchmarks.atrial.termination import answers
 from benchmarks.reference import chapman_rhythm, cinc_labels, headers, load_reference
 from benchmarks.scoring import Counts
-from benchmarks.splits import is_set_aside, training_headers
+from benchmarks.splits import scored_strips, training_headers
 
 
 def simulated(script, leads=("II", "V1"), seed=0, **rhythm):
@@ -121,7 +121,7 @@ def test_the_second_channel_is_the_median_of_nine_beats(paroxysmal_ecg):
 
 
 def test_test_data_cannot_be_trained_on(shared_data):
-    assert not any(map(is_set_aside, training_headers("cinc2017")))
+    assert not any(map(scored_strips, training_headers("cinc2017")))
     with pytest.raises(ValueError, match="testing only"):
         training_headers("afdb")
 
@@ -146,8 +146,8 @@ def test_floor_on_mitdb(shared_data):
 
 
 def test_floor_on_strips(shared_data):
-    chosen = [header for header in headers("cinc2017") if is_set_aside(header)][::4]
-    called = np.array([analyze(read(header)).verdict == "af" for header in chosen])
+    chosen = scored_strips()[::4]
+    called = np.array([detection.run(read(header), "fused", header).verdict == "af" for header in chosen])
     assert Counts.of(called, np.array([cinc_labels()[header.stem] == "A" for header in chosen])).f1_pct > 76
 
 

@@ -1,3 +1,4 @@
+import neurokit2
 import numpy as np
 import pytest
 from scipy.signal import lombscargle, periodogram
@@ -53,15 +54,14 @@ def test_sample_entropy_follows_its_definition():
 
 
 def test_agreement_with_neurokit():
-    neurokit = pytest.importorskip("neurokit2", reason="NeuroKit2 is in the benchmarks extra")
     rr_ms = np.random.default_rng(1).integers(500, 1100, 300)
-    theirs, ours = neurokit.hrv_time(np.cumsum([0, *rr_ms]), 1000).iloc[0], indexes_of(rr_ms / 1000)
+    theirs, ours = neurokit2.hrv_time(np.cumsum([0, *rr_ms]), 1000).iloc[0], indexes_of(rr_ms / 1000)
     assert [ours[name] for name in ("sd", "rmssd", "cv", "nrmssd")] == pytest.approx(
         theirs[["HRV_SDNN", "HRV_RMSSD", "HRV_CVNN", "HRV_CVSD"]].tolist()
     )
     assert ours["pnn50"] == pytest.approx(theirs["HRV_pNN50"], abs=0.4)
     assert ours["sampen"] == pytest.approx(
-        neurokit.entropy_sample(rr_ms, dimension=2, tolerance=0.15 * rr_ms.std(ddof=1))[0]
+        neurokit2.entropy_sample(rr_ms, dimension=2, tolerance=0.15 * rr_ms.std(ddof=1))[0]
     )
 
 
