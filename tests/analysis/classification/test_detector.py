@@ -163,7 +163,9 @@ def test_floor_in_noise(shared_data):
 
 
 def test_floor_on_termination(shared_data):
-    assert sum(truth == said for truth, said, _ in answers("viterbi")) >= 18
+    given = [truth == said for truth, said, _ in answers("viterbi") if said]
+    assert all(given)
+    assert len(given) >= 17
 
 
 @pytest.mark.parametrize("rate_bpm", [120, 140, 160, 180])
