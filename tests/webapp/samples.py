@@ -42,9 +42,9 @@ def ecg_csv(name="strip.csv", *, with_time=True, duration_s=120, fs_hz=250):
     return named(name, text.getvalue())
 
 
-def af_csv():
-    """Three minutes of simulated AF, with f-waves at 6.5 Hz, as an open file."""
-    ecg = simulate_ecg(simulate_rhythm([("af", 180)], seed=1), seed=1, frequency_hz=6.5)
+def af_csv(length_s=180):
+    """Simulated AF, with f-waves at 6.5 Hz, as an open file."""
+    ecg = simulate_ecg(simulate_rhythm([("af", length_s)], seed=1), seed=1, frequency_hz=6.5)
     time_s = np.arange(ecg.leads_mv.shape[1]) / ecg.fs_hz
     text = io.BytesIO()
     columns = np.column_stack([time_s, *ecg.leads_mv])

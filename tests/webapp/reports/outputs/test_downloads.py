@@ -69,15 +69,18 @@ def test_a_file_name_holds_only_letters_and_digits_of_a_users_text():
     assert disposition == 'attachment; filename="afscreen-simulated-a_b-c_d_exe-v1-beats.csv"'
 
 
-def test_downloads_follow_the_reviewers_edits(owner, fibrillating):
+def test_downloads_follow_the_reviewers_edits(owner, work):
+    fibrillating = owner.add_recording(samples.af_csv(length_s=360))
+    work()
+    fibrillating.refresh_from_db()
     stored = fibrillating.latest_result
     ReviewEdit.objects.create(
         clinic=owner.clinic,
         result=stored,
         position=1,
         action="reject",
-        start_s=90,
-        end_s=180,
+        start_s=180,
+        end_s=360,
         made_by=owner.user,
     )
     StoredResult.objects.update(revision=1)
