@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from analysis._version import __version__
+from webapp import _interrupts
 from webapp.cli import add_user, analyze, serve, train_ppg
 
 _COMMANDS = (
@@ -24,6 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         command.set_defaults(run=module.run)
     args = parser.parse_args(argv)
     try:
-        return args.run(args)
+        with _interrupts.unwrapped():
+            return args.run(args)
     except KeyboardInterrupt:
         return 130

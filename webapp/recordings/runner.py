@@ -15,6 +15,7 @@ from django.db import DatabaseError, OperationalError, connection
 
 import analysis
 from analysis.recording import Kind
+from webapp import _interrupts
 from webapp.recordings import jobs, preview, storage
 from webapp.recordings.models import Recording
 
@@ -30,7 +31,8 @@ def run(job_id: uuid.UUID) -> None:
         return
     with suppress(jobs.LeaseLostError), _heartbeat(lease):
         try:
-            _analyze(lease)
+            with _interrupts.unwrapped():
+                _analyze(lease)
         except analysis.NeedsInputError as error:
             lease.ask(error.missing, error.question, error.choices, preview.to_stored(error.preview))
         except analysis.InputError as error:

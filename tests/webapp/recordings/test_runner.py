@@ -55,8 +55,17 @@ def test_storage_trouble_is_retried_and_then_given_up(queued, work, analysis_rai
     assert statuses == [Status.QUEUED, Status.QUEUED, Status.FAILED]
 
 
-def test_a_shutdown_hands_the_job_back_at_no_cost(queued, work, analysis_raises):
-    analysis_raises(SystemExit())
+@pytest.mark.parametrize(
+    "wrappers",
+    [(), (SystemError, SystemError), (SystemError, analysis.InputError)],
+    ids=["bare", "numba", "reader"],
+)
+def test_a_shutdown_hands_the_job_back_at_no_cost(queued, work, analysis_raises, wrappers):
+    error = SystemExit()
+    for wrapper in wrappers:
+        cause, error = error, wrapper("interrupted")
+        error.__cause__ = cause
+    analysis_raises(error)
     with pytest.raises(SystemExit):
         work()
 
