@@ -100,3 +100,18 @@ def with_result(queued, tmp_path):
         return queued
 
     return finish
+
+
+@pytest.fixture
+def add_finished(owner, tmp_path):
+    """A function that gives the owner a new recording with a hand-made result."""
+
+    def add(title, result, **fields):
+        recording = owner.add_recording(samples.named(title, b"1\n2\n"), **fields)
+        result.save(tmp_path / "result.npz")
+        with storage.storing(recording.clinic_id, "results") as store:
+            jobs.claim(recording.job.pk).complete(result, store(tmp_path / "result.npz"), {})
+        recording.refresh_from_db()
+        return recording
+
+    return add

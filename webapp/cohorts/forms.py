@@ -12,6 +12,7 @@ from webapp.cohorts import birth_dates, enrolment, patient_list, sheets
 from webapp.cohorts.definitions import AGE_BANDS, BURDEN_BANDS, FINDINGS, SEXES, SOURCES
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
+from webapp.recordings.forms import ProblemsForm
 from webapp.recordings.models import Kind
 
 _HAVING = {
@@ -20,11 +21,6 @@ _HAVING = {
     "unsigned": "With an unsigned report",
     "signed": "With a signed report",
 }
-
-
-class _Form(forms.Form):
-    def problems(self) -> str:
-        return " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in self.errors.items())
 
 
 class _DayField(forms.DateField):
@@ -37,7 +33,7 @@ class _DayField(forms.DateField):
             raise forms.ValidationError("Give a year from 1900 to 9000.")
 
 
-class FilterForm(_Form):
+class FilterForm(ProblemsForm):
     first_day = _DayField("From")
     last_day = _DayField("To")
 
@@ -73,7 +69,7 @@ def _choice(options: Mapping[Any, str], coerce: Callable[[Any], Any] = str) -> f
     return forms.TypedChoiceField(required=False, choices=choices, coerce=coerce, empty_value=None)
 
 
-class BehindForm(_Form):
+class BehindForm(ProblemsForm):
     """Which of the screened patients a figure counts."""
 
     having = _choice(_HAVING)
@@ -96,7 +92,7 @@ class BehindForm(_Form):
         return " · ".join(words) or "Patients screened"
 
 
-class ImportForm(_Form):
+class ImportForm(ProblemsForm):
     file = forms.FileField(label="Patient list", widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"}))
     date_order = forms.ChoiceField(
         label="Order of dates",

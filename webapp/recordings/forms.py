@@ -19,15 +19,17 @@ class _NamesField(forms.Field):
         return [name for each in names if (name := each.replace("\0", "").strip())]
 
 
-class _ReadingForm(forms.Form):
+class ProblemsForm(forms.Form):
+    def problems(self) -> str:
+        """Every error in one line, for callers that show no form."""
+        return " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in self.errors.items())
+
+
+class _ReadingForm(ProblemsForm):
     fs = forms.FloatField(label="Sampling rate (Hz)", required=False, min_value=1, max_value=100_000)
     kind = forms.ChoiceField(
         label="Signal", required=False, choices=[("", "As the file says"), *Kind.choices]
     )
-
-    def problems(self) -> str:
-        """Every error in one line, for callers that show no form."""
-        return " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in self.errors.items())
 
 
 class UploadForm(_ReadingForm, MatchForm):

@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 from django.urls import reverse
 
 from webapp.recordings.models import Kind, Recording, StoredResult
+from webapp.recordings.plot_theme import theme
 from webapp.recordings.templatetags.findings import duration, percent
 
 # Name: colour token and marker. An open marker is a finding that no ECG has confirmed.
@@ -114,10 +115,7 @@ def _layout(clocks: list[datetime], rows: list[str], has_burden: bool) -> dict[s
     return {
         "height": plot_px + _MARGINS_PX,
         "margin": {"l": 64, "r": 28, "t": 40, "b": 40},
-        "font": {"family": "var(--font)", "size": 12, "color": "var(--muted)"},
-        "paper_bgcolor": "var(--surface)",
-        "plot_bgcolor": "var(--surface)",
-        "hoverlabel": {"bgcolor": "var(--ink)", "font": {"color": "var(--surface)"}},
+        **theme(),
         "showlegend": True,
         "legend": {
             "orientation": "h",

@@ -14,20 +14,14 @@ from webapp.cohorts import enrolment
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.cohorts.statistics import compute
-from webapp.recordings import jobs, storage
 from webapp.recordings.models import Patient
 
 
 @pytest.fixture
-def finish(owner, cohort, tmp_path):
+def finish(add_finished, cohort):
     def add(result):
         person = {"patient": "PLANTED-1", "name": "Planted", "birth_date": "1921-07-08", "cohort": "Trial"}
-        recording = owner.add_recording(samples.named("planted.csv", b"1"), **person)
-        result.save(tmp_path / "result.npz")
-        with storage.storing(recording.clinic_id, "results") as store:
-            jobs.claim(recording.job.pk).complete(result, store(tmp_path / "result.npz"), {})
-        recording.refresh_from_db()
-        return recording
+        return add_finished("planted.csv", result, **person)
 
     return add
 

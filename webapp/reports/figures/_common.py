@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from analysis._spans import covered_s
 from analysis.result import Episode, Result
+from webapp.recordings.plot_theme import theme
 
 Figure = dict[str, Any]
 
@@ -50,10 +51,7 @@ def layout(start_s: float, end_s: float, height_px: int, **settings: Any) -> Fig
     return {
         "height": height_px,
         "margin": {"l": 64, "r": 28, "t": 8, "b": 28},
-        "font": {"family": "var(--font)", "size": 12, "color": "var(--muted)"},
-        "paper_bgcolor": "var(--surface)",
-        "plot_bgcolor": "var(--surface)",
-        "hoverlabel": {"bgcolor": "var(--ink)", "font": {"color": "var(--surface)"}},
+        **theme(),
         "showlegend": False,
         "xaxis": axis(
             range=[start_s, end_s], fixedrange=False, anchor="free", position=0, ticklabelstandoff=7
