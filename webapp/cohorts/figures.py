@@ -11,6 +11,7 @@ from webapp.cohorts import links
 from webapp.cohorts.definitions import SOURCES
 from webapp.cohorts.statistics import Share, Statistics
 from webapp.cohorts.templatetags.cohorts import interval
+from webapp.recordings.plot_theme import theme
 from webapp.recordings.templatetags.findings import percent
 
 Figure = dict[str, Any]
@@ -156,11 +157,8 @@ def _figure(traces: list[Figure], x_axis: Figure, y_axis: Figure, **more: Any) -
     layout = {
         "height": 290,
         "margin": {"l": 56, "r": 16, "t": 32, "b": 40},
-        "font": {"family": "var(--font)", "size": 12, "color": "var(--muted)"},
-        "paper_bgcolor": "var(--surface)",
-        "plot_bgcolor": "var(--surface)",
+        **theme(),
         "hovermode": "closest",
-        "hoverlabel": {"bgcolor": "var(--ink)", "font": {"color": "var(--surface)"}},
         "showlegend": True,
         "legend": legend | {"itemclick": False, "itemdoubleclick": False},
         "xaxis": _AXIS | x_axis,
