@@ -16,3 +16,8 @@ Tick = Callable[[float], None]
 
 def ignore_tick(_: float) -> None:
     """The tick of a caller that does not follow progress."""
+
+
+def part_of(tick: Tick, starts_at: float, ends_at: float) -> Tick:
+    """The tick of a step that takes its stage from one share to another."""
+    return lambda share: tick(starts_at + share * (ends_at - starts_at))

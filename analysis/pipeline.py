@@ -26,6 +26,9 @@ from analysis.settings import Settings
 from analysis.signal import Signal
 from analysis.traces import write_trace
 
+# The stages' shares of the time are those of a day of ECG or PPG. Saving waveforms comes on top.
+_TRACES_SHARE = 0.15
+
 
 def analyze(
     recording: Recording,
@@ -40,10 +43,12 @@ def analyze(
     raised in it stops the analysis. Waveforms for viewing are written to ``trace_folder``.
     """
     check_recording(recording)
-    begin = Stages(progress).begin
+    saves_traces = trace_folder is not None and recording.kind != "rr"
+    begin = Stages(progress, 1 + _TRACES_SHARE * saves_traces).begin
     chain = {"ecg": _ecg_chain, "ppg": _ppg_chain, "rr": _interval_chain}[recording.kind]
     result = chain(recording, settings or Settings(), begin, trace_folder)
-    begin("Finishing", 1.0)(1.0)
+    if progress:
+        progress("Finishing", 1.0)
     return result
 
 
@@ -51,15 +56,16 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
     filtered = filter_ecg(
         recording.channels_of("ecg"), settings.filtering, settings.block_s, begin("Filtering", 0.2)
     )
-    detection = detect_qrs(filtered, settings.beats, settings.block_s, begin("Finding beats", 0.3))
+    detection = detect_qrs(filtered, settings.beats, settings.block_s, begin("Finding beats", 0.28))
     atrial = extract_atrial(
-        filtered, detection.beats_s, settings.atrial, begin("Extracting the atrial signal", 0.5)
+        filtered, detection.beats_s, settings.atrial, begin("Extracting the atrial signal", 0.52)
     )
-    detected = weigh_waveform(filtered, detection.beats_s, atrial, begin("Classifying beats", 0.75))
+    detected = weigh_waveform(filtered, detection.beats_s, atrial, begin("Classifying beats", 0.88))
     series, evidence = reviewed_series(detection, detected, recording.duration_s)
     rhythm = label_ecg(series, evidence, detected.other_logits, atrial, settings.episodes, settings.frequency)
-    result = conclude(recording, series, rhythm, window_indexes(series), settings)
-    tick = begin("Tracking frequency", 0.9)
+    indexes = window_indexes(series, tick=begin("Computing indexes", 0.92))
+    result = conclude(recording, series, rhythm, indexes, settings)
+    tick = begin("Tracking frequency", 1.0)
     episodes, findings = measure_episodes(
         result.episodes, atrial, filtered.signal, series, settings.frequency, tick
     )
@@ -68,10 +74,11 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
 
 
 def _ppg_chain(recording: Recording, settings: Settings, begin: Begin, trace_folder: Path | None) -> Result:
-    pulses, series = trace_pulses(recording, settings.ppg, settings.block_s, begin("Finding pulses", 0.6))
+    pulses, series = trace_pulses(recording, settings.ppg, settings.block_s, begin("Finding pulses", 0.75))
     series = without_scraps_of_af(series)
-    begin("Computing indexes", 0.9)
-    indexes = classify_windows(window_indexes(series, pulses), settings.ppg)
+    indexes = classify_windows(
+        window_indexes(series, pulses, tick=begin("Computing indexes", 1.0)), settings.ppg
+    )
     result = conclude(recording, series, label_ppg(series, indexes, settings.episodes), indexes, settings)
     _save_traces({"signal": pulses.wave}, trace_folder, begin)
     kept = np.searchsorted(pulses.time_s, series.time_s)
@@ -81,11 +88,11 @@ def _ppg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
 
 def _interval_chain(recording: Recording, settings: Settings, begin: Begin, _: Path | None) -> Result:
     assert recording.intervals is not None
-    begin("Detecting episodes", 1.0)
+    begin("Detecting episodes", 0.6)
     series = series_from_intervals(recording.intervals)
-    return conclude(
-        recording, series, label_list(series, settings.episodes), window_indexes(series), settings
-    )
+    rhythm = label_list(series, settings.episodes)
+    indexes = window_indexes(series, tick=begin("Computing indexes", 1.0))
+    return conclude(recording, series, rhythm, indexes, settings)
 
 
 def _save_traces(signals: dict[str, Signal], folder: Path | None, begin: Begin) -> None:
@@ -93,5 +100,7 @@ def _save_traces(signals: dict[str, Signal], folder: Path | None, begin: Begin) 
         return
     for count, (name, signal) in enumerate(signals.items(), 1):
         write_trace(
-            signal, folder / f"{name}.trace", begin("Saving waveforms", 0.9 + 0.1 * count / len(signals))
+            signal,
+            folder / f"{name}.trace",
+            begin("Saving waveforms", 1 + _TRACES_SHARE * count / len(signals)),
         )

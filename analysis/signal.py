@@ -2,6 +2,7 @@
 
 import tempfile
 import weakref
+from bisect import bisect_right
 from collections.abc import Iterator
 from types import TracebackType
 
@@ -49,7 +50,7 @@ class Signal:
         samples = np.zeros((n_channels, stop - start), np.float32)
         edges = self._block_edges
         # Each appended block lies in the file channel after channel.
-        for index in range(max(int(np.searchsorted(edges, start, "right")) - 1, 0), len(edges) - 1):
+        for index in range(max(bisect_right(edges, start) - 1, 0), len(edges) - 1):
             left, right = edges[index], edges[index + 1]
             first, last = max(start, left), min(stop, right)
             if left >= stop:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis._types import Floats, Tick, ignore_tick
+from analysis._types import Floats, Tick, ignore_tick, part_of
 from analysis.errors import InputError
 from analysis.signal import Signal, block_ranges
 
@@ -39,7 +39,7 @@ class Window:
 
 def write_trace(signal: Signal, path: Path, tick: Tick = ignore_tick) -> None:
     peaks = np.zeros(len(signal.names))
-    for start, stop in block_ranges(signal.n_samples, _BLOCK_SAMPLES):
+    for start, stop in block_ranges(signal.n_samples, _BLOCK_SAMPLES, part_of(tick, 0, 0.2)):
         peaks = np.maximum(peaks, np.abs(signal.read(start, stop)).max(axis=1))
     scales = np.where(peaks > 0, peaks / _FULL_SCALE, 1.0)
     header = json.dumps(
@@ -55,15 +55,23 @@ def write_trace(signal: Signal, path: Path, tick: Tick = ignore_tick) -> None:
     offsets = _level_offsets(4 + len(header), signal.n_samples, len(signal.names))
     with path.open("wb") as file:
         file.write(struct.pack("<I", len(header)) + header)
-        for start, stop in block_ranges(signal.n_samples, _BLOCK_SAMPLES, tick):
+        for start, stop in block_ranges(signal.n_samples, _BLOCK_SAMPLES, part_of(tick, 0.2, 1)):
             low = high = signal.read(start, stop) / scales[:, None].astype(np.float32)
             for level in range(_N_LEVELS):
                 if level:
-                    edges = np.arange(0, low.shape[1], _LEVEL_RATIO)
-                    low, high = np.minimum.reduceat(low, edges, 1), np.maximum.reduceat(high, edges, 1)
+                    low, high = _coarser(low, np.minimum), _coarser(high, np.maximum)
                 frames = np.stack([low.T, high.T], axis=1) if level else low.T
                 file.seek(offsets[level])
                 offsets[level] += file.write(frames.astype(_STORED).tobytes())
+
+
+def _coarser(values: Floats, pick: np.ufunc) -> Floats:
+    """One for every ``_LEVEL_RATIO``. Several times as fast as ``reduceat`` on runs this short."""
+    picked = values[:, ::_LEVEL_RATIO].copy()
+    for offset in range(1, _LEVEL_RATIO):
+        others = values[:, offset::_LEVEL_RATIO]
+        pick(picked[:, : others.shape[1]], others, out=picked[:, : others.shape[1]])
+    return picked
 
 
 class Trace:

@@ -25,7 +25,10 @@ _CONTEXT_S = 3
 _CELL = FS_HZ // CELLS_PER_S
 # Separation needs more leads than the ventricles have dimensions, and is too slow for a Holter.
 _SEPARATION_LEADS, _SEPARATION_LONGEST_S = 8, 120
-_FRAME = 4 * 128
+_FRAME, _N_BINS = 4 * 128, 60
+# For frames this short, a matrix product is faster than an FFT.
+_ANGLES = 2 * np.pi / 128 * np.outer(np.arange(128), 5 + np.arange(_N_BINS))
+_FRAME_BASIS = (np.hstack([np.cos(_ANGLES), np.sin(_ANGLES)]) * np.hanning(128)[:, None]).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,10 +136,9 @@ def _clearest(residuals: Floats) -> int:
     n_frames = residuals.shape[1] // _FRAME
     if len(residuals) == 1 or not n_frames:
         return 0
-    frames = residuals[:, : n_frames * _FRAME].reshape(len(residuals), n_frames, -1, 4) @ np.ones(
-        4, np.float32
-    )
-    power = np.abs(np.fft.rfft(frames * np.hanning(_FRAME // 4))[..., 5:]) ** 2
+    frames = sum(residuals[:, phase : n_frames * _FRAME : 4] for phase in range(4))
+    parts = np.square(np.reshape(frames, (-1, _FRAME // 4)) @ _FRAME_BASIS, dtype=np.float64)
+    power = (parts[:, :_N_BINS] + parts[:, _N_BINS:]).reshape(len(residuals), n_frames, -1)
     shares = (power / (power.sum(axis=2, keepdims=True) + 1e-30)).mean(axis=1)
     # Bins are 0.39 Hz apart and start at 2 Hz, so these sums are centred from 3.9 to 9.8 Hz.
     return int((shares[:, 4:20] + shares[:, 5:21] + shares[:, 6:22]).max(axis=1).argmax())

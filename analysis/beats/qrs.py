@@ -35,17 +35,18 @@ def detect_qrs(
     n_cells = filtered.faults.shape[1]
     margin, cell_samples = REACH_S * CELLS_PER_S, round(filtered.signal.fs_hz * CELL_S)
     floor = np.empty(n_cells, np.float32)
-    found = []
+    found_s, found_heights = [], []
     for start, stop in block_ranges(n_cells, block_s * CELLS_PER_S, tick):
         first, last = start - margin, stop + margin
         leads = filtered.signal.read(first * cell_samples, last * cell_samples)
         envelope = qrs_envelope(leads, padded(filtered.faults, first, last) == Cause.NONE)
         floor[start:stop] = envelope.floor[margin:-margin]
         peaks = _peaks(envelope.height, margin * ENVELOPE_FS_HZ // CELLS_PER_S)
-        peaks[:, 0] = (peaks[:, 0] + first * ENVELOPE_FS_HZ // CELLS_PER_S + peaks[:, 2]) / ENVELOPE_FS_HZ
-        found.append(peaks[:, :2])
-    times_s, heights = np.ascontiguousarray(np.concatenate(found).T)
-    floors = floor[np.clip((times_s / CELL_S).astype(int), 0, n_cells - 1)].astype(np.float64)
+        found_s.append((peaks[:, 0] + first * ENVELOPE_FS_HZ // CELLS_PER_S + peaks[:, 2]) / ENVELOPE_FS_HZ)
+        found_heights.append(peaks[:, 1].astype(np.float32))
+    times_s, heights = np.concatenate(found_s), np.concatenate(found_heights)
+    del found_s, found_heights  # A fortnight of noise has ten million peaks.
+    floors = floor.take((times_s / CELL_S).astype(np.int32), mode="clip")
     beats_s = times_s[_accept(times_s, heights, floors, settings.refractory_s)]
     beats_s = beats_s[(beats_s >= 0) & (beats_s < filtered.signal.duration_s)]
     return Detection(beats_s, _unreadable(filtered.faults, floor, beats_s))

@@ -7,6 +7,7 @@ from analysis._types import Floats
 
 N_FEATURES = 12
 _NEIGHBOURS = 12
+INTERVAL_FEATURES_REACH = _NEIGHBOURS + 1
 # Two intervals this close, as a ratio, count as a repeat: ectopic rhythms repeat, AF does not.
 _CLOSE, _NEAR = 0.03, 0.07
 

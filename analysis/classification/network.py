@@ -8,7 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis._jit import kernel
 from analysis._types import Floats
+from analysis.signal import block_ranges
 
 Weights = dict[str, Floats]
 
@@ -50,14 +52,10 @@ def _load(path: Path) -> Weights:
         return {key: values.astype(np.float32) for key, values in archive.items()}
 
 
-def dense(inputs: Floats, weights: Weights, layer: str) -> Floats:
+def dense(inputs: Floats, weights: Weights, layer: str, *, with_relu: bool = False) -> Floats:
     outputs = inputs @ weights[f"{layer}.weight"].T
-    outputs += weights[f"{layer}.bias"]
+    _add_bias(outputs, weights[f"{layer}.bias"], 0.0 if with_relu else -np.inf)
     return outputs
-
-
-def relu(values: Floats) -> Floats:
-    return np.maximum(values, 0, out=values)
 
 
 def sigmoid(logits: Floats) -> Floats:
@@ -69,33 +67,72 @@ def softmax(logits: Floats, axis: int = -1) -> Floats:
     return powers / powers.sum(axis=axis, keepdims=True)
 
 
+def reach_of(name: str) -> int:
+    """How many beats either side an output depends on."""
+    return sum(dilation or POOL_HALF for dilation in DILATIONS[name])
+
+
 def run_sequence(name: str, *features: Floats) -> Floats:
     """A dilated convolutional network over beats, fed the columns of ``features`` side by side."""
     n_beats = len(features[0])
-    weights, dilations = load_weights(name), DILATIONS[name]
-    reach = sum(dilation or POOL_HALF for dilation in dilations)
+    weights, dilations, reach = load_weights(name), DILATIONS[name], reach_of(name)
     outputs = np.empty((n_beats, len(weights["sequence.last.bias"])), np.float32)
     # Chunks that fit the processor's cache; the overlap makes them exact.
-    for start in range(0, n_beats, _CHUNK_BEATS):
+    for start, stop in block_ranges(n_beats, _CHUNK_BEATS):
         first = max(start - reach, 0)
-        inputs = np.hstack([part[first : start + _CHUNK_BEATS + reach] for part in features])
+        inputs = np.hstack([part[first : stop + reach] for part in features])
         hidden = dense(inputs, weights, "sequence.first")
+        active = np.maximum(hidden, 0)
         for index, dilation in enumerate(dilations):
-            hidden += _block(np.maximum(hidden, 0), weights, f"sequence.blocks.{index}", dilation)
-        own = relu(hidden[start - first : start - first + _CHUNK_BEATS])
-        outputs[start : start + _CHUNK_BEATS] = dense(own, weights, "sequence.last")
+            weight, bias = (weights[f"sequence.blocks.{index}.{part}"] for part in ("weight", "bias"))
+            if dilation:
+                _add_taps(hidden, active @ weight.T, bias, dilation, active)
+            else:
+                hidden += _running_mean(active) @ weight.T + bias
+                np.maximum(hidden, 0, out=active)
+        outputs[start:stop] = dense(active[start - first : stop - first], weights, "sequence.last")
     return outputs
 
 
-def _block(hidden: Floats, weights: Weights, layer: str, dilation: int) -> Floats:
-    if not dilation:
-        sums = np.concatenate([np.zeros_like(hidden[:1]), np.cumsum(hidden, axis=0, dtype=np.float64)])
-        beats = np.arange(len(hidden))
-        first, last = np.maximum(beats - POOL_HALF, 0), np.minimum(beats + POOL_HALF + 1, len(hidden))
-        return dense(
-            ((sums[last] - sums[first]) / (last - first)[:, None]).astype(np.float32), weights, layer
-        )
-    before, outputs, after = np.hsplit(dense(hidden, weights, layer), 3)
-    outputs[dilation:] += before[:-dilation]
-    outputs[:-dilation] += after[dilation:]
-    return outputs
+@kernel
+def _add_bias(outputs: Floats, bias: Floats, floor: float) -> None:
+    """NumPy is slow on rows this short. Eight rows at a time fill the processor's vectors."""
+    flat, repeated, least = outputs.reshape(-1), np.empty(8 * len(bias), np.float32), np.float32(floor)
+    for index in range(len(repeated)):
+        repeated[index] = bias[index % len(bias)]
+    for start in range(0, len(flat), len(repeated)):
+        part = flat[start : start + len(repeated)]
+        for index in range(len(part)):
+            value = part[index] + repeated[index]
+            part[index] = least if value < least else value
+
+
+@kernel
+def _add_taps(hidden: Floats, products: Floats, bias: Floats, dilation: int, active: Floats) -> None:
+    """Each row of ``products`` holds a beat's share for a later beat, for itself and for an earlier one."""
+    n_beats, width = hidden.shape
+    for beat in range(n_beats):
+        for tap in range(3):
+            source = beat + (tap - 1) * dilation
+            if 0 <= source < n_beats:
+                first = np.uint64(tap * width)
+                for index in range(np.uint64(width)):
+                    hidden[beat, index] += products[source, first + index] + bias[first + index]
+        for index in range(np.uint64(width)):
+            active[beat, index] = hidden[beat, index] if hidden[beat, index] > 0 else np.float32(0.0)
+
+
+@kernel
+def _running_mean(values: Floats) -> Floats:
+    n_beats, width = values.shape
+    means, sums = np.empty_like(values), np.zeros(width)
+    for beat in range(-POOL_HALF, n_beats):
+        entering, leaving = beat + POOL_HALF, beat - POOL_HALF - 1
+        for index in range(width if entering < n_beats else 0):
+            sums[index] += values[entering, index]
+        for index in range(width if leaving >= 0 else 0):
+            sums[index] -= values[leaving, index]
+        count = min(entering, n_beats - 1) - max(leaving, -1)
+        for index in range(width if beat >= 0 else 0):
+            means[beat, index] = sums[index] / count
+    return means

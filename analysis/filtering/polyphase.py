@@ -6,16 +6,20 @@ it is computed.
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
 from analysis._jit import kernel
-from analysis._types import Floats
+from analysis._types import Floats, Ints
 
 # Output times are rounded to 1/512 of an input sample: an error below -50 dB at any rate used here.
 _N_PHASES = 512
 _SIMD_WIDTH = 8
+# Between usual rates the branches repeat within this many samples.
+_LONGEST_CYCLE = 32
+_TILE_CYCLES = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,12 @@ def lowpass(
         output = _interpolate(stretch.samples, np.ascontiguousarray(branches[phases].T))
         return Stretch(output, fs_out_hz, (stretch.first + half - 1) * int(ratio))
     output = np.empty(max(last - first + 1, 0), np.float32)
+    cycle = Fraction(stretch.fs_hz) / Fraction(fs_out_hz)
+    if max(cycle.numerator, cycle.denominator) <= _LONGEST_CYCLE and not offset:
+        wholes, parts = np.divmod((first + np.arange(cycle.denominator)) * cycle.numerator, cycle.denominator)
+        taps = branches[(parts / cycle.denominator * _N_PHASES + 0.5).astype(int)]
+        _run_cycles(stretch.samples, wholes - (stretch.first + half - 1), taps, cycle.numerator, output)
+        return Stretch(output, fs_out_hz, first)
     _run_branches(stretch.samples, stretch.first + half - 1, branches, step, offset, first, output)
     return Stretch(output, fs_out_hz, first)
 
@@ -69,6 +79,49 @@ def _branches(fs_hz: float, pass_hz: float, stop_hz: float, stop_db: float) -> F
     taps = np.sinc(lags * (pass_hz + stop_hz) / fs_hz) * window
     # Unit gain in every branch, or a large offset would come out as a tone.
     return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+@kernel
+def _run_cycles(samples: Floats, starts: Ints, taps: Floats, down: int, output: Floats) -> None:
+    """For a simple ratio of rates: every ``down`` inputs give one output for each row of ``taps``.
+
+    The inputs are dealt into ``down`` rows. One tap then applies to a run of neighbours in a row,
+    which vectorises far better than a sum for each output. Tiles are always worked in full, so
+    that an output is rounded alike wherever it falls.
+    """
+    up, n_taps = taps.shape
+    width = _TILE_CYCLES + (starts[-1] - starts[0] + n_taps) // down + 1
+    dealt, sums = np.zeros(down * width, np.float32), np.empty(_TILE_CYCLES, np.float32)
+    places = np.empty((up, n_taps), np.uint64)
+    for phase in range(up):
+        for tap in range(n_taps):
+            column, row = divmod(starts[phase] - starts[0] + tap, down)
+            places[phase, tap] = row * width + column
+    for tile in range(0, len(output), up * _TILE_CYCLES):
+        source = samples[starts[0] + tile // up * down :]
+        for row in range(down):
+            every, target = source[row::down], dealt[row * width : (row + 1) * width]
+            for column in range(min(len(every), width)):
+                target[column] = every[column]
+        for phase in range(up):
+            sums[:] = 0
+            for tap in range(0, n_taps, _SIMD_WIDTH):
+                _add_taps(dealt, places[phase, tap:], taps[phase, tap:], sums)
+            own = output[tile + phase :: up]
+            for index in range(min(len(own), _TILE_CYCLES)):
+                own[index] = sums[index]
+
+
+@kernel
+def _add_taps(dealt: Floats, places: Ints, taps: Floats, sums: Floats) -> None:
+    """Eight taps, written out so that they stay in registers."""
+    p0, p1, p2, p3 = places[0], places[1], places[2], places[3]
+    p4, p5, p6, p7 = places[4], places[5], places[6], places[7]
+    t0, t1, t2, t3, t4, t5, t6, t7 = taps[0], taps[1], taps[2], taps[3], taps[4], taps[5], taps[6], taps[7]
+    for at in range(np.uint64(len(sums))):
+        near = t0 * dealt[p0 + at] + t1 * dealt[p1 + at] + t2 * dealt[p2 + at] + t3 * dealt[p3 + at]
+        far = t4 * dealt[p4 + at] + t5 * dealt[p5 + at] + t6 * dealt[p6 + at] + t7 * dealt[p7 + at]
+        sums[at] += near + far
 
 
 @kernel

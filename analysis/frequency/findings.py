@@ -1,15 +1,17 @@
 """What the atrial signal says about each episode, and about the recording."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from statistics import median
 from typing import TypeVar
 
 import numpy as np
 
 from analysis._spans import contains, covered_s
-from analysis._types import Floats, Tick, ignore_tick
+from analysis._types import Floats, Tick, ignore_tick, part_of
 from analysis.atrial.extraction import AtrialSignal
 from analysis.atrial.quality import extraction_quality
 from analysis.beats.series import BeatSeries
@@ -64,23 +66,27 @@ def measure_episodes(
 ) -> tuple[tuple[Episode, ...], AtrialFindings | None]:
     if not episodes:
         return (), None
-    unreadable_s = series.unreadable_spans_s
-    measured, framed = [], []
+    ends_s, measured, framed = np.ascontiguousarray(series.unreadable_spans_s[:, 1]), [], []
+    total_s, done_s = sum(episode.duration_s for episode in episodes), 0.0
     for episode in episodes:
-        frames = _episode_frames(episode, atrial.signal, unreadable_s, settings)
+        reach = part_of(tick, done_s / total_s, min((done_s := done_s + episode.duration_s) / total_s, 1.0))
+        # Only the nearby spans, or the time would grow with the square of the length.
+        first, last = np.searchsorted(ends_s, [episode.start_s - 2, episode.end_s + 2])
+        unreadable_s = series.unreadable_spans_s[first : last + 1]
+        frames = _episode_frames(episode, atrial.signal, unreadable_s, settings, reach)
         measures = _episode_measures(episode, frames, atrial, ecg, series.time_s, unreadable_s, settings)
         measured.append(replace(episode, atrial=measures))
         framed.append(frames)
-        tick(min(episode.end_s / series.duration_s, 1.0))
     return tuple(measured), _findings(measured, framed, settings)
 
 
 def _episode_frames(
-    episode: Episode, atrial: Signal, unreadable_s: Floats, settings: FrequencySettings
+    episode: Episode, atrial: Signal, unreadable_s: Floats, settings: FrequencySettings, tick: Tick
 ) -> _Frames:
     edges_s = np.linspace(episode.start_s, episode.end_s, int(episode.duration_s // _CHUNK_S) + 2)
     parts, spectrum, n_valid, n_read = [], np.zeros(len(SPECTRUM_HZ)), 0, 0
     for start_s, end_s in pairwise(edges_s):
+        tick((start_s - episode.start_s) / episode.duration_s)
         samples = at_tracking_rate(atrial, start_s, end_s)
         samples[contains(unreadable_s, start_s + np.arange(len(samples)) / FS_HZ)] = 0
         track, profile = track_frequency(samples, settings), fit_profile(samples, settings.profile_gain)
@@ -140,9 +146,8 @@ def _episode_measures(
         qualities.append(extraction_quality(atrial.signal.read(start, stop)[0], lead, inside_s))
         complexities.append(complexity(at_tracking_rate(atrial.signal, start_s, start_s + length_s)))
     segments = slice(atrial.segment_at(episode.start_s + 1), atrial.segment_at(episode.end_s - 1) + 1)
-    row, method = (
-        Counter(values[segments]).most_common(1)[0][0] for values in (atrial.leads.tolist(), atrial.methods)
-    )
+    row = Counter(atrial.leads[segments].tolist()).most_common(1)[0][0]
+    method = Counter(atrial.methods[segments]).most_common(1)[0][0]
     quality = _median(qualities)
     measures = AtrialMeasures(method, ecg.names[row], frames.valid_share, quality, _problem(frames, quality))
     if measures.problem:
@@ -160,13 +165,9 @@ def _episode_measures(
 
 
 def _median(samples: list[_Measures]) -> _Measures:
-    values = np.array([astuple(sample) for sample in samples])
-    return type(samples[0])(
-        *(
-            float(np.median(column[~np.isnan(column)])) if not np.isnan(column).all() else np.nan
-            for column in values.T
-        )
-    )
+    columns = zip(*(vars(sample).values() for sample in samples), strict=True)
+    known = ([value for value in column if not math.isnan(value)] for column in columns)
+    return type(samples[0])(*(float(median(values)) if values else math.nan for values in known))
 
 
 def _problem(frames: _Frames, quality: ExtractionQuality) -> str:

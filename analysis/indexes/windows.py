@@ -3,7 +3,7 @@
 import numpy as np
 
 from analysis._spans import contains
-from analysis._types import Floats
+from analysis._types import Floats, Tick, ignore_tick
 from analysis.beats.series import BeatSeries
 from analysis.indexes import intervals, lorenz, pulse_shape
 from analysis.pulses.detection import Pulses
@@ -13,7 +13,9 @@ WINDOW_S = 120.0
 _FEWEST_DIFFERENCES = 5
 
 
-def window_indexes(series: BeatSeries, pulses: Pulses | None = None, window_s: float = WINDOW_S) -> Indexes:
+def window_indexes(
+    series: BeatSeries, pulses: Pulses | None = None, window_s: float = WINDOW_S, tick: Tick = ignore_tick
+) -> Indexes:
     """Windows with too few readable intervals are left out."""
     # A short remainder joins the window before it.
     edges_s = np.append(np.arange(0, max(series.duration_s - window_s / 2, 1), window_s), series.duration_s)
@@ -28,6 +30,7 @@ def window_indexes(series: BeatSeries, pulses: Pulses | None = None, window_s: f
     )
     rows, kept, previous_median_s, unreadable_s = [], [], None, series.unreadable_spans_s
     for window in range(len(edges) - 1):
+        tick(window / len(edges))
         beats = slice(edges[window], edges[window + 1])
         times_s, rr_s = series.time_s[beats], series.rr_s[beats]
         if np.count_nonzero(~np.isnan(np.diff(rr_s))) < _FEWEST_DIFFERENCES:

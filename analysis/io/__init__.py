@@ -12,11 +12,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from analysis._types import Floats
+from analysis._progress import READING, Progress
+from analysis._types import Floats, ignore_tick
 from analysis.errors import InputError
 from analysis.io._archive import is_archive
 from analysis.io._formats import format_of
 from analysis.io._grouping import group_files, recordings_inside, split_recordings
+from analysis.io._guard import passing_errors_of
 from analysis.io._pieces import Source
 from analysis.io._request import Request
 from analysis.io._select import select
@@ -35,18 +37,25 @@ def read(
     fs_hz: float | None = None,
     kind: Kind | None = None,
     channels: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> Recording:
     """Open one recording: a file, a zip, a folder, or a list of the files that make it up.
 
     ``fs_hz`` is for files that state no rate. ``kind`` and ``channels`` choose what to analyse.
+    ``progress`` is as for ``analyze``. Only text calls it: other formats are read when they are analysed.
     Raises :class:`InputError`, or :class:`NeedsInputError` where one of those would settle it.
     """
     if fs_hz is not None and not (math.isfinite(fs_hz) and fs_hz > 0):
         raise InputError(f"{fs_hz} is not a sampling rate: give a positive number of hertz.")
     if kind not in (None, "ecg", "ppg", "rr"):
         raise InputError(f"'{kind}' is not a kind of recording: use ecg, ppg or rr.")
-    request = Request(fs_hz, kind, (channels,) if isinstance(channels, str) else tuple(channels))
+    names = (channels,) if isinstance(channels, str) else tuple(channels)
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(item) for item in path]
+    with passing_errors_of(partial(progress, READING) if progress else ignore_tick) as tick:
+        return _read(paths, Request(fs_hz, kind, names, tick))
+
+
+def _read(paths: list[Path], request: Request) -> Recording:
     try:
         with ExitStack() as scratch:
             main = _main_file(paths, scratch)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from analysis._types import Tick, ignore_tick
 from analysis.errors import InputError
 from analysis.io._guard import refusing_damage
 from analysis.io._intervals import from_timed_intervals
@@ -107,12 +108,12 @@ def read(path: Path, request: Request) -> Recording:
             listed := next((other for other in others if others[other].fs_hz is None), None)
         ):
             return _intervals(listed, others[listed])
-        channels = [replace(_columns(path, header)[0], name="BVP", kind="ppg")]
+        channels = [replace(_columns(path, header, request.tick)[0], name="BVP", kind="ppg")]
     motion = next((other for other in others if others[other].n_columns == 3), None)
     if motion:
         with refusing_damage(motion, "Empatica E4"):
             shift = round((others[motion].start - header.start).total_seconds() * (others[motion].fs_hz or 0))
-            for name, axis in zip("XYZ", _columns(motion, others[motion]), strict=True):
+            for name, axis in zip("XYZ", _columns(motion, others[motion], ignore_tick), strict=True):
                 source = joined([Piece(shift, axis.n_samples, axis.source)])
                 channels.append(
                     Channel(
@@ -130,10 +131,10 @@ def read(path: Path, request: Request) -> Recording:
     return Recording(tuple(channels), None, "Empatica E4", header.start, warnings)
 
 
-def _columns(path: Path, header: Header) -> tuple[Channel, ...]:
+def _columns(path: Path, header: Header, tick: Tick) -> tuple[Channel, ...]:
     from analysis.io.table import read_columns  # pandas loads slowly, and grouping files does without it.
 
-    return read_columns(path, header.fs_hz or 1.0, n_header_lines=2)
+    return read_columns(path, header.fs_hz or 1.0, n_header_lines=2, tick=tick)
 
 
 def _intervals(path: Path, header: Header) -> Recording:

@@ -5,7 +5,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from analysis._types import Tick
 from analysis.errors import InputError
+
+
+class _CallersError(BaseException):
+    """Carries what a caller's own function raised past :func:`refusing_damage`."""
+
+
+@contextmanager
+def passing_errors_of(tick: Tick) -> Iterator[Tick]:
+    """A tick whose errors reach the caller as they are, and are not blamed on the file."""
+
+    def shielded(share: float) -> None:
+        try:
+            tick(share)
+        except Exception as error:
+            raise _CallersError(error) from None
+
+    try:
+        yield shielded
+    except _CallersError as carrier:
+        raise carrier.args[0] from None
 
 
 @contextmanager

@@ -20,7 +20,11 @@ def read(path: Path, request: Request) -> Recording:
         devices = sorted(
             json.loads(description.lstrip("# ")).values(), key=lambda device: device.get("position", 0)
         )
-        columns, channels, first = read_columns(path, float(devices[0]["sampling rate"]), 0), [], 0
+        columns, channels, first = (
+            read_columns(path, float(devices[0]["sampling rate"]), 0, request.tick),
+            [],
+            0,
+        )
         for device in devices:
             # A device's sensors are its last columns.
             first += len(device["column"])

@@ -114,7 +114,8 @@ def _polarity(filtered: Filtered) -> int:
             stop - start, -1
         ).any(axis=1)
         slopes = np.diff(frames[is_clean].astype(np.float64), axis=1)
+        squares = slopes**2
         votes += np.clip(
-            (slopes**3).mean(axis=1) / ((slopes**2).mean(axis=1) ** 1.5 + 1e-200), -0.5, 0.5
+            (squares * slopes).mean(axis=1) / (squares.mean(axis=1) ** 1.5 + 1e-200), -0.5, 0.5
         ).sum()
     return -1 if votes < 0 else 1

@@ -34,10 +34,16 @@ def test_real_records(shared_data, settings):
     assert analyze(read(shared_data / "mitdb" / "100.hea"), settings).af_burden_pct < 1
 
 
-def test_progress_rises_to_one(sinus_ecg):
+@pytest.mark.parametrize("saves_traces", [False, True])
+def test_progress_rises_to_one_in_small_steps(paroxysmal_ecg, tmp_path, saves_traces):
     fractions = []
-    analyze(sinus_ecg.recording(), progress=lambda _, fraction: fractions.append(fraction))
-    assert fractions == sorted(fractions)
+    analyze(
+        paroxysmal_ecg.recording(),
+        Settings(block_s=60),
+        progress=lambda _, fraction: fractions.append(fraction),
+        trace_folder=tmp_path if saves_traces else None,
+    )
+    assert -1e-9 < np.diff(fractions).min() <= np.diff(fractions).max() < 0.15
     assert fractions[-1] == pytest.approx(1)
 
 

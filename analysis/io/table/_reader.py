@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from analysis._types import Floats
+from analysis._types import Floats, Tick
 from analysis.errors import InputError, NeedsInputError
 from analysis.io._guard import refusing_damage
 from analysis.io._intervals import RATE_SERIES_ADVICE, is_rate_like, is_rate_name, is_wave_like
@@ -58,7 +58,7 @@ def _read_waveforms(
     if not (time or stated_hz or request.fs_hz):
         raise NeedsInputError("fs", "No time column and no sampling rate: give the rate", preview=preview)
 
-    rows = RowReader(path, layout, [*signals, time] if time else signals)
+    rows = RowReader(path, layout, [*signals, time] if time else signals, request.tick)
     clock = Clock(path.name)
     stores = _stored(rows, len(signals), clock if time else None)
 
@@ -111,10 +111,10 @@ def _is_heart_rate(column: Column, numbers: Floats, request: Request) -> bool:
     return is_unnamed and is_rate_like(numbers) and not is_wave_like(numbers)
 
 
-def read_columns(path: Path, fs_hz: float, n_header_lines: int) -> tuple[Channel, ...]:
+def read_columns(path: Path, fs_hz: float, n_header_lines: int, tick: Tick) -> tuple[Channel, ...]:
     """Every column as a channel, for a format whose own header gives the rate."""
     layout = find_layout(path, n_header_lines)
-    stores = _stored(RowReader(path, layout, layout.columns), len(layout.columns), None)
+    stores = _stored(RowReader(path, layout, layout.columns, tick), len(layout.columns), None)
     return tuple(
         Channel(
             column.label,

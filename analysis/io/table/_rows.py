@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analysis._spans import true_runs
-from analysis._types import Bools, Floats, Ints
+from analysis._types import Bools, Floats, Ints, Tick, ignore_tick
 from analysis.errors import InputError
 from analysis.io.table._cells import is_missing, is_timestamp, number_style, trimmed
 from analysis.io.table._layout import WHITESPACE, Column, Layout
@@ -30,8 +30,10 @@ class Chunk:
 
 
 class RowReader:
-    def __init__(self, path: Path, layout: Layout, columns: Sequence[Column]) -> None:
-        self._path, self._layout, self._columns = path, layout, columns
+    def __init__(
+        self, path: Path, layout: Layout, columns: Sequence[Column], tick: Tick = ignore_tick
+    ) -> None:
+        self._path, self._layout, self._columns, self._tick = path, layout, columns, tick
         self._styles = [number_style(column.sample) for column in columns]
         self.stamps = {
             column.index: StampParser(column.sample) for column in columns if is_timestamp(column.sample[0])
@@ -60,7 +62,9 @@ class RowReader:
                 low_memory=False,
                 chunksize=max(_CHUNK_CELLS // layout.width, 1000),
             ) as frames:
-                yield from _without_spacing(self._chunk(frame) for frame in frames)
+                for chunk in _without_spacing(self._chunk(frame) for frame in frames):
+                    self._tick(min(file.buffer.tell() / self._path.stat().st_size, 1.0))
+                    yield chunk
 
     def _chunk(self, frame: pd.DataFrame) -> tuple[Chunk, Bools]:
         """The rows as numbers, and which of them are empty."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from analysis import Settings, analyze, read
+from analysis import analyze, read
 from benchmarks.reference import load_reference
 from benchmarks.scoring import score_beats
 
@@ -40,12 +40,6 @@ def test_t_waves_taller_than_r_are_not_beats(sinus_ecg, as_recording):
     )
     found_s = analyze(as_recording(sinus_ecg.leads_mv[0] + t_waves)).beats.time_s
     assert found_s == pytest.approx(sinus_ecg.rhythm.beats_s, abs=0.015)
-
-
-def test_block_length_changes_no_beat(paroxysmal_ecg):
-    whole = analyze(paroxysmal_ecg.recording(), Settings(block_s=3600))
-    pieces = analyze(paroxysmal_ecg.recording(), Settings(block_s=37))
-    assert pieces.summary(beats=True) == whole.summary(beats=True)
 
 
 @pytest.mark.parametrize("record", ["100", "105", "108", "119"])

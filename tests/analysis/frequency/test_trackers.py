@@ -125,3 +125,15 @@ def test_the_differential_detector_tells_f_waves_from_noise():
     )
     assert (agree[:280].mean(), agree[-250:].mean()) == (1, 1)
     assert agree[420:850].mean() < 0.1
+
+
+@pytest.mark.parametrize("noise", [0, 0.3, 30])
+def test_the_spectral_radius_is_that_of_the_full_eigenproblem(noise):
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        frame = (np.sin(rng.uniform(0.3, 1.5) * np.arange(200)) + noise * rng.normal(size=200)).astype("f")
+        trajectory = np.lib.stride_tricks.sliding_window_view(frame - frame.mean(), 100)[:-1].astype(float)
+        values = np.linalg.eigvalsh(trajectory.T @ trajectory)
+        assert complexity(frame).fractional_spectral_radius == pytest.approx(
+            values[-1] / values.sum(), rel=1e-3
+        )
