@@ -168,6 +168,11 @@ WORKER_READY_FILE: str = _env.str("WORKER_READY_FILE", default="")
 
 CELERY_WORKER_CONCURRENCY = _count("WORKERS", min(max(os.cpu_count() or 2, 2), 4))
 CELERY_TASK_TIME_LIMIT = _count("JOB_TIME_LIMIT_S", 3600)
+SHORT_JOB_TIME_LIMIT_S = min(60, CELERY_TASK_TIME_LIMIT)
+# A strip must not wait behind 14-day recordings, so short jobs have a queue and a process of their own.
+CELERY_TASK_DEFAULT_QUEUE = "afscreen"
+SHORT_QUEUE = "afscreen-short"
+CELERY_TASK_ROUTES = {"afscreen.analyze_short": {"queue": SHORT_QUEUE}}
 CELERY_TASK_IGNORE_RESULT = True
 # A broker that is down must not hold up an upload: the sweeper sends the message later.
 CELERY_TASK_PUBLISH_RETRY = False

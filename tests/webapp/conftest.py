@@ -57,7 +57,7 @@ def work():
 
     def run_queued():
         for job_id in Job.objects.filter(status=Status.QUEUED).values_list("pk", flat=True):
-            runner.run(job_id)
+            runner.run(jobs.claim(job_id))
 
     return run_queued
 

@@ -1,11 +1,16 @@
 import json
+import os
+import re
 import subprocess
 import sys
+from contextlib import redirect_stderr
+from select import select
 
 import pytest
 
 from analysis.simulation import write_demo_recordings
 from tests.analysis.io import samples
+from webapp.cli import _progress_line, main
 
 
 @pytest.fixture(scope="module")
@@ -55,3 +60,21 @@ def test_a_zip_of_several_gives_a_line_for_each(tmp_path):
         (f"{tmp_path}/day.zip/a/x.edf", "ecg"),
         (f"{tmp_path}/day.zip/rr.txt", "rr"),
     ]
+
+
+def test_a_terminal_shows_progress_and_is_left_clean(demo, monkeypatch, capsys):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(_progress_line, "_REDRAW_S", 0)
+    screen, terminal = os.openpty()
+    with os.fdopen(terminal, "w") as stderr, redirect_stderr(stderr):
+        main(["analyze", demo[0], "--json"])
+        drawn = b""
+        while not drawn.endswith(b"Finishing\r\x1b[K"):
+            assert select([screen], [], [], 30)[0], drawn
+            drawn += os.read(screen, 10**5)
+    os.close(screen)
+
+    percentages = [int(number) for number in re.findall(rb"(\d+)% \[", drawn)]
+    assert percentages == sorted(percentages)
+    assert (len(set(percentages)) > 5, percentages[-1]) == (True, 100)
+    assert json.loads(capsys.readouterr().out)["file"] == demo[0]

@@ -57,6 +57,7 @@ class RecordingState(Schema):
     stage: str | None
     progress: float
     error: str | None
+    cancelled: bool
     needs: Question | None
     version: int | None
     settings: dict[str, Any] | None
@@ -142,6 +143,16 @@ def erase(request: TokenRequest, recording_id: UUID) -> Any:
     return Status(204, None)
 
 
+@router.post("/recordings/{uuid:recording_id}/cancel", response=RecordingState, url_name="cancel")
+def cancel(request: TokenRequest, recording_id: UUID) -> Any:
+    """Stops a queued or running analysis. It becomes `failed`, and can be resubmitted."""
+    recording = recording_or_404(request, recording_id)
+    if not jobs.cancel(recording):
+        raise HttpError(409, "No analysis of this recording is under way.")
+    audit.record(request, Action.EDIT, recording, "analysis cancelled")
+    return _state(request, recording)
+
+
 @router.post("/recordings/{uuid:recording_id}/resubmit", response={202: RecordingState}, url_name="resubmit")
 def resubmit(request: TokenRequest, recording_id: UUID, answer: Answer) -> Any:
     """Answers a recording's question, or tries a failed one again."""
@@ -190,6 +201,7 @@ def _state(
         "stage": job.stage or None,
         "progress": round(job.progress_fraction, 3),
         "error": job.error or None,
+        "cancelled": job.is_cancelled,
         "needs": {"missing": job.missing, "choices": job.choices} if job.missing else None,
         **dict.fromkeys(("version", "settings", "report_url", "result", "review")),
     }

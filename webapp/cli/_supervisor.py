@@ -19,6 +19,10 @@ from webapp.recordings import jobs
 _log = logging.getLogger(__name__)
 _STOP_TIMEOUT_S = 10
 _POLL_S = 0.1
+_CELERY = (
+    *("celery", "--quiet", "--app=webapp.celery", "worker", "--loglevel=WARNING"),
+    *("--without-gossip", "--without-mingle", "--without-heartbeat"),
+)
 
 
 def supervise(listener: socket.socket, on_ready: Callable[[], None]) -> int:
@@ -33,6 +37,7 @@ def supervise(listener: socket.socket, on_ready: Callable[[], None]) -> int:
     print("Starting. The first start compiles the analysis and takes longer.", flush=True)
     worker = _start_worker(environment, ready_file)
     web = _start_web(environment, listener)
+    short_worker: subprocess.Popen[bytes] | None = None
     announced = False
     next_sweep_s = 0.0
     try:
@@ -43,6 +48,9 @@ def supervise(listener: socket.socket, on_ready: Callable[[], None]) -> int:
             if worker.poll() is not None:
                 _log.warning("The worker stopped with status %s. Starting another.", worker.returncode)
                 worker = _start_worker(environment, ready_file)
+            # It starts second, so that it loads the kernels that the first has compiled.
+            if ready_file.exists() and (short_worker is None or short_worker.poll() is not None):
+                short_worker = _start_short_worker(environment)
             if not announced and ready_file.exists():
                 on_ready()
                 announced = True
@@ -52,7 +60,7 @@ def supervise(listener: socket.socket, on_ready: Callable[[], None]) -> int:
             time.sleep(_POLL_S)
         return 0
     finally:
-        _stop(web, worker)
+        _stop(web, worker, *filter(None, [short_worker]))
         ready_file.unlink(missing_ok=True)
 
 
@@ -86,11 +94,12 @@ def _start_web(environment: dict[str, str], listener: socket.socket) -> subproce
 
 def _start_worker(environment: dict[str, str], ready_file: Path) -> subprocess.Popen[bytes]:
     ready_file.unlink(missing_ok=True)
-    arguments = [
-        *("celery", "--quiet", "--app=webapp.celery", "worker", "--loglevel=WARNING"),
-        *("--without-gossip", "--without-mingle", "--without-heartbeat"),
-    ]
-    return _start(arguments, environment)
+    return _start(list(_CELERY), environment)
+
+
+def _start_short_worker(environment: dict[str, str]) -> subprocess.Popen[bytes]:
+    arguments = [*_CELERY, f"--queues={settings.SHORT_QUEUE}", "--concurrency=1"]
+    return _start(arguments, environment | {"AFSCREEN_WORKER_READY_FILE": ""})
 
 
 def _start(arguments: list[str], environment: dict[str, str], *pass_fds: int) -> subprocess.Popen[bytes]:

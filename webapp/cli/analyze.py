@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import analysis
+from webapp.cli._progress_line import progress_line
 
 _VERDICT_WORDS = {
     "af": "atrial fibrillation",
@@ -82,8 +83,11 @@ def _recordings(names: list[str]) -> Iterator[tuple[str, list[Path]]]:
 
 def _screen(paths: list[Path], args: argparse.Namespace, settings: analysis.Settings) -> dict[str, Any]:
     try:
-        recording = analysis.read(paths, fs_hz=args.fs, kind=args.kind, channels=args.channel)
-        return analysis.analyze(recording, settings).summary(beats=args.beats)
+        with progress_line() as progress:
+            recording = analysis.read(
+                paths, fs_hz=args.fs, kind=args.kind, channels=args.channel, progress=progress
+            )
+            return analysis.analyze(recording, settings, progress=progress).summary(beats=args.beats)
     except analysis.InputError as error:
         return {"error": str(error)}
 

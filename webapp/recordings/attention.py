@@ -34,7 +34,7 @@ def _rank(recording: Recording) -> Attention:
         return Attention.SET_ASIDE if recording.is_set_aside else Attention.STUCK
     # Signing the report that stands settles a re-analysis that failed.
     is_settled = recording.is_set_aside or (result.signed_at and result.signed_at > job.created_at)
-    if job.is_stuck and not is_settled:
+    if job.is_stuck and not (is_settled or job.is_cancelled):
         return Attention.STUCK
     if result.signed_at:
         return Attention.SIGNED

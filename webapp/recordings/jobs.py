@@ -15,19 +15,21 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, Max, Q, QuerySet
+from django.db.models import F, Max, Q, QuerySet, Sum
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Now
 
+from analysis._progress import READING
 from analysis.result import Result
 from webapp.celery import app
 from webapp.recordings import attention, erasure, reviewed
-from webapp.recordings.models import Job, Recording, Status, StoredResult
+from webapp.recordings.models import ACTIVE, Job, Recording, Status, StoredResult
 from webapp.recordings.preview import Stored
 
 _log = logging.getLogger(__name__)
 _WAKE_AGAIN_AFTER = timedelta(seconds=45)
 _WAKES_PER_SWEEP = 200
+_LARGEST_SHORT_BYTES = 5 * 10**6
 _BROKER_PAUSE_S = 3.0
 _NO_LEASE = {"lease_token": None, "lease_expires_at": None}
 _BACK_IN_QUEUE = {"status": Status.QUEUED, "woken_at": None, "stage": "", "progress_fraction": 0, **_NO_LEASE}
@@ -112,8 +114,12 @@ def enqueue(
     kind: str = "",
     channels: Sequence[str] = (),
     options: dict[str, Any] | None = None,
+    is_in_bulk: bool = False,
 ) -> Job:
-    """Queue an analysis, inside the caller's transaction. A worker is woken once that commits."""
+    """Queue an analysis, inside the caller's transaction. A worker is woken once that commits.
+
+    A small recording is also offered to the short queue, unless it is one of many.
+    """
     job = Job.objects.create(
         clinic_id=recording.clinic_id,
         recording=recording,
@@ -125,8 +131,33 @@ def enqueue(
     recording.latest_job, recording.is_set_aside = job, False
     recording.save(update_fields=["latest_job", "is_set_aside"])
     attention.refresh(recording)
-    transaction.on_commit(lambda: _wake(job.pk), robust=True)
+    is_short = not is_in_bulk and _size_bytes(recording) <= _LARGEST_SHORT_BYTES
+    transaction.on_commit(lambda: _wake(job.pk, is_short=is_short), robust=True)
     return job
+
+
+def _size_bytes(recording: Recording) -> int:
+    return recording.originals.aggregate(total=Sum("size_bytes", default=0))["total"]
+
+
+@transaction.atomic
+def cancel(recording: Recording) -> bool:
+    """Stop its analysis. The worker finds its lease void at its next report and drops its work.
+
+    Returns False if none was under way.
+    """
+    is_cancelled = recording.jobs.filter(status__in=ACTIVE).update(
+        status=Status.FAILED,
+        is_cancelled=True,
+        error="The analysis was cancelled. The files are kept, so it can be started again.",
+        finished_at=Now(),
+        stage="",
+        **_NO_LEASE,
+    )
+    if is_cancelled:
+        attention.refresh(recording)
+        recording.refresh_from_db()
+    return bool(is_cancelled)
 
 
 @transaction.atomic
@@ -166,10 +197,23 @@ def claim(job_id: uuid.UUID) -> Lease | None:
         lease_expires_at=_lease_end(),
         attempts=F("attempts") + 1,
         started_at=Now(),
-        stage="Reading the file",
+        stage=READING,
     )
     job = Job.objects.select_related("recording").filter(pk=job_id, lease_token=token).first()
     return Lease(job, token) if job else None
+
+
+def claim_next(named_id: uuid.UUID) -> Lease | None:
+    """Take the job that has waited longest, whichever one the message names.
+
+    An interrupted job thus starts again at once, though its new message is at the back of the queue.
+    """
+    # After trouble, a job rests until the sweeper wakes it.
+    ready = _waiting(include_woken=True).filter(Q(pk=named_id) | Q(attempts=0) | Q(woken_at__isnull=False))
+    while job_id := ready.values_list("pk", flat=True).first():
+        if lease := claim(job_id):
+            return lease
+    return None
 
 
 def sweep(*, wake_all: bool = False) -> None:
@@ -203,12 +247,14 @@ def _waiting(include_woken: bool) -> QuerySet[Job]:
     return queued if include_woken else queued.filter(overdue)
 
 
-def _wake(job_id: uuid.UUID) -> None:
+def _wake(job_id: uuid.UUID, *, is_short: bool = False) -> None:
     global _broker_paused_until_s
     # Without the pause, an upload of 200 recordings would wait 200 times for a dead broker.
     if time.monotonic() < _broker_paused_until_s:
         return
     try:
+        if is_short:
+            app.send_task("afscreen.analyze_short", [str(job_id)], ignore_result=True)
         app.send_task("afscreen.analyze", [str(job_id)], ignore_result=True)
     except Exception as error:  # Each transport raises its own.
         _broker_paused_until_s = time.monotonic() + _BROKER_PAUSE_S

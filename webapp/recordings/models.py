@@ -23,7 +23,7 @@ class Status(models.TextChoices):
     FAILED = "failed"
 
 
-_ACTIVE = (Status.QUEUED, Status.RUNNING)
+ACTIVE = (Status.QUEUED, Status.RUNNING)
 SHORTEST_FOR_BURDEN_S = 300
 
 
@@ -128,6 +128,7 @@ class Job(ClinicRow):
     started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
     error = models.TextField(blank=True, help_text="For users: why it failed, or what it needs to know.")
+    is_cancelled = models.BooleanField(default=False, help_text="It failed because a person stopped it.")
     missing = models.CharField(max_length=16, blank=True)
     choices = models.JSONField(default=list)
     preview = models.JSONField(default=list, help_text="Samples of the channels that the question is about.")
@@ -135,14 +136,18 @@ class Job(ClinicRow):
     class Meta:
         constraints = (
             models.UniqueConstraint(
-                fields=("recording",), condition=models.Q(status__in=_ACTIVE), name="one_active_job"
+                fields=("recording",), condition=models.Q(status__in=ACTIVE), name="one_active_job"
             ),
         )
         indexes = (models.Index(fields=("status", "created_at")),)
 
     @property
     def is_active(self) -> bool:
-        return self.status in _ACTIVE
+        return self.status in ACTIVE
+
+    @property
+    def status_label(self) -> str:
+        return "Cancelled" if self.is_cancelled else self.get_status_display()
 
     @property
     def is_stuck(self) -> bool:

@@ -4,7 +4,6 @@ import logging
 import re
 import threading
 import time
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ from django.conf import settings
 from django.db import DatabaseError, OperationalError, connection
 
 import analysis
+from analysis._progress import spanning_both
 from analysis.recording import Kind
 from webapp import _interrupts
 from webapp.recordings import jobs, preview, storage
@@ -24,11 +24,11 @@ _REPORT_INTERVAL_S = 0.4
 _NAMES_A_FLAG = re.compile(r"(?P<question>.+) with --(?P<missing>fs|kind|channel)\.", re.DOTALL)
 
 
-def run(job_id: uuid.UUID) -> None:
-    """Run the job if it is still queued. No file can make this raise."""
-    lease = jobs.claim(job_id)
+def run(lease: jobs.Lease | None) -> None:
+    """Run a job, if one was claimed. No file can make this raise."""
     if lease is None:
         return
+    job_id = lease.job.pk
     with suppress(jobs.LeaseLostError), _heartbeat(lease):
         try:
             with _interrupts.unwrapped():
@@ -38,7 +38,7 @@ def run(job_id: uuid.UUID) -> None:
         except analysis.InputError as error:
             _refuse(lease, str(error))
         except jobs.LeaseLostError:
-            _log.warning("Job %s was taken back from this worker.", job_id)
+            _log.warning("Job %s was cancelled, or taken back from this worker.", job_id)
         except (OSError, OperationalError, MemoryError):
             _log.exception("Job %s ran into trouble with the server.", job_id)
             lease.retry_or_fail(
@@ -58,16 +58,17 @@ def run(job_id: uuid.UUID) -> None:
 
 
 def _analyze(lease: jobs.Lease) -> None:
-    job = lease.job
+    job, progress = lease.job, spanning_both(_throttled(lease.report))
     with storage.scratch_folder() as inputs, storage.scratch_folder() as outputs:
         recording = analysis.read(
             _fetch_originals(job.recording, inputs),
             fs_hz=job.fs_hz,
             kind=cast(Kind | None, job.kind or None),
             channels=tuple(job.channels),
+            progress=progress,
         )
         options = analysis.Settings.from_options(job.options)
-        result = analysis.analyze(recording, options, progress=_throttled(lease.report), trace_folder=outputs)
+        result = analysis.analyze(recording, options, progress=progress, trace_folder=outputs)
         lease.report("Saving the report", 1.0)
         with storage.storing(job.clinic_id, "results") as store:
             trace_keys = {path.name: store(path) for path in sorted(outputs.iterdir())}

@@ -20,6 +20,7 @@ from webapp.recordings.models import Original, Patient, Recording
 
 _log = logging.getLogger(__name__)
 _MAX_NAME_BYTES = _MAX_TITLE_LENGTH = 255
+_MOST_SHORT_JOBS = 5
 
 # Sent inside the transaction, with ``clinic``, ``cohort`` (its name), ``patient`` and ``is_simulated``.
 cohort_named = Signal()
@@ -140,6 +141,6 @@ def _create(
                     is_simulated=is_simulated,
                 )
                 recording.originals.add(*(originals[path] for path in group.paths))
-                jobs.enqueue(recording, fs_hz=fs_hz, kind=kind)
+                jobs.enqueue(recording, fs_hz=fs_hz, kind=kind, is_in_bulk=len(groups) > _MOST_SHORT_JOBS)
                 recordings.append(recording)
     return recordings

@@ -9,6 +9,7 @@ urlpatterns = [
     path("clinics/<uuid:clinic_id>/demo/", views.load_demo, name="demo"),
     path("recordings/<uuid:recording_id>/", views.recording_status, name="recording"),
     path("recordings/<uuid:recording_id>/resubmit/", views.resubmit, name="resubmit"),
+    path("recordings/<uuid:recording_id>/cancel/", views.cancel, name="cancel"),
     path("recordings/<uuid:recording_id>/reanalyze/", views.reanalyze, name="reanalyze"),
     path("recordings/<uuid:recording_id>/reread/", views.reread, name="reread"),
     path("recordings/<uuid:recording_id>/set-aside/", views.set_aside, name="set-aside"),

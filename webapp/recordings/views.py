@@ -125,6 +125,17 @@ def resubmit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 
 @login_required
 @require_POST
+def cancel(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    recording = recording_or_404(request, recording_id)
+    if not jobs.cancel(recording):
+        messages.info(request, "The analysis had already ended, so nothing was cancelled.")
+        return redirect("recording", recording_id)
+    audit.record(request, Action.EDIT, recording, "analysis cancelled")
+    return redirect("report" if recording.latest_result else "recording", recording_id)
+
+
+@login_required
+@require_POST
 def set_aside(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = recording_or_404(request, recording_id)
     attention.set_aside(recording)

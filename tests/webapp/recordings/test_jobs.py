@@ -10,9 +10,13 @@ from webapp.recordings.models import Job, Status, StoredResult
 
 @pytest.fixture
 def messages(monkeypatch):
-    """The job ids sent to the broker."""
+    """The job ids sent to the main queue."""
+    return _sent(monkeypatch, "afscreen.analyze")
+
+
+def _sent(monkeypatch, task):
     sent = []
-    monkeypatch.setattr(jobs.app, "send_task", lambda name, args, **options: sent.extend(args))
+    monkeypatch.setattr(jobs.app, "send_task", lambda name, args, **_: name == task and sent.extend(args))
     return sent
 
 
@@ -98,3 +102,32 @@ def test_analysing_again_adds_a_version_and_keeps_the_first(analysed, work):
     analysed.refresh_from_db()
     assert analysed.latest_result.version == 2
     assert analysed.results.get(version=1).key == first.key != analysed.latest_result.key
+
+
+@pytest.mark.parametrize(("n_files", "size_bytes", "n_short"), [(1, 10, 1), (1, 6 * 10**6, 0), (6, 10, 0)])
+def test_the_short_queue_is_for_a_few_small_recordings(
+    owner, monkeypatch, django_capture_on_commit_callbacks, n_files, size_bytes, n_short
+):
+    short = _sent(monkeypatch, "afscreen.analyze_short")
+    with django_capture_on_commit_callbacks(execute=True):
+        owner.upload(*(samples.named(f"{at}.csv", b"1\n" * (size_bytes // 2)) for at in range(n_files)))
+
+    assert (Job.objects.count(), len(short)) == (n_files, n_short)
+
+
+def test_an_interrupted_job_goes_before_those_that_came_later(owner, queued, messages):
+    jobs.claim(queued.job.pk)
+    later = owner.add_recording(samples.af_csv())
+    _expire_leases()
+    jobs.sweep()
+
+    assert [jobs.claim_next(later.job.pk).job for _ in range(2)] == [queued.job, later.job]
+    assert jobs.claim_next(later.job.pk) is None
+
+
+def test_a_job_rests_after_trouble_until_it_is_woken(owner, queued, messages):
+    jobs.claim(queued.job.pk).retry_or_fail("No.")
+    later = owner.add_recording(samples.af_csv())
+
+    assert jobs.claim_next(later.job.pk).job == later.job
+    assert jobs.claim_next(queued.job.pk).job == queued.job

@@ -21,7 +21,7 @@ def analysis_raises(monkeypatch):
 
 def test_a_doubled_message_gives_one_result(analysed, stored_files):
     before = stored_files()
-    runner.run(analysed.job.pk)
+    runner.run(jobs.claim_next(analysed.job.pk))
 
     assert StoredResult.objects.count() == 1
     assert stored_files() == before
