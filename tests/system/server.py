@@ -45,7 +45,7 @@ class Installation:
         return re.search(r"http\S+", done.stdout)[0], done.stdout.splitlines()[-1]
 
     @contextmanager
-    def serving(self):
+    def serving(self, echo=True):
         with (self.folder / "serve.log").open("w") as log:
             self.process = subprocess.Popen(
                 [*self.command, "serve", "--port", "0"],
@@ -65,7 +65,8 @@ class Installation:
             self.process.wait()
             with suppress(ProcessLookupError, PermissionError):
                 self.signal_everything(signal.SIGKILL)
-            print(self.log())
+            if echo:
+                print(self.log())
 
     def log(self):
         return (self.folder / "serve.log").read_text()

@@ -1,0 +1,1 @@
+"""Time and memory on long recordings: ``python -m benchmarks.speed [PART ...]``. Needs Linux."""

@@ -1,0 +1,17 @@
+import argparse
+
+from benchmarks import speed
+from benchmarks.speed import commands, served
+
+_PARTS = {
+    "day": commands.day,
+    "long": commands.long,
+    "stages": commands.stages,
+    "served": served.fortnight_and_strip,
+    "workers": served.zip_of_strips,
+}
+
+parser = argparse.ArgumentParser(description=speed.__doc__)
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"from: {', '.join(_PARTS)}")
+for name in parser.parse_args().parts or _PARTS:
+    _PARTS[name]()

@@ -1,0 +1,157 @@
+"""``afscreen analyze`` beside its peers, and the time in each of its stages."""
+
+import json
+from pathlib import Path
+from statistics import median
+
+from benchmarks._table import print_table
+from benchmarks.speed import _files
+from benchmarks.speed._process import Run, run_python, side_by_side
+
+_SLEEPECG = """
+import sys, sleepecg, wfdb
+record = wfdb.rdrecord(sys.argv[1].removesuffix(".hea"))
+for lead in record.p_signal.T:
+    sleepecg.detect_heartbeats(lead, record.fs)
+"""
+_NEUROKIT = """
+import sys, warnings, neurokit2, wfdb
+warnings.simplefilter("ignore")
+record = wfdb.rdrecord(sys.argv[1].removesuffix(".hea"), 0, 3600 * 360, [0])
+neurokit2.ecg_process(record.p_signal[:, 0], record.fs)
+"""
+_STAGES = """
+import collections, json, pathlib, sys, tempfile, time
+spent, stage, since_s = collections.Counter(), "Loading Python, NumPy and numba", time.perf_counter()
+def enter(next_stage, _=0):
+    global stage, since_s
+    spent[stage] += time.perf_counter() - since_s
+    stage, since_s = next_stage, time.perf_counter()
+import analysis.pipeline
+enter("Loading the reader; parsing text")
+recording = analysis.read(sys.argv[1])
+with tempfile.TemporaryDirectory() as folder:
+    analysis.analyze(recording, progress=enter, trace_folder=pathlib.Path(folder))
+print(json.dumps(spent))
+"""
+
+
+def _analyze(path: Path) -> tuple[str | Path, ...]:
+    return "-m", "webapp.cli", "analyze", path, "--json"
+
+
+def _warm_up() -> None:
+    run_python("-c", "import analysis; analysis.warm_up()")
+    run_python(*_analyze(_files.as_wfdb()))
+
+
+def _found(run: Run) -> str:
+    line = json.loads(run.output)
+    burden = "" if line["af_burden_pct"] is None else f", burden {line['af_burden_pct']:.1f}%"
+    return f"{line['verdict']}{burden}"
+
+
+def day() -> None:
+    contents = {
+        "mixed": "mitdb joined",
+        "af": "all AF",
+        "noise": "all noise",
+        "bursts": "AF and sinus rhythm by turns of 90 s",
+    }
+    paths = [_files.as_wfdb(content) for content in contents]
+    _warm_up()
+    peer, *runs = side_by_side([("-c", _SLEEPECG, paths[0]), *map(_analyze, paths)], n_rounds=5)
+    neurokit = run_python("-c", _NEUROKIT, paths[0])
+    print_table(
+        "A day of two leads at 360 Hz; medians of five runs",
+        [
+            "Program",
+            "Recording",
+            "Time, s",
+            "Against sleepecg",
+            "Against the mixed day",
+            "Peak memory, MB",
+            "Found",
+        ],
+        [
+            [
+                "wfdb and sleepecg, beats only",
+                contents["mixed"],
+                f"{peer.wall_s:.1f}",
+                "",
+                "",
+                f"{peer.peak_mb:.0f}",
+                "",
+            ],
+            *(
+                [
+                    "`afscreen analyze`",
+                    name,
+                    f"{run.wall_s:.1f}",
+                    f"{run.wall_s / peer.wall_s:.2f}" if run is runs[0] else "",
+                    f"{run.wall_s / runs[0].wall_s:.2f}",
+                    f"{run.peak_mb:.0f}",
+                    _found(run),
+                ]
+                for name, run in zip(contents.values(), runs, strict=True)
+            ),
+            [
+                "NeuroKit2 `ecg_process`, one run",
+                "the first hour of one lead",
+                f"{neurokit.wall_s:.1f}",
+                "",
+                "",
+                f"{neurokit.peak_mb:.0f}",
+                "",
+            ],
+        ],
+    )
+
+
+def long() -> None:
+    paths = {
+        "1 day, WFDB": _files.as_wfdb(),
+        "14 days, WFDB": _files.as_wfdb(n_days=14),
+        "14 days, EDF": _files.as_edf(14),
+        "1 day, CSV with a time column": _files.as_csv(),
+        "1 day of 64 Hz PPG with motion, Empatica E4": _files.as_e4_export(),
+    }
+    _warm_up()
+    runs = side_by_side([_analyze(path) for path in paths.values()], n_rounds=3)
+    print_table(
+        "`afscreen analyze` on other lengths and formats; medians of three runs",
+        ["Recording", "Time, s", "Against one day", "Peak memory, MB", "Found"],
+        (
+            [
+                name,
+                f"{run.wall_s:.1f}",
+                f"{run.wall_s / runs[0].wall_s:.1f}",
+                f"{run.peak_mb:.0f}",
+                _found(run),
+            ]
+            for name, run in zip(paths, runs, strict=True)
+        ),
+    )
+
+
+def stages() -> None:
+    paths = {
+        "Mixed day": _files.as_wfdb(),
+        "All AF": _files.as_wfdb("af"),
+        "All noise": _files.as_wfdb("noise"),
+        "CSV": _files.as_csv(),
+        "PPG": _files.as_e4_export(),
+    }
+    _warm_up()
+    spent = [
+        [json.loads(run_python("-c", _STAGES, path).output) for _ in range(3)] for path in paths.values()
+    ]
+    names = list(dict.fromkeys(name for runs in spent for name in runs[0]))
+    print_table(
+        "Seconds in each stage; medians of three runs",
+        ["Stage", *paths],
+        (
+            [name, *(f"{median(run[name] for run in runs):.2f}" if name in runs[0] else "" for runs in spent)]
+            for name in names
+        ),
+    )
