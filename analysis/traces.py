@@ -56,7 +56,8 @@ def write_trace(signal: Signal, path: Path, tick: Tick = ignore_tick) -> None:
     with path.open("wb") as file:
         file.write(struct.pack("<I", len(header)) + header)
         for start, stop in block_ranges(signal.n_samples, _BLOCK_SAMPLES, part_of(tick, 0.2, 1)):
-            low = high = signal.read(start, stop) / scales[:, None].astype(np.float32)
+            low: Floats = signal.read(start, stop) / scales[:, None].astype(np.float32)
+            high = low
             for level in range(_N_LEVELS):
                 if level:
                     low, high = _coarser(low, np.minimum), _coarser(high, np.maximum)

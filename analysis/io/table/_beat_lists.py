@@ -18,7 +18,6 @@ from analysis.io._intervals import (
 from analysis.io._names import kind_from_name
 from analysis.io._request import Request
 from analysis.io.table._clock import SECONDS_PER_UNIT
-from analysis.io.table._columns import first_numbers
 from analysis.io.table._layout import Column, Layout
 from analysis.io.table._rows import RowReader
 from analysis.recording import Intervals, Recording
@@ -37,13 +36,13 @@ def interval_column(time: Column | None, values: list[Column], request: Request)
     unnamed = [
         column for column in values if kind_from_name(column.name) == "unknown" or request.kind == "rr"
     ]
-    if not values and time and time.sample and len(numbers := first_numbers(time)) > 2:
+    if not values and time and time.sample and len(numbers := time.first_numbers) > 2:
         return time if _are_beat_times(numbers) else None
     if len(unnamed) != 1 or (request.kind != "rr" and (request.kind or request.fs_hz)):
         return None
-    numbers = first_numbers(unnamed[0])
+    numbers = unnamed[0].first_numbers
     if time:
-        times = first_numbers(time)
+        times = time.first_numbers
         fits = (
             len(times) > 2
             and (seconds := seconds_per_unit(numbers))

@@ -27,7 +27,9 @@ MISSING_WORDS = frozenset(
 )
 GROUPING_MARKS = "' \u00a0\u202f’"
 
-_NUMBER = re.compile(rf"[-+−]?(\d{{1,3}}([.,{GROUPING_MARKS}]\d{{3}})+|\d*)([.,]\d*)?([eE][-+]?\d+)?")
+_NUMBER = re.compile(
+    rf"[-+−]?(?=[.,]?\d)(\d{{1,3}}([.,{GROUPING_MARKS}]\d{{3}})+|\d*)([.,]\d*)?([eE][-+]?\d+)?"
+)
 _TIMESTAMP = re.compile(
     r"\[?(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ T_]+)?"
     r"\d{1,3}:\d{2}(:\d{2})?([.,]\d+)?\s*([AP]M|Z|UTC|[-+]\d\d:?\d\d)?\]?"
@@ -46,7 +48,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell)) and bool(re.match(r"[-+−]?[.,]?\d", cell))
+    return bool(_NUMBER.fullmatch(cell))
 
 
 def is_timestamp(cell: str) -> bool:
@@ -76,10 +78,9 @@ def number_style(cells: Sequence[str]) -> NumberStyle:
         return NumberStyle("." if both.rfind(".") > both.rfind(",") else ",", has_grouping=True)
     mark = "," if 2 * sum("," in cell for cell in marked) > len(marked) else "."
     # "1,024" beside "998" is a thousand and more; beside "0,998" it is one and a bit.
-    has_hundreds = any(re.fullmatch(r"[-+−]?\d{3}", cell) for cell in numbers)
-    only_thousands = all(re.match(r"[-+−]?\d{1,2}[.,]", cell) for cell in marked)
-    if all(_GROUPED.fullmatch(cell) for cell in marked) and (
-        (has_hundreds and only_thousands) or marked[-1].count(mark) > 1
-    ):
-        return NumberStyle("." if mark == "," else ",", has_grouping=True)
+    if all(_GROUPED.fullmatch(cell) for cell in marked):
+        has_hundreds = any(re.fullmatch(r"[-+−]?\d{3}", cell) for cell in numbers)
+        only_thousands = all(re.match(r"[-+−]?\d{1,2}[.,]", cell) for cell in marked)
+        if (has_hundreds and only_thousands) or marked[-1].count(mark) > 1:
+            return NumberStyle("." if mark == "," else ",", has_grouping=True)
     return NumberStyle(mark)

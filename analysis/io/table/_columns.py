@@ -8,7 +8,7 @@ import numpy as np
 from analysis._types import Floats
 from analysis.io._intervals import is_interval_name
 from analysis.io._names import kind_from_name
-from analysis.io.table._cells import is_number, is_timestamp, number_style
+from analysis.io.table._cells import is_number, is_timestamp
 from analysis.io.table._clock import SECONDS_PER_UNIT
 from analysis.io.table._layout import Column, Layout
 
@@ -31,18 +31,13 @@ def time_and_values(layout: Layout) -> tuple[Column | None, list[Column]]:
     return time, [c for c in usable if c is not time and _holds(c, is_number) and not _is_bookkeeping(c)]
 
 
-def first_numbers(column: Column) -> Floats:
-    translation = number_style(column.sample).translation
-    return np.array([float(cell.translate(translation)) for cell in column.sample if is_number(cell)])
-
-
 def _holds(column: Column, is_kind: Callable[[str], bool]) -> bool:
     cells = column.sample[:200]
     return 2 * sum(map(is_kind, cells)) > len(cells)
 
 
 def _share_of_steps(column: Column, condition: Callable[[Floats], np.ndarray]) -> float:
-    steps = np.diff(first_numbers(column))
+    steps = np.diff(column.first_numbers)
     return float(condition(steps).mean()) if len(steps) > 2 else 0.0
 
 

@@ -4,11 +4,15 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
+from analysis._types import Floats
 from analysis.errors import InputError
 from analysis.io._text import HEAD_BYTES, decode_head, encoding_of, read_head, split_lines
-from analysis.io.table._cells import is_missing, is_number, is_timestamp, trimmed
+from analysis.io.table._cells import NumberStyle, is_missing, is_number, is_timestamp, number_style, trimmed
 
 WHITESPACE = " "
 # Never occurs, so each line is one cell.
@@ -37,6 +41,15 @@ class Column:
     @property
     def label(self) -> str:
         return self.name or f"column {self.index + 1}"
+
+    @cached_property
+    def style(self) -> NumberStyle:
+        return number_style(self.sample)
+
+    @cached_property
+    def first_numbers(self) -> Floats:
+        translation = self.style.translation
+        return np.array([float(cell.translate(translation)) for cell in self.sample if is_number(cell)])
 
 
 @dataclass(frozen=True)

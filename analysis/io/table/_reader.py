@@ -17,7 +17,7 @@ from analysis.io._pieces import Piece, Source, joined
 from analysis.io._request import Request
 from analysis.io.table._beat_lists import interval_column, read_beat_list
 from analysis.io.table._clock import SECONDS_PER_UNIT, Clock, Run
-from analysis.io.table._columns import first_numbers, time_and_values
+from analysis.io.table._columns import time_and_values
 from analysis.io.table._layout import Column, Layout, find_layout
 from analysis.io.table._rows import RowReader
 from analysis.io.table._transposed import is_transposed, write_upright
@@ -51,7 +51,7 @@ def _read_waveforms(
         raise InputError(
             f"'{path.name}' has no column of samples. Export the waveform with one sample in each row."
         )
-    preview = {column.label: first_numbers(column) for column in signals}
+    preview = {column.label: column.first_numbers for column in signals}
     if all(_is_heart_rate(column, preview[column.label], request) for column in signals):
         raise InputError(f"'{path.name}' {RATE_SERIES_ADVICE}")
     stated_hz = _stated_rate_hz(layout.preamble)

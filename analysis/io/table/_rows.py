@@ -1,5 +1,6 @@
 """Streaming a table's rows as numbers, whatever its length."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,7 @@ import pandas as pd
 from analysis._spans import true_runs
 from analysis._types import Bools, Floats, Ints, Tick, ignore_tick
 from analysis.errors import InputError
-from analysis.io.table._cells import is_missing, is_timestamp, number_style, trimmed
+from analysis.io.table._cells import is_missing, is_timestamp, trimmed
 from analysis.io.table._layout import WHITESPACE, Column, Layout
 from analysis.io.table._stamps import StampParser
 
@@ -34,7 +35,7 @@ class RowReader:
         self, path: Path, layout: Layout, columns: Sequence[Column], tick: Tick = ignore_tick
     ) -> None:
         self._path, self._layout, self._columns, self._tick = path, layout, columns, tick
-        self._styles = [number_style(column.sample) for column in columns]
+        self._styles = [column.style for column in columns]
         self.stamps = {
             column.index: StampParser(column.sample) for column in columns if is_timestamp(column.sample[0])
         }
@@ -63,7 +64,7 @@ class RowReader:
                 chunksize=max(_CHUNK_CELLS // layout.width, 1000),
             ) as frames:
                 for chunk in _without_spacing(self._chunk(frame) for frame in frames):
-                    self._tick(min(file.buffer.tell() / self._path.stat().st_size, 1.0))
+                    self._tick(min(os.lseek(file.fileno(), 0, os.SEEK_CUR) / self._path.stat().st_size, 1.0))
                     yield chunk
 
     def _chunk(self, frame: pd.DataFrame) -> tuple[Chunk, Bools]:
