@@ -57,12 +57,12 @@ def install(folder: Path) -> tuple["Client", "Recording"]:
     recording.latest_job = Job.objects.create(clinic=member.clinic, recording=recording)
     recording.save()
     result = _fortnight.result()
-    with storage.scratch_folder() as scratch, storage.storing(member.clinic_id, "results") as store:
-        result.save(scratch / "result.npz")
-        traces = {path.name: store(path) for path in _fortnight.write_traces(scratch)}
-        lease = jobs.claim(recording.job.pk)
-        assert lease is not None
-        lease.complete(result, store(scratch / "result.npz"), traces)
+    lease = jobs.claim(recording.job.pk)
+    assert lease is not None
+    result.save(path := folder / "result.npz")
+    traces = _fortnight.write_traces(folder)
+    with storage.storing(member.clinic_id, "results", [path, *traces]) as keys:
+        lease.complete(result, keys[path], {trace.name: keys[trace] for trace in traces})
     client = Client(headers={"Host": "127.0.0.1"})
     client.force_login(member.user)
     return client, recording

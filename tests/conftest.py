@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from tests import postgres
+
 
 def _missing(reason):
     if os.environ.get("CI") == "true":
@@ -27,3 +29,15 @@ def chromium():
         if path := shutil.which(name):
             return path
     return _missing("Needs Chromium on PATH.")
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    if not postgres.is_reachable():
+        _missing("Needs a PostgreSQL server on which it may create databases: set TEST_POSTGRES_URL.")
+
+
+@pytest.fixture(scope="session")
+def compose_services(postgres_server):
+    if not shutil.which("redis-server"):
+        _missing("Needs redis-server on PATH.")

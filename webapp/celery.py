@@ -1,7 +1,8 @@
-"""The Celery application: ``celery -A webapp.celery worker``."""
+"""The Celery application. ``afscreen serve`` starts its workers."""
 
+import fcntl
+import gc
 import os
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,19 @@ app = Celery("afscreen", include=["webapp.recordings.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
 
+@signals.setup_logging.connect
+def _keep_djangos_logging(**kwargs: Any) -> None:
+    """With a receiver here, Celery leaves the log's format alone."""
+
+
 @signals.worker_init.connect
 def _prepare_before_forking(**kwargs: Any) -> None:
-    # A long recording spills gigabytes to temporary files, and /tmp is often memory.
-    tempfile.tempdir = str(settings.FILE_UPLOAD_TEMP_DIR)
     # Children inherit the kernels. Compiling in a child would outlast Celery's start-up limit.
-    analysis.warm_up()
+    with (settings.DATA_DIR / "run" / "compile.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Of workers that start together, one compiles.
+        analysis.warm_up()
+    # Or each child's garbage collector would touch, and so copy, all that it inherits.
+    gc.freeze()
 
 
 @signals.worker_ready.connect

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import socket
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -11,12 +12,22 @@ from django.core.exceptions import ImproperlyConfigured
 _CHECKOUT = Path(__file__).resolve().parent.parent
 
 
+def locate() -> Path:
+    return Path(os.environ.get("AFSCREEN_DATA_DIR") or _default()).expanduser().resolve()
+
+
+def alive_file(part: str | None) -> Path:
+    """A ready ``afscreen serve`` keeps it fresh. Containers that share the folder differ in host name."""
+    return locate() / "run" / f"{socket.gethostname()}-{part or 'all'}.alive"
+
+
 def prepare() -> Path:
     """Create the folder, readable by its owner alone, and return it."""
-    folder = Path(os.environ.get("AFSCREEN_DATA_DIR") or _default()).expanduser().resolve()
+    folder = locate()
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        (folder / "tmp").mkdir(mode=0o700, exist_ok=True)
+        for name in ("tmp", "run"):
+            (folder / name).mkdir(mode=0o700, exist_ok=True)
     except OSError as error:
         raise ImproperlyConfigured(
             f"Cannot use {folder} for data ({error.strerror}): set AFSCREEN_DATA_DIR to a writable folder."

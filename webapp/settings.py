@@ -16,10 +16,12 @@ _env.prefix = "AFSCREEN_"
 _PACKAGE = Path(__file__).resolve().parent
 
 
-def _count(name: str, default: int) -> int:
-    text: str = _env.str(name, default=str(default))
-    if not text.isdecimal() or int(text) < 1:
-        raise ImproperlyConfigured(f"AFSCREEN_{name} is {text!r}: set it to a whole number of 1 or more.")
+def _count(name: str, default: int, least: int = 1) -> int:
+    text: str = _env.str(name, default="") or str(default)
+    if not text.isdecimal() or int(text) < least:
+        raise ImproperlyConfigured(
+            f"AFSCREEN_{name} is {text!r}: set it to a whole number of {least} or more."
+        )
     return int(text)
 
 
@@ -36,7 +38,15 @@ if SITE_URL:
         raise ImproperlyConfigured(f"AFSCREEN_SITE_URL is {SITE_URL!r}: write it as https://host[:port].")
     ALLOWED_HOSTS.append(_site.hostname)
     CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
+if SITE_URL.startswith("https:"):
+    # afscreen speaks plain HTTP, so this address is a proxy's.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = _site.netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86_400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+PROXIES = _count("PROXIES", 0, least=0)
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -55,7 +65,8 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "webapp.recordings.middleware.limit_upload_size",
+    "webapp.middleware.content_security_policy",
+    "webapp.recordings.receiving.receive_uploads",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -65,6 +76,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
+    "webapp.middleware.ExplainTrouble",
 ]
 ROOT_URLCONF = "webapp.urls"
 WSGI_APPLICATION = "webapp.wsgi.application"
@@ -119,6 +131,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=_count("LOCKOUT_MINUTES", 15))
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_USERNAME_FORM_FIELD = "username"
 AXES_USERNAME_CALLABLE = "webapp.clinics.throttle.account_tried"
+AXES_CLIENT_IP_CALLABLE = "webapp.clinics.throttle.client_address"
 AXES_LOCKOUT_CALLABLE = "webapp.clinics.throttle.locked_out"
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = AXES_VERBOSE = False
@@ -134,16 +147,30 @@ AXES_SENSITIVE_PARAMETERS = [
 
 NINJA_PAGINATION_CLASS = "webapp.api.paging.Paging"
 
+_files: dict[str, Any] = {
+    "BACKEND": "webapp.files.local.LocalStorage",
+    "OPTIONS": {"location": DATA_DIR / "files"},
+}
+if _bucket := _env.str("S3_BUCKET", default=""):
+    if not _env.str("SECRET_KEY", default=""):
+        raise ImproperlyConfigured(
+            "Machines that share a bucket must share a key too: set AFSCREEN_SECRET_KEY, the same on all."
+        )
+    # Where a key is not given, boto3 looks in its own places, such as the machine's role.
+    _names = {
+        "endpoint_url": "ENDPOINT_URL",
+        "region_name": "REGION",
+        "access_key": "ACCESS_KEY",
+        "secret_key": "SECRET_KEY",
+    }
+    _given = {option: _env.str(f"S3_{name}", default="") or None for option, name in _names.items()}
+    _files = {"BACKEND": "webapp.files.bucket.BucketStorage", "OPTIONS": {"bucket_name": _bucket, **_given}}
 STORAGES = {
-    "default": {
-        "BACKEND": "django.core.files.storage.FileSystemStorage",
-        "OPTIONS": {"location": DATA_DIR / "files"},
-    },
+    "default": _files,
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 # Beside the stored files, so that storing an upload is a rename; /tmp is often memory.
 FILE_UPLOAD_TEMP_DIR = DATA_DIR / "tmp"
-FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
 UPLOAD_MAX_BYTES = 4 * 10**9
@@ -162,7 +189,8 @@ WHITENOISE_MAX_AGE = 0
 WEB_PROCESSES = _count("WEB_PROCESSES", 2)
 JOB_LEASE_S = _count("JOB_LEASE_S", 30)
 JOB_MAX_ATTEMPTS = _count("JOB_MAX_ATTEMPTS", 3)
-JOB_SWEEP_INTERVAL_S = 5
+JOB_STALL_S = _count("JOB_STALL_S", 600)
+JOB_SWEEP_INTERVAL_S = JOB_LEASE_S / 6
 # Set by ``afscreen serve``: its worker creates this file once it can take jobs.
 WORKER_READY_FILE: str = _env.str("WORKER_READY_FILE", default="")
 
@@ -178,12 +206,21 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# The lease decides who has a job, not the connection to the broker.
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "afscreen.sweep", "schedule": JOB_SWEEP_INTERVAL_S}}
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if _broker_url := _env.str("BROKER_URL", default=""):
     CELERY_BROKER_URL = _broker_url
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2}
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "max_retries": 0,
+        "socket_connect_timeout": 2,
+        "socket_timeout": 5,
+        # Redis delivers a message again after this long, so it must outlast the longest job.
+        "visibility_timeout": CELERY_TASK_TIME_LIMIT + 600,
+    }
+    # Together: a busy worker holds no message that an idle one could act on.
+    CELERY_TASK_ACKS_LATE = True
     CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 else:
     CELERY_BROKER_URL = "spool://localhost"
@@ -194,12 +231,19 @@ else:
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "private": {
+            "class": "webapp.logs.PrivateFormatter",
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "private"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
-        # Its warnings quote the path, which may hold a one-time link.
         "django.request": {"level": "ERROR"},
+        "gunicorn.error": {"handlers": [], "propagate": True},
+        # Its warnings name the account that was tried.
+        "axes": {"level": "ERROR"},
     },
 }

@@ -17,6 +17,7 @@ from kombu.utils import json
 
 class Channel(virtual.Channel):
     def _put(self, queue: str, message: dict[str, Any], **kwargs: Any) -> None:
+        self._folder(queue).mkdir(parents=True, exist_ok=True)
         draft = self._folder(queue) / f"{time.time_ns():020d}-{uuid.uuid4().hex}.draft"
         draft.write_text(json.dumps(message))
         draft.rename(draft.with_suffix(".json"))
@@ -44,9 +45,7 @@ class Channel(virtual.Channel):
         return sorted(self._folder(queue).glob("*.json"))
 
     def _folder(self, queue: str) -> Path:
-        folder = Path(self.connection.client.transport_options["folder"], queue)
-        folder.mkdir(parents=True, exist_ok=True)
-        return folder
+        return Path(self.connection.client.transport_options["folder"], queue)
 
 
 class Transport(virtual.Transport):

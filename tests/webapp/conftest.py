@@ -1,5 +1,7 @@
 """The same three people in every test: an owner, a teammate, and an outsider from another clinic."""
 
+import uuid
+
 import pytest
 from django.test import Client
 from django.urls import reverse
@@ -91,12 +93,12 @@ def with_result(queued, tmp_path):
     def finish(result, **signals):
         jobs.reanalyze(queued, {})
         result.save(tmp_path / "result.npz")
-        with storage.storing(queued.clinic_id, "results") as store:
-            trace_keys = {}
-            for name, signal in signals.items():
-                write_trace(signal, tmp_path / name)
-                trace_keys[f"{name}.trace"] = store(tmp_path / name)
-            jobs.claim(queued.job.pk).complete(result, store(tmp_path / "result.npz"), trace_keys)
+        traces = [tmp_path / f"{name}.trace" for name in signals]
+        for signal, path in zip(signals.values(), traces, strict=True):
+            write_trace(signal, path)
+        with storage.storing(queued.clinic_id, "results", [tmp_path / "result.npz", *traces]) as keys:
+            trace_keys = {path.name: keys[path] for path in traces}
+            jobs.claim(queued.job.pk).complete(result, keys[tmp_path / "result.npz"], trace_keys)
         return queued
 
     return finish
@@ -107,10 +109,10 @@ def add_finished(owner, tmp_path):
     """A function that gives the owner a new recording with a hand-made result."""
 
     def add(title, result, **fields):
-        recording = owner.add_recording(samples.named(title, b"1\n2\n"), **fields)
+        recording = owner.add_recording(samples.named(title, f"1\n2\n# {uuid.uuid4()}".encode()), **fields)
         result.save(tmp_path / "result.npz")
-        with storage.storing(recording.clinic_id, "results") as store:
-            jobs.claim(recording.job.pk).complete(result, store(tmp_path / "result.npz"), {})
+        with storage.storing(recording.clinic_id, "results", [tmp_path / "result.npz"]) as keys:
+            jobs.claim(recording.job.pk).complete(result, *keys.values(), {})
         recording.refresh_from_db()
         return recording
 

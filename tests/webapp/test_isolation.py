@@ -80,6 +80,8 @@ ANSWERS = {
     "POST /invitations/{invitation_id}/withdraw/": only("admin", 302),
     f"GET POST {CLINIC}/tokens/": members(200, name="Script"),
     "POST /tokens/{token_id}/revoke/": only("admin clinician", 302),  # It is the clinician's.
+    f"GET {CLINIC}/queue/": only("admin", 200),
+    f"POST {CLINIC}/queue/retry/": only("admin", 302),
     f"GET {CLINIC}/audit/": only("admin", 200),
     # Recordings and patients
     "GET /": signed_in(302),

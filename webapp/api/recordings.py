@@ -17,10 +17,11 @@ from webapp.clinics import audit, roles
 from webapp.clinics.addresses import absolute
 from webapp.clinics.models import Action
 from webapp.clinics.roles import Can
-from webapp.recordings import erasure, jobs, models, options, patients, uploads, worklist
+from webapp.recordings import copies, erasure, jobs, models, options, patients, uploads, worklist
 from webapp.recordings.forms import AnswerForm, UploadForm
 
 router = Router(tags=["recordings"])
+_MOST_DUPLICATES = 20
 
 
 class UploadFields(Schema):
@@ -53,6 +54,9 @@ class RecordingState(Schema):
     patient: str | None
     patient_id: UUID | None
     simulated: bool
+    duplicates: list[UUID] = Field(
+        description="The clinic's other recordings of the same files, oldest first."
+    )
     status: models.Status
     stage: str | None
     progress: float
@@ -197,6 +201,7 @@ def _state(
         "patient": recording.patient.identifier if recording.patient else None,
         "patient_id": recording.patient_id,
         "simulated": recording.is_simulated,
+        "duplicates": list(copies.of(recording).values_list("pk", flat=True)[:_MOST_DUPLICATES]),
         "status": job.status,
         "stage": job.stage or None,
         "progress": round(job.progress_fraction, 3),

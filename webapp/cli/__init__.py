@@ -5,12 +5,15 @@ from collections.abc import Sequence
 
 from analysis._version import __version__
 from webapp import _interrupts
-from webapp.cli import add_user, analyze, serve, train_ppg
+from webapp.cli import add_user, analyze, backup, health, restore, serve, train_ppg
 
 _COMMANDS = (
     ("serve", serve, "migrate, then run the web server and a worker"),
     ("add-user", add_user, "add a person to a clinic, creating the clinic if it is new"),
     ("analyze", analyze, "analyse recordings with no server or database"),
+    ("backup", backup, "copy the database and the stored files to a new folder; the server may be running"),
+    ("restore", restore, "fill an empty installation from a backup"),
+    ("health", health, "exit with 0 if the server on this machine is ready"),
     ("train-ppg", train_ppg, "fit the PPG classifier to your own labelled recordings"),
 )
 

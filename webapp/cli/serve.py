@@ -6,14 +6,18 @@ import socket
 import sys
 
 _EVERY_INTERFACE = ("0.0.0.0", "::")
+PARTS = ("web", "worker", "scheduler")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
     parser.add_argument("--port", type=int, default=8000, help="0 takes a free port (default: %(default)s)")
+    parser.add_argument("--only", choices=PARTS, help="run one part, for a server of several machines")
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.only not in (None, "web"):
+        return _supervise(args.only, None, "")
     # Listening first reports a busy port at once, and holds early requests until gunicorn is up.
     family = socket.AF_INET6 if ":" in args.host else socket.AF_INET
     try:
@@ -34,15 +38,24 @@ def run(args: argparse.Namespace) -> int:
     else:
         os.environ.setdefault("AFSCREEN_ALLOWED_HOSTS", host)
 
+    with listener:
+        return _supervise(args.only, listener, f"http://{host}:{listener.getsockname()[1]}")
+
+
+def _supervise(only: str | None, listener: socket.socket | None, url: str) -> int:
     from webapp.cli import _installation
 
-    with listener:
-        _installation.open_database()
-        _installation.remember_address(f"http://{host}:{listener.getsockname()[1]}")
+    _installation.open_database()
+    if url:
+        _installation.remember_address(url)
+    if only in (None, "worker"):
+        print("Starting. The first start compiles the analysis and takes longer.", flush=True)
 
-        from webapp.cli._supervisor import supervise
+    from webapp.cli._supervisor import Supervisor
 
-        return supervise(listener, on_ready=_announce)
+    return Supervisor(only, listener).run(
+        _announce if listener else lambda: print(f"The {only} is running. Press Ctrl-C to stop.", flush=True)
+    )
 
 
 def _announce() -> None:

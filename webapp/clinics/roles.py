@@ -23,6 +23,7 @@ class Can(Enum):
     MANAGE_COHORTS = "manage cohorts"
     MANAGE_MEMBERS = "manage members"
     MANAGE_CLINIC = "change the clinic's settings"
+    WATCH_QUEUE = "see the queue and its workers"
     READ_AUDIT = "read the audit trail"
     ERASE = "erase a patient or a recording"
 

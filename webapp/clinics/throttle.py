@@ -1,5 +1,6 @@
 """What django-axes asks of us to throttle sign-in."""
 
+from ipaddress import ip_address
 from typing import Any
 
 from django.conf import settings
@@ -10,6 +11,15 @@ from django.shortcuts import render
 def account_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
     """In lower case, or each spelling of an address would get its own attempts."""
     return str((credentials or request.POST).get("username") or "").lower()
+
+
+def client_address(request: HttpRequest) -> str | None:
+    """Each trusted proxy adds the address that it heard from. Anything before those is the client's word."""
+    heard = [*request.headers.get("X-Forwarded-For", "").split(","), request.META.get("REMOTE_ADDR", "")]
+    try:
+        return str(ip_address(heard[-1 - settings.PROXIES].strip()))
+    except (IndexError, ValueError):
+        return request.META.get("REMOTE_ADDR")
 
 
 def locked_out(request: HttpRequest, *attempt: Any) -> HttpResponse:

@@ -10,6 +10,7 @@ from django.db.models.functions import Coalesce
 
 from webapp.clinics.models import Clinic
 from webapp.cohorts.models import Cohort
+from webapp.recordings import copies
 from webapp.recordings.models import Recording
 
 
@@ -44,9 +45,10 @@ class Selection:
 
     def dated(self) -> QuerySet[Recording]:
         """All of the clinic's recordings with a result in these dates, each with ``taken_at``."""
-        rows = Recording.objects.filter(clinic=self.clinic, latest_result__clinic=self.clinic).annotate(
-            taken_at=Coalesce("latest_result__started_at", "created_at")
+        rows = Recording.objects.filter(
+            copies.counted_once(), clinic=self.clinic, latest_result__clinic=self.clinic
         )
+        rows = rows.annotate(taken_at=Coalesce("latest_result__started_at", "created_at"))
         if self.first_day:
             rows = rows.filter(taken_at__gte=datetime.combine(self.first_day, time.min, self.zone))
         if self.last_day:

@@ -5,15 +5,14 @@ storage has let it go, so a crash or a storage fault delays its deletion but can
 """
 
 import logging
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from webapp.clinics import audit
+from webapp.recordings import copies, storage
 from webapp.recordings.models import ErasedFile, Job, Original, Patient, Recording, StoredResult
 
 _log = logging.getLogger(__name__)
@@ -58,33 +57,37 @@ def erase(request: HttpRequest, subject: Patient | Recording) -> bool:
 
 def delete_files() -> bool:
     """Whether all are gone. The sweeper calls this too, for any that were left."""
-    n_left = 0
-    for erased in ErasedFile.objects.all():
+    # At random, so that a file that cannot be deleted does not shield the rest.
+    for erased in ErasedFile.objects.order_by("?"):
         try:
-            default_storage.delete(erased.key)
-        except Exception as error:  # Each storage raises its own.
-            n_left += 1
+            storage.backend.delete(erased.key)
+        except OSError as error:
             _log.warning(
                 "Could not delete the erased file %s (%s). It will be tried again.", erased.key, error
             )
-        else:
-            erased.delete()
-    return not n_left
+            return False  # Waiting on a dead bucket for each file would hold up the sweeper.
+        erased.delete()
+    return True
 
 
 def _delete_rows(subject: Patient | Recording) -> None:
     recordings, clinic_id = _recordings(subject), subject.clinic_id
+    copies.wait_turn(clinic_id)
     # Locked, so that no upload, analysis or signature adds a file after the keys are read.
     # A worker that is still analysing then finds its lease gone and drops its work.
     if isinstance(subject, Patient):
         list(Patient.objects.filter(pk=subject.pk).select_for_update())
     list(Job.objects.filter(recording__in=recordings).select_for_update().values_list("pk"))
-    list(recordings.select_for_update().values_list("pk"))
+    fingerprints = list(recordings.select_for_update().values_list("fingerprint", flat=True))
     originals = Original.objects.filter(pk__in=recordings.values("originals")).order_by("pk")
     original_keys = dict(originals.select_for_update().values_list("pk", "key"))
-    keys = {*original_keys.values(), *_keys(StoredResult.objects.filter(recording__in=recordings))}
+    keys = {
+        *original_keys.values(),
+        *storage.result_keys(StoredResult.objects.filter(recording__in=recordings)),
+    }
 
     recordings.delete()
+    copies.mark(clinic_id, fingerprints)
     Original.objects.filter(pk__in=original_keys, recording=None).delete()
     if isinstance(subject, Patient):
         for stored in _signed_elsewhere(subject):
@@ -94,7 +97,7 @@ def _delete_rows(subject: Patient | Recording) -> None:
 
     # Rows that remain may point to the same files.
     keys.difference_update(Original.objects.filter(clinic=clinic_id).values_list("key", flat=True).iterator())
-    keys.difference_update(_keys(StoredResult.objects.filter(clinic=clinic_id)))
+    keys.difference_update(storage.result_keys(StoredResult.objects.filter(clinic=clinic_id)))
     ErasedFile.objects.bulk_create(ErasedFile(key=key) for key in keys)
 
 
@@ -110,8 +113,3 @@ def _signed_elsewhere(patient: Patient) -> QuerySet[StoredResult]:
         clinic=patient.clinic_id, signed_heading__patient_identifier=patient.identifier
     )
     return named.exclude(recording__patient=patient)
-
-
-def _keys(results: QuerySet[StoredResult]) -> Iterator[str]:
-    for key, signed_key, trace_keys in results.values_list("key", "signed_key", "trace_keys").iterator():
-        yield from filter(None, (key, signed_key, *trace_keys.values()))

@@ -22,12 +22,11 @@ from django.db.models.functions import Now
 from analysis._progress import READING
 from analysis.result import Result
 from webapp.celery import app
-from webapp.recordings import attention, erasure, reviewed
+from webapp.recordings import attention, erasure, reviewed, storage
 from webapp.recordings.models import ACTIVE, Job, Recording, Status, StoredResult
 from webapp.recordings.preview import Stored
 
 _log = logging.getLogger(__name__)
-_WAKE_AGAIN_AFTER = timedelta(seconds=45)
 _WAKES_PER_SWEEP = 200
 _LARGEST_SHORT_BYTES = 5 * 10**6
 _BROKER_PAUSE_S = 3.0
@@ -217,13 +216,14 @@ def claim_next(named_id: uuid.UUID) -> Lease | None:
 
 
 def sweep(*, wake_all: bool = False) -> None:
-    """Take jobs back from dead workers, send messages that may have been lost, and finish erasures."""
+    """Take jobs back from dead workers, send messages that may have been lost, and delete unowned files."""
     abandoned = Job.objects.filter(status=Status.RUNNING, lease_expires_at__lt=Now())
     if abandoned.exists():
         abandoned.filter(attempts__lt=settings.JOB_MAX_ATTEMPTS).update(**_BACK_IN_QUEUE)
         _give_up(abandoned.filter(attempts__gte=settings.JOB_MAX_ATTEMPTS))
     for job_id in _waiting(wake_all).values_list("pk", flat=True)[:_WAKES_PER_SWEEP]:
         _wake(job_id)
+    storage.give_up_pending()
     erasure.delete_files()
 
 
@@ -234,8 +234,8 @@ def _give_up(spent: QuerySet[Job]) -> None:
                 status=Status.FAILED,
                 finished_at=Now(),
                 stage="",
-                error="The analysis was cut short at every attempt. The file may need more memory or time "
-                "than the server allows: tell its operator, then try again.",
+                error="The analysis crashed or stalled at every attempt. The file may be damaged, or need "
+                "more memory or time than the server allows: tell its operator, then try again.",
                 **_NO_LEASE,
             )
             attention.refresh(job.recording)
@@ -243,7 +243,7 @@ def _give_up(spent: QuerySet[Job]) -> None:
 
 def _waiting(include_woken: bool) -> QuerySet[Job]:
     queued = Job.objects.filter(status=Status.QUEUED).order_by("created_at")
-    overdue = Q(woken_at=None) | Q(woken_at__lt=Now() - _WAKE_AGAIN_AFTER)
+    overdue = Q(woken_at=None) | Q(woken_at__lt=Now() - timedelta(seconds=1.5 * settings.JOB_LEASE_S))
     return queued if include_woken else queued.filter(overdue)
 
 

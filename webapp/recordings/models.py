@@ -4,6 +4,7 @@ import unicodedata
 from typing import Any
 
 from django.db import models
+from django.db.models.functions import Now
 from django.utils import timezone
 
 from webapp.clinics.models import ClinicRow, User
@@ -74,14 +75,13 @@ class Original(ClinicRow):
     size_bytes = models.BigIntegerField()
     sha256 = models.CharField(max_length=64)
 
-    class Meta:
-        indexes = (models.Index(fields=("clinic", "sha256")),)
-
 
 class Recording(ClinicRow):
     title = models.CharField(max_length=255)
     file_name = models.CharField(max_length=255, help_text="The name of the main file among the originals.")
     originals = models.ManyToManyField(Original)
+    fingerprint = models.CharField(max_length=64, blank=True, help_text="Of the originals' contents.")
+    has_copy = models.BooleanField(default=False, help_text="Another in its clinic has the same fingerprint.")
     patient = models.ForeignKey(Patient, models.PROTECT, null=True)
     uploaded_by = models.ForeignKey(User, models.PROTECT)
     is_simulated = models.BooleanField(default=False)
@@ -94,6 +94,7 @@ class Recording(ClinicRow):
     class Meta:
         indexes = (
             models.Index(fields=("clinic", "-created_at")),
+            models.Index(fields=("clinic", "fingerprint"), name="recording_copies"),
             models.Index(fields=("clinic", "attention", "-created_at", "id"), name="worklist_order"),
         )
 
@@ -243,3 +244,23 @@ class ErasedFile(models.Model):
     """A stored file whose rows are gone, until ``erasure.delete_files`` has deleted it."""
 
     key = models.CharField(max_length=200)
+
+
+class PendingFiles(models.Model):
+    """Files on their way into storage, until ``storage.storing`` has written the rows that own them."""
+
+    keys = models.JSONField()
+    created_at = models.DateTimeField(db_default=Now())
+    lease_token = models.UUIDField(null=True, help_text="A worker's files are given up with its lease.")
+    is_abandoned = models.BooleanField(default=False)
+
+
+class Service(models.Model):
+    """A running ``afscreen serve``, which signs here every few seconds."""
+
+    id = models.UUIDField(primary_key=True)
+    host = models.CharField(max_length=255)
+    n_slots = models.PositiveSmallIntegerField(help_text="Analyses at a time; 0 if it runs no worker.")
+    is_sweeper = models.BooleanField()
+    version = models.CharField(max_length=40)
+    seen_at = models.DateTimeField()

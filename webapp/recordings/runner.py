@@ -1,11 +1,14 @@
 """What a worker does with a job: fetch the files, analyse them, store the result."""
 
+import faulthandler
 import logging
+import math
 import re
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -16,11 +19,13 @@ import analysis
 from analysis._progress import spanning_both
 from analysis.recording import Kind
 from webapp import _interrupts
+from webapp.files import scratch
 from webapp.recordings import jobs, preview, storage
 from webapp.recordings.models import Recording
 
 _log = logging.getLogger(__name__)
 _REPORT_INTERVAL_S = 0.4
+_STANDARD_ERROR = 2
 _NAMES_A_FLAG = re.compile(r"(?P<question>.+) with --(?P<missing>fs|kind|channel)\.", re.DOTALL)
 
 
@@ -58,8 +63,14 @@ def run(lease: jobs.Lease | None) -> None:
 
 
 def _analyze(lease: jobs.Lease) -> None:
-    job, progress = lease.job, spanning_both(_throttled(lease.report))
-    with storage.scratch_folder() as inputs, storage.scratch_folder() as outputs:
+    job = lease.job
+    with _watchdog() as feed, scratch.as_default(), scratch.folder() as inputs, scratch.folder() as outputs:
+
+        def report(stage: str, fraction: float) -> None:
+            feed()
+            lease.report(stage, fraction)
+
+        progress = spanning_both(_throttled(report))
         recording = analysis.read(
             _fetch_originals(job.recording, inputs),
             fs_hz=job.fs_hz,
@@ -69,11 +80,11 @@ def _analyze(lease: jobs.Lease) -> None:
         )
         options = analysis.Settings.from_options(job.options)
         result = analysis.analyze(recording, options, progress=progress, trace_folder=outputs)
-        lease.report("Saving the report", 1.0)
-        with storage.storing(job.clinic_id, "results") as store:
-            trace_keys = {path.name: store(path) for path in sorted(outputs.iterdir())}
-            result.save(outputs / "result.npz")
-            lease.complete(result, store(outputs / "result.npz"), trace_keys)
+        report("Saving the report", 1.0)
+        traces, result_path = sorted(outputs.iterdir()), outputs / "result.npz"
+        result.save(result_path)
+        with storage.storing(job.clinic_id, "results", [*traces, result_path], lease.token) as keys:
+            lease.complete(result, keys[result_path], {path.name: keys[path] for path in traces})
 
 
 def _refuse(lease: jobs.Lease, message: str) -> None:
@@ -89,18 +100,18 @@ def _fetch_originals(recording: Recording, folder: Path) -> list[Path]:
         recording.originals.all(), key=lambda each: (each.name != recording.file_name, each.name)
     )
     for original in originals:
-        storage.fetch(original.key, folder / original.name)
+        storage.backend.fetch(original.key, folder / original.name, may_link=True)
     return [folder / original.name for original in originals]
 
 
 def _throttled(report: Callable[[str, float], None]) -> Callable[[str, float], None]:
-    last_stage, last_s = "", 0.0
+    last_s = -math.inf
 
     def progress(stage: str, fraction: float) -> None:
-        nonlocal last_stage, last_s
-        if stage != last_stage or time.monotonic() - last_s >= _REPORT_INTERVAL_S:
+        nonlocal last_s
+        if time.monotonic() - last_s >= _REPORT_INTERVAL_S:
             report(stage, fraction)
-            last_stage, last_s = stage, time.monotonic()
+            last_s = time.monotonic()
 
     return progress
 
@@ -128,3 +139,18 @@ def _heartbeat(lease: jobs.Lease) -> Iterator[None]:
     finally:
         done.set()
         thread.join()
+
+
+@contextmanager
+def _watchdog() -> Iterator[Callable[[], None]]:
+    """End this process unless the given function is called often enough. Celery starts another.
+
+    faulthandler needs no help from the interpreter, which a hang in compiled code may hold. It
+    also logs where the analysis stood.
+    """
+    feed = partial(faulthandler.dump_traceback_later, settings.JOB_STALL_S, exit=True, file=_STANDARD_ERROR)
+    feed()
+    try:
+        yield feed
+    finally:
+        faulthandler.cancel_dump_traceback_later()

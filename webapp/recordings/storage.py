@@ -1,25 +1,32 @@
-"""Files in and out of Django's storage. Keys hold ids only, never text from a user."""
+"""Files in and out of storage. Keys hold ids only, never text from a user."""
 
+import io
 import logging
-import os
-import shutil
-import tempfile
 import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
+from django.db import DatabaseError, transaction
+from django.db.models import Q
+from django.db.models.functions import Now
 
 from analysis.result import Result
 from analysis.traces import Trace
-from webapp.recordings.models import StoredResult
+from webapp.files.local import LocalStorage
+from webapp.recordings.models import ErasedFile, Job, PendingFiles, Status, StoredResult
 
 _log = logging.getLogger(__name__)
+# Longer than the largest upload takes to reach a distant bucket.
+_LONGEST_STORING = timedelta(hours=2)
+
+backend = cast(LocalStorage, default_storage)
+"""Or the bucket, which has the same methods."""
 
 
 class _MovableFile(File):  # type: ignore[type-arg]
@@ -29,43 +36,56 @@ class _MovableFile(File):  # type: ignore[type-arg]
 
 
 @contextmanager
-def scratch_folder() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as folder:
-        yield Path(folder)
+def storing(
+    clinic_id: uuid.UUID, category: str, paths: Iterable[Path], lease_token: uuid.UUID | None = None
+) -> Iterator[dict[Path, str]]:
+    """Move files into storage, then give their keys inside the transaction that must write their rows.
 
-
-@contextmanager
-def storing(clinic_id: uuid.UUID, category: str) -> Iterator[Callable[[Path], str]]:
-    """Give a function that moves a file into storage and returns its key.
-
-    If the block fails, what it stored is deleted. Write the rows inside the block.
+    The keys are listed as pending first, and that transaction strikes them off. So the files are
+    deleted if the block fails, and by the sweeper if the process dies.
     """
-    keys: list[str] = []
-
-    def store(path: Path) -> str:
-        keys.append(f"{clinic_id}/{category}/{uuid.uuid4()}")
-        with path.open("rb") as stream:
-            keys[-1] = default_storage.save(keys[-1], _MovableFile(stream, str(path)))
-        return keys[-1]
-
+    keys = {path: f"{clinic_id}/{category}/{uuid.uuid4()}" for path in paths}
+    listed = PendingFiles.objects.create(keys=list(keys.values()), lease_token=lease_token)
+    pending, may_have_committed = PendingFiles.objects.filter(pk=listed.pk), False
     try:
-        yield store
-    except Exception:
-        for key in keys:
-            try:
-                default_storage.delete(key)
-            except OSError:
-                _log.exception("Could not delete the unused file %s.", key)
+        # Before the transaction: SQLite has one writer, who must not wait for a disk or a network.
+        for path, key in keys.items():
+            with path.open("rb") as stream:
+                backend.save(key, _MovableFile(stream, str(path)))
+        with transaction.atomic():
+            yield keys
+            if not pending.delete()[0]:
+                raise TimeoutError(0, "storing took so long that it was given up")
+            may_have_committed = True
+    except BaseException:
+        try:
+            if not may_have_committed or pending.exists():
+                for key in keys.values():
+                    backend.delete(key)
+                pending.delete()
+        except (OSError, DatabaseError) as error:
+            _log.warning("Could not delete unused files (%s). The sweeper will.", error)
+            with suppress(DatabaseError):
+                pending.update(is_abandoned=True)
         raise
 
 
-def fetch(key: str, destination: Path) -> None:
-    """Make a stored file readable at ``destination``, without copying where storage is local."""
-    try:
-        os.link(default_storage.path(key), destination)
-    except (NotImplementedError, OSError):
-        with default_storage.open(key) as source, destination.open("wb") as target:
-            shutil.copyfileobj(source, target)
+def give_up_pending() -> None:
+    """List for deletion the files whose rows will never come."""
+    leases = Job.objects.filter(status=Status.RUNNING, lease_token__isnull=False).values("lease_token")
+    is_void = Q(lease_token__isnull=False) & ~Q(lease_token__in=leases)
+    is_old = Q(lease_token=None, created_at__lt=Now() - _LONGEST_STORING)
+    for listed in PendingFiles.objects.filter(is_void | is_old | Q(is_abandoned=True)):
+        with transaction.atomic():
+            # Of this and the transaction in ``storing``, only one can strike the list off.
+            if PendingFiles.objects.filter(pk=listed.pk).delete()[0]:
+                ErasedFile.objects.bulk_create(ErasedFile(key=key) for key in listed.keys)
+
+
+def result_keys(results: Any) -> Iterator[str]:
+    """Of every file that a query of stored results points to."""
+    for key, signed_key, trace_keys in results.values_list("key", "signed_key", "trace_keys").iterator():
+        yield from filter(None, (key, signed_key, *trace_keys.values()))
 
 
 def load_result(stored: StoredResult) -> Result:
@@ -85,16 +105,8 @@ def load_options(stored: StoredResult) -> dict[str, Any]:
 # Results never change, and the viewer asks for the same one at every step.
 @lru_cache(maxsize=4)
 def _load_result(key: str) -> Result:
-    with default_storage.open(key) as file:
-        return Result.load(file)
+    return Result.load(io.BytesIO(backend.read_bytes(key)))
 
 
-@contextmanager
-def open_trace(key: str) -> Iterator[Trace]:
-    with default_storage.open(key) as file:
-
-        def read_bytes(offset: int, length: int) -> bytes:
-            file.seek(offset)
-            return file.read(length)
-
-        yield Trace(read_bytes)
+def open_trace(key: str) -> Trace:
+    return Trace(partial(backend.read_bytes, key))

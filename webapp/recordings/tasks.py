@@ -17,9 +17,3 @@ def analyze(job_id: str) -> None:
 def analyze_short(job_id: str) -> None:
     """Past the limit the job goes back to the main queue, so the short one is soon free again."""
     runner.run(jobs.claim(uuid.UUID(job_id)))
-
-
-@app.task(name="afscreen.sweep")
-def sweep() -> None:
-    """For ``celery beat``. ``afscreen serve`` sweeps by itself."""
-    jobs.sweep()

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
-from django.db import transaction
 from django.dispatch import Signal
 
 import analysis.io
 import analysis.simulation
 from analysis import InputError
 from webapp.clinics.models import Clinic, Membership
-from webapp.recordings import jobs, patients, storage
+from webapp.files import scratch
+from webapp.recordings import copies, jobs, patients, storage
 from webapp.recordings.models import Original, Patient, Recording
 
 _log = logging.getLogger(__name__)
@@ -28,6 +28,14 @@ cohort_named = Signal()
 
 class StorageError(Exception):
     """The server could not keep the files. The message is fit for users."""
+
+    @classmethod
+    def logged(cls, cause: OSError) -> "StorageError":
+        _log.error("Could not store an upload: %s", cause)
+        return cls(
+            f"The server could not store the files ({cause.strerror}) and kept none of them. "
+            "Tell its operator, then upload them again."
+        )
 
 
 @dataclass(frozen=True)
@@ -53,22 +61,18 @@ def accept(
     if not files:
         raise InputError("No file was sent: choose at least one.")
     try:
-        with storage.scratch_folder() as folder, storage.scratch_folder() as unpacked:
+        with scratch.folder() as folder, scratch.folder() as unpacked:
             groups = analysis.io.split_recordings([_stage(file, folder) for file in files], unpacked)
             if not groups:
                 raise InputError("None of these files is a recording: choose the device's export.")
             titled = [_Group(_title(group[0], unpacked), group, patient, cohort) for group in groups]
             return _create(member, titled, fs_hz=fs_hz, kind=kind)
     except OSError as error:
-        _log.error("Could not store an upload: %s", error.strerror)
-        raise StorageError(
-            f"The server could not store the files ({error.strerror}) and kept none of them. "
-            "Tell its operator, then upload them again."
-        ) from error
+        raise StorageError.logged(error) from error
 
 
 def add_simulated(member: Membership) -> list[Recording]:
-    with storage.scratch_folder() as folder:
+    with scratch.folder() as folder:
         groups = []
         for demo in analysis.simulation.write_demo_recordings(folder):
             who = demo.patient
@@ -80,7 +84,7 @@ def add_simulated(member: Membership) -> list[Recording]:
 
 def _stage(file: "UploadedFile[bytes]", folder: Path) -> Path:
     """Put the file under its own name, by which a header finds its signal files."""
-    assert isinstance(file, TemporaryUploadedFile), "FILE_UPLOAD_HANDLERS streams every file to disk."
+    assert isinstance(file, TemporaryUploadedFile), "``receiving`` streams every file to disk."
     name = file.name or ""  # Django has already removed folders and control characters.
     if len(name.encode()) > _MAX_NAME_BYTES:
         raise InputError(f"The file name “{name[:40]}…” is too long: shorten it and upload again.")
@@ -116,31 +120,41 @@ def _create(
     is_simulated: bool = False,
 ) -> list[Recording]:
     clinic = member.clinic
-    with storage.storing(clinic.pk, "originals") as store:
-        # Files first: SQLite has one writer, who must not wait for a disk or a network.
-        originals = {}
-        for path in dict.fromkeys(path for group in groups for path in group.paths):
-            with path.open("rb") as stream:
-                sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
-            size_bytes = path.stat().st_size
-            originals[path] = Original(
-                clinic=clinic, name=path.name, size_bytes=size_bytes, sha256=sha256, key=store(path)
+    originals = {
+        path: _described(clinic, path) for path in {path for group in groups for path in group.paths}
+    }
+    with storage.storing(clinic.pk, "originals", originals) as keys:
+        copies.wait_turn(clinic.pk)
+        for path, original in originals.items():
+            original.key = keys[path]
+        Original.objects.bulk_create(originals.values())
+        people = {group.patient: group.cohort for group in groups if group.patient}
+        matched = {who: _match(clinic, who, cohort, is_simulated) for who, cohort in people.items()}
+        recordings = []
+        for group in groups:
+            own = [originals[path] for path in group.paths]
+            recording = Recording.objects.create(
+                clinic=clinic,
+                title=group.title,
+                file_name=group.paths[0].name,
+                fingerprint=copies.fingerprint(own),
+                patient=matched[group.patient] if group.patient else None,
+                uploaded_by=member.user,
+                is_simulated=is_simulated,
             )
-        with transaction.atomic():
-            Original.objects.bulk_create(originals.values())
-            people = {group.patient: group.cohort for group in groups if group.patient}
-            matched = {who: _match(clinic, who, cohort, is_simulated) for who, cohort in people.items()}
-            recordings = []
-            for group in groups:
-                recording = Recording.objects.create(
-                    clinic=clinic,
-                    title=group.title,
-                    file_name=group.paths[0].name,
-                    patient=matched[group.patient] if group.patient else None,
-                    uploaded_by=member.user,
-                    is_simulated=is_simulated,
-                )
-                recording.originals.add(*(originals[path] for path in group.paths))
-                jobs.enqueue(recording, fs_hz=fs_hz, kind=kind, is_in_bulk=len(groups) > _MOST_SHORT_JOBS)
-                recordings.append(recording)
+            recording.originals.add(*own)
+            jobs.enqueue(recording, fs_hz=fs_hz, kind=kind, is_in_bulk=len(groups) > _MOST_SHORT_JOBS)
+            recordings.append(recording)
+        fingerprints = [recording.fingerprint for recording in recordings]
+        copies.mark(clinic.pk, fingerprints)
+        marked = Recording.objects.filter(clinic=clinic, fingerprint__in=fingerprints, has_copy=True)
+        copied = set(marked.values_list("fingerprint", flat=True))
+        for recording in recordings:
+            recording.has_copy = recording.fingerprint in copied
     return recordings
+
+
+def _described(clinic: Clinic, path: Path) -> Original:
+    with path.open("rb") as stream:
+        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+    return Original(clinic=clinic, name=path.name, size_bytes=path.stat().st_size, sha256=sha256)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from webapp.recordings import erasure_views, patient_views, trail, views
+from webapp.recordings import erasure_views, patient_views, queue_views, trail, views
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -21,5 +21,7 @@ urlpatterns = [
     path("patients/<uuid:patient_id>/edit/", patient_views.edit_patient, name="patient-edit"),
     path("patients/<uuid:patient_id>/erase/", erasure_views.erase_patient, name="patient-erase"),
     path("recordings/<uuid:recording_id>/erase/", erasure_views.erase_recording, name="recording-erase"),
+    path("clinics/<uuid:clinic_id>/queue/", queue_views.queue, name="queue"),
+    path("clinics/<uuid:clinic_id>/queue/retry/", queue_views.retry, name="queue-retry"),
     path("clinics/<uuid:clinic_id>/audit/", trail.audit_trail, name="audit"),
 ]

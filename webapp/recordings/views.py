@@ -19,9 +19,9 @@ from webapp.clinics.models import Action
 from webapp.clinics.roles import Can
 from webapp.recordings import attention, jobs, options, patients, preview, storage, uploads, worklist
 from webapp.recordings.forms import AnswerForm, RereadForm, UploadForm
-from webapp.recordings.middleware import too_large_message
 from webapp.recordings.models import Attention, Recording, Status, StoredResult
 from webapp.recordings.reanalysis import ReanalysisForm
+from webapp.recordings.receiving import too_large_message
 
 
 def recording_or_404(request: HttpRequest, recording_id: UUID) -> Recording:

@@ -1,6 +1,5 @@
 """Everything that a report page shows or fetches, for one audience. It checks no access."""
 
-from contextlib import ExitStack
 from typing import Any
 
 from django.http import Http404, HttpRequest, JsonResponse
@@ -77,17 +76,14 @@ def window(request: HttpRequest, stored: StoredResult, audience: Audience) -> Js
         return _senseless_window()
     result = audience.shown(findings(stored))
     keys = [stored.trace_keys[name] for name in (_SIGNAL_TRACE, _ATRIAL_TRACE) if name in stored.trace_keys]
-    with ExitStack() as stack:
-        traces = [stack.enter_context(storage.open_trace(key)) for key in keys]
-        if traces and not audience.shows_file_text:
-            traces[0].names = tuple(
-                deidentify.channel_name(name, traces[0].names) for name in traces[0].names
-            )
-        figure = (
-            waveform.figure(result, *form.span_s, form.paper, *traces)
-            if traces
-            else intervals.figure(result, *form.span_s)
-        )
+    traces = [storage.open_trace(key) for key in keys]
+    if traces and not audience.shows_file_text:
+        traces[0].names = tuple(deidentify.channel_name(name, traces[0].names) for name in traces[0].names)
+    figure = (
+        waveform.figure(result, *form.span_s, form.paper, *traces)
+        if traces
+        else intervals.figure(result, *form.span_s)
+    )
     number, run = _episode_in_view(result, *form.span_s, form.cleaned_data["episode_s"])
     episode = {
         "run": run,
@@ -108,8 +104,7 @@ def atrial_window(request: HttpRequest, stored: StoredResult, audience: Audience
     if result.atrial is None or _ATRIAL_TRACE not in stored.trace_keys:
         raise Http404
     selected = atrial.select(result, *form.span_s)
-    with storage.open_trace(stored.trace_keys[_ATRIAL_TRACE]) as trace:
-        around = spectrogram.figure(result, trace, *form.span_s)
+    around = spectrogram.figure(result, storage.open_trace(stored.trace_keys[_ATRIAL_TRACE]), *form.span_s)
     episode = {"selected": selected, "clock": audience.clock(stored, result)}
     return JsonResponse(
         {

@@ -12,6 +12,7 @@ from analysis.result import Result
 from analysis.review import Edit, apply_edits
 from webapp.clinics.access import memberships
 from webapp.clinics.models import Role, User
+from webapp.files import scratch
 from webapp.recordings import attention, reviewed, storage
 from webapp.recordings.models import Recording, ReviewEdit, StoredResult
 from webapp.reports.audience import findings
@@ -73,18 +74,19 @@ def interpret(stored: StoredResult, user: User, revision: int, text: str) -> Sto
 
 
 def sign(stored: StoredResult, user: User, revision: int, text: str) -> StoredResult:
-    with (
-        storage.scratch_folder() as folder,
-        storage.storing(stored.clinic_id, "results") as store,
-        _draft(stored, user, revision) as draft,
-    ):
-        if not text:
-            raise RefusedError("Write an interpretation before you sign.")
-        _require_news(stored, text)
-        _refresh(draft).save(folder / "signed.npz")
-        draft.signed_heading = asdict(replace(reviewed.heading(draft), signer=user.label))
-        draft.signed_key = store(folder / "signed.npz")
-        draft.interpretation, draft.signed_at = text, timezone.now()
+    with scratch.folder() as folder:
+        # As the reviewer saw it: ``_draft`` refuses any other revision.
+        reviewed.result(stored).save(path := folder / "signed.npz")
+        with (
+            storage.storing(stored.clinic_id, "results", [path]) as keys,
+            _draft(stored, user, revision) as draft,
+        ):
+            if not text:
+                raise RefusedError("Write an interpretation before you sign.")
+            _require_news(stored, text)
+            _refresh(draft)
+            draft.signed_heading = asdict(replace(reviewed.heading(draft), signer=user.label))
+            draft.signed_key, draft.interpretation, draft.signed_at = keys[path], text, timezone.now()
     return draft
 
 

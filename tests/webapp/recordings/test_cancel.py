@@ -1,6 +1,6 @@
 from django.urls import reverse
 
-from webapp.recordings import jobs
+from webapp.recordings import jobs, runner
 from webapp.recordings.models import Attention, Job, Recording, StoredResult
 
 
@@ -31,6 +31,7 @@ def test_a_running_analysis_stops_at_its_next_report_and_leaves_no_files(
         if stage == "Filtering":
             _cancel(owner, queued)
 
+    monkeypatch.setattr(runner, "_REPORT_INTERVAL_S", 0)
     monkeypatch.setattr(jobs.Lease, "report", cancel_while_filtering)
     work()
 

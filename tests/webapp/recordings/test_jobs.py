@@ -91,7 +91,7 @@ def test_a_job_that_keeps_killing_its_worker_fails(queued, messages, settings):
         jobs.sweep()
 
     assert Job.objects.get().status == Status.FAILED
-    assert "cut short at every attempt" in Job.objects.get().error
+    assert "crashed or stalled at every attempt" in Job.objects.get().error
 
 
 def test_analysing_again_adds_a_version_and_keeps_the_first(analysed, work):

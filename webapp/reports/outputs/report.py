@@ -1,7 +1,6 @@
 """All that an output may know about a version, with or without the patient's identity."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import partial
@@ -27,7 +26,7 @@ class Report:
     signed_at: datetime | None = None
     started_at: datetime | None = None
     """In UTC."""
-    open_trace: Callable[[], AbstractContextManager[Trace]] | None = None
+    open_trace: Callable[[], Trace] | None = None
     is_simulated: bool = False
     is_edited: bool = False
     version: int = 1

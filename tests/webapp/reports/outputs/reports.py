@@ -1,6 +1,5 @@
 """Hand-made reports, and ways to read the outputs back."""
 
-import contextlib
 import dataclasses
 import io
 from datetime import UTC, datetime
@@ -61,7 +60,7 @@ def with_waveform(folder, values, names=("II",), unit="mV", result=None, **chang
     trace = Trace(lambda offset, length: stored[offset : offset + length])
     result = result or samples.result(duration_s=len(values) / 250)
     result = dataclasses.replace(result, source=dataclasses.replace(result.source, channels=names))
-    return report(result, open_trace=lambda: contextlib.nullcontext(trace), **changes)
+    return report(result, open_trace=lambda: trace, **changes)
 
 
 def beats(time_s, classes=None):

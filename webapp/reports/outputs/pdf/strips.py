@@ -24,14 +24,14 @@ _STANDARD_ROWS = (("i", "avr", "v1", "v4"), ("ii", "avl", "v2", "v5"), ("iii", "
 def pages(report: Report) -> list[Flowable]:
     if report.open_trace is None:
         return []
-    with report.open_trace() as trace:
-        if report.findings.source.duration_s <= _WHOLE_UP_TO_S:
-            return _standard_twelve(report, trace) + _whole(report, trace)
-        leads = _cleanest_leads(report, trace)
-        return [
-            _strip(report, title, start_s, [_row(report, trace, start_s, [lead]) for lead in leads])
-            for title, start_s in _telling(report)
-        ]
+    trace = report.open_trace()
+    if report.findings.source.duration_s <= _WHOLE_UP_TO_S:
+        return _standard_twelve(report, trace) + _whole(report, trace)
+    leads = _cleanest_leads(report, trace)
+    return [
+        _strip(report, title, start_s, [_row(report, trace, start_s, [lead]) for lead in leads])
+        for title, start_s in _telling(report)
+    ]
 
 
 def _telling(report: Report) -> list[tuple[str, float]]:

@@ -1,0 +1,82 @@
+"""What a backup's folder holds.
+
+``rows/`` has a file of JSON lines for each table, ``files/`` the stored files by key, and
+``manifest.json``, written last, the state of the migrations and a checksum of every other file.
+"""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from django.db import connection
+from django.db.migrations.loader import MigrationLoader
+
+FORMAT_VERSION = 1
+ROWS, FILES, SECRET_KEY, MANIFEST = "rows", "files", "secret_key", "manifest.json"
+APPS = ("clinics", "recordings", "shares", "cohorts")
+# These are about the processes and the storage of one installation.
+_LEFT_OUT = ("clinics.setuplink", "recordings.service", "recordings.pendingfiles", "recordings.erasedfile")
+
+Migration = tuple[str, str]
+
+
+class BackupError(Exception):
+    """The message names the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Manifest:
+    software_version: str
+    made_at: str
+    migrations: list[Migration]
+    n_rows: dict[str, int]
+    sha256: dict[str, str]
+    """By path in the folder."""
+    lost_keys: list[str]
+
+    @property
+    def keys(self) -> list[str]:
+        return [path.removeprefix(f"{FILES}/") for path in self.sha256 if path.startswith(f"{FILES}/")]
+
+    def describe(self) -> str:
+        return f"{self.n_rows.get('recordings.recording', 0):,} recordings in {len(self.keys):,} files"
+
+    def save(self, path: Path) -> None:
+        path.write_text(json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}, indent=1) + "\n")
+
+    @classmethod
+    def load(cls, folder: Path) -> "Manifest":
+        try:
+            fields = json.loads((folder / MANIFEST).read_text())
+            if fields.pop("format_version") > FORMAT_VERSION:
+                raise BackupError("This backup was made by a newer afscreen: upgrade, then restore it.")
+            return cls(**fields | {"migrations": [tuple(each) for each in fields["migrations"]]})
+        except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+            raise BackupError(
+                f"{folder} has no readable {MANIFEST}, so it is no backup or an unfinished one: give another."
+            ) from error
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def applied_migrations() -> list[Migration]:
+    return sorted(key for key in MigrationLoader(connection).applied_migrations if key[0] in APPS)
+
+
+def models_after(migrations: list[Migration]) -> dict[str, Any]:
+    """The models as these migrations leave them, by label. Today's may have other columns."""
+    loader = MigrationLoader(connection)
+    if set(migrations) - set(loader.graph.nodes):
+        raise BackupError("This data is from a newer afscreen: upgrade, then try again.")
+    models = loader.project_state(migrations).apps.get_models(include_auto_created=True) if migrations else ()
+    return {model._meta.label_lower: model for model in models if model._meta.app_label in APPS}
+
+
+def tables_after(migrations: list[Migration]) -> dict[str, Any]:
+    """Those that a backup holds."""
+    return {label: model for label, model in models_after(migrations).items() if label not in _LEFT_OUT}

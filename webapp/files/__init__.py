@@ -1,0 +1,1 @@
+"""Where bytes lie: the two storages, and scratch space. Both storages fail with ``OSError``."""

@@ -1,0 +1,40 @@
+"""Storage in a folder of this machine."""
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from django.core.files.storage import FileSystemStorage
+
+
+def sync(path: Path) -> None:
+    """Return only once a file, or a folder's list of files, is on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+class LocalStorage(FileSystemStorage):
+    def _save(self, name: str, content: Any) -> str:
+        key: str = super()._save(name, content)  # type: ignore[misc]
+        # Or a power cut could leave a committed row with an empty file.
+        path = Path(self.path(key))
+        sync(path)
+        sync(path.parent)
+        return key
+
+    def read_bytes(self, key: str, offset: int = 0, length: int | None = None) -> bytes:
+        with self.open(key) as file:
+            file.seek(offset)
+            return file.read(length)
+
+    def fetch(self, key: str, destination: Path, *, may_link: bool = False) -> None:
+        if may_link:
+            with suppress(OSError):  # As between two disks.
+                os.link(self.path(key), destination)
+                return
+        shutil.copyfile(self.path(key), destination)

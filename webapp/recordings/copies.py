@@ -1,0 +1,50 @@
+"""The same files uploaded more than once. Only recordings of one clinic are ever compared.
+
+Each upload stays a recording of its own, since the second may name another patient by mistake,
+or put right the first.
+"""
+
+import hashlib
+from collections.abc import Iterable
+from uuid import UUID
+
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
+
+from webapp.clinics.models import Clinic
+from webapp.recordings.models import Original, Recording
+
+
+def fingerprint(originals: Iterable[Original]) -> str:
+    """Names and order do not count."""
+    return hashlib.sha256(" ".join(sorted(each.sha256 for each in originals)).encode()).hexdigest()
+
+
+def wait_turn(clinic_id: UUID) -> None:
+    """Call first in a transaction that adds or erases recordings, or two at once would miss each other."""
+    Clinic.objects.select_for_update(no_key=True).values("pk").get(pk=clinic_id)
+
+
+def mark(clinic_id: UUID, fingerprints: Iterable[str]) -> None:
+    """Call after adding or erasing recordings with these fingerprints."""
+    own = Recording.objects.filter(clinic=clinic_id)
+    has_copy = Exists(own.filter(fingerprint=OuterRef("fingerprint")).exclude(pk=OuterRef("pk")))
+    own.filter(fingerprint__in=set(fingerprints) - {""}).exclude(has_copy=has_copy).update(has_copy=has_copy)
+
+
+def of(recording: Recording) -> QuerySet[Recording]:
+    """The others, oldest first."""
+    same = Recording.objects.filter(clinic=recording.clinic_id, fingerprint=recording.fingerprint)
+    others = same.exclude(pk=recording.pk).select_related("patient").order_by("created_at", "id")
+    return others if recording.has_copy else others.none()
+
+
+def counted_once() -> Q:
+    """Of one patient's copies read as the same kind, passes the last signed, or else the last uploaded."""
+    alike = Recording.objects.filter(
+        clinic=OuterRef("clinic"),
+        fingerprint=OuterRef("fingerprint"),
+        patient=OuterRef("patient"),
+        latest_result__kind=OuterRef("latest_result__kind"),
+    )
+    best = alike.order_by(F("latest_result__signed_at").desc(nulls_last=True), "-created_at", "id")
+    return Q(has_copy=False) | Q(patient=None) | Q(pk=Subquery(best.values("pk")[:1]))
