@@ -91,7 +91,7 @@ def _clinic(n_workers: int) -> Iterator[_Clinic]:
 @contextmanager
 def _peak_memory_mb(server: Any) -> Iterator[list[float]]:
     """Of the largest process, and of all together with shared pages counted once."""
-    peaks, pids, done = [0.0, 0.0], server.living_processes(), threading.Event()
+    peaks, pids, done = [0.0, 0.0], server.pids(), threading.Event()
 
     def read_mb(pid: int, file: str, name: str) -> float:
         with suppress(OSError):

@@ -1,98 +1,114 @@
 """A real installation in a folder of its own, run through the ``afscreen`` command."""
 
+import json
 import os
 import re
-import signal
+import shutil
+import sqlite3
 import subprocess
 import sys
-import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
+import psycopg
 import requests
 
+from tests import postgres
+from tests.system.processes import Group, wait_for
+
 CHECKOUT = Path(__file__).resolve().parents[2]
-
-
-def wait_for(condition, timeout_s=180):
-    """The limit only keeps a broken test from hanging."""
-    deadline_s = time.monotonic() + timeout_s
-    while not (value := condition()):
-        assert time.monotonic() < deadline_s, "Gave up waiting."
-        time.sleep(0.02)
-    return value
+AFSCREEN = (sys.executable, "-m", "webapp.cli")
 
 
 class Installation:
-    def __init__(self, folder, command=(sys.executable, "-m", "webapp.cli"), **environment):
-        self.folder, self.command = folder, command
+    """On one machine. An empty ``AFSCREEN_DATABASE_URL`` insists on SQLite."""
+
+    def __init__(self, folder, command=AFSCREEN, options=(), **environment):
+        self.folder, self.command, self.data = folder, command, folder / "data"
+        folder.mkdir(exist_ok=True)
         inherited = {key: value for key, value in os.environ.items() if not key.startswith("AFSCREEN_")}
-        own = {
-            "AFSCREEN_DATA_DIR": str(folder / "data"),
-            "AFSCREEN_WORKERS": "2",
-            "PYTHONPATH": str(CHECKOUT),
-        }
+        own = {"AFSCREEN_DATA_DIR": str(self.data), "AFSCREEN_WORKERS": "2", "PYTHONPATH": str(CHECKOUT)}
+        if postgres.IS_DEFAULT and "AFSCREEN_DATABASE_URL" not in environment:
+            own["AFSCREEN_DATABASE_URL"] = postgres.new_database()
         self.environment = inherited | own | environment
+        self.groups = [Group([*command, "serve", "--port", "0", *options], self.environment, folder, "serve")]
 
     def run(self, *arguments):
-        command = [*self.command, *arguments]
+        return self._run([*self.command, *map(str, arguments)])
+
+    def python(self, source):
+        """Runs it with Django set up as the server has it. Returns what it prints."""
+        start = "import os, django; os.environ['DJANGO_SETTINGS_MODULE'] = 'webapp.settings'; django.setup()"
+        done = self._run([sys.executable, "-c", f"{start}\n{source}"])
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def _run(self, command):
         return subprocess.run(command, env=self.environment, cwd=self.folder, capture_output=True, text=True)
 
-    def add_user(self, email, clinic):
+    def add_user(self, email, clinic, role="clinician"):
         """Returns the password link and the API token."""
-        done = self.run("add-user", email, "--clinic", clinic, "--role", "clinician", "--token")
+        done = self.run("add-user", email, "--clinic", clinic, "--role", role, "--token")
         assert done.returncode == 0, done.stderr
         return re.search(r"http\S+", done.stdout)[0], done.stdout.splitlines()[-1]
 
     @contextmanager
     def serving(self, echo=True):
-        with (self.folder / "serve.log").open("w") as log:
-            self.process = subprocess.Popen(
-                [*self.command, "serve", "--port", "0"],
-                env=self.environment,
-                cwd=self.folder,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-            )
         try:
-            wait_for(lambda: "Press Ctrl-C" in self.log() or self.process.poll() is not None)
-            assert self.process.poll() is None, self.log()
-            self.url = re.search(r"running at (\S+)/", self.log())[1]
+            self.start()
             yield self
         finally:
-            self.process.terminate()
-            self.process.wait()
-            with suppress(ProcessLookupError, PermissionError):
-                self.signal_everything(signal.SIGKILL)
+            self.kill()
             if echo:
                 print(self.log())
 
+    def start(self):
+        """Whatever is not running."""
+        stopped = [group for group in self.groups if not group.is_running]
+        for group in stopped:
+            group.start()
+        for group in stopped:
+            group.await_ready()
+        self.url = re.findall(r"running at (\S+)/", self.log())[-1].replace("localhost", "127.0.0.1")
+
+    def kill(self):
+        for group in self.groups:
+            group.kill()
+
     def log(self):
-        return (self.folder / "serve.log").read_text()
+        return "".join(group.log() for group in self.groups)
+
+    def pids(self, word=""):
+        return [pid for group in self.groups for pid in group.pids(word)]
 
     def setup_link(self):
-        return re.search(r"http\S+/setup/\S+", self.log())[0]
-
-    def signal_everything(self, number):
-        os.killpg(self.process.pid, number)
-
-    def living_processes(self):
-        """Those of this server's own process group."""
-        table = subprocess.check_output(["ps", "-A", "-o", "pgid=,stat=,pid="], text=True).splitlines()
-        rows = map(str.split, table)
-        return [int(pid) for group, state, pid in rows if int(group) == self.process.pid and state[0] != "Z"]
+        return re.findall(r"http\S+/setup/\S+", self.log())[-1]
 
     def request(self, method, path, token="", **arguments):
         with requests.Session() as session:
             session.trust_env = False  # A configured proxy must not see loopback requests.
             headers = {"Authorization": f"Bearer {token}"} if token else {}
-            return session.request(method, self.url + path, headers=headers, timeout=60, **arguments)
+            return session.request(method, self.url + path, headers=headers, timeout=120, **arguments)
 
-    def upload(self, token, *files):
-        """Returns the API path of the first recording."""
+    @contextmanager
+    def signed_in(self, email, password):
+        """A session as a browser has one."""
+        with requests.Session() as session:
+            session.trust_env = False
+            session.get(f"{self.url}/sign-in/")
+            form = {"username": email, "password": password}
+            session.post(f"{self.url}/sign-in/", form, headers={"X-CSRFToken": session.cookies["csrftoken"]})
+            assert "sessionid" in session.cookies
+            session.headers["X-CSRFToken"] = session.cookies["csrftoken"]
+            yield session
+
+    def send(self, token, *files, **fields):
         parts = [("files", (file.name, file)) for file in files]
-        response = self.request("POST", "/api/v1/recordings", token, files=parts)
+        return self.request("POST", "/api/v1/recordings", token, files=parts, data=fields)
+
+    def upload(self, token, *files, **fields):
+        """Returns the API path of the first recording."""
+        response = self.send(token, *files, **fields)
         assert response.status_code == 202, response.text
         return f"/api/v1/recordings/{response.json()['recordings'][0]['id']}"
 
@@ -102,3 +118,46 @@ class Installation:
             return state["status"] in (*statuses, "done", "failed", "needs_input") and state
 
         return wait_for(reached)
+
+    def query(self, sql):
+        url = self.environment.get("AFSCREEN_DATABASE_URL")
+        database = psycopg.connect(url) if url else sqlite3.connect(self.data / "afscreen.sqlite3", 30)
+        with closing(database):
+            return database.execute(sql).fetchall()
+
+    def named_keys(self):
+        """Of the files that the rows point to."""
+        keys = {key for (key,) in self.query("SELECT key FROM recordings_original")}
+        sql = "SELECT key, signed_key, CAST(trace_keys AS TEXT) FROM recordings_storedresult"
+        for key, signed_key, traces in self.query(sql):
+            keys |= {key, signed_key, *json.loads(traces).values()}
+        return keys - {""}
+
+    def stored_keys(self):
+        files = self.data / "files"
+        return {path.relative_to(files).as_posix() for path in files.rglob("*") if path.is_file()}
+
+    def scratch_files(self):
+        return list(self.folder.glob("**/data/tmp/*"))
+
+    def storage_down(self):
+        return _blocked(self.data / "files")
+
+    def broker_down(self):
+        return _blocked(self.data / "queue")
+
+    def empty_broker(self):
+        shutil.rmtree(self.data / "queue")
+
+
+@contextmanager
+def _blocked(folder):
+    """A file in the folder's place stops root too, whom permissions do not."""
+    folder.mkdir(exist_ok=True)
+    aside = folder.rename(folder.with_suffix(".aside"))
+    folder.touch()
+    try:
+        yield
+    finally:
+        folder.unlink()
+        aside.rename(folder)
