@@ -133,9 +133,7 @@ def import_patient_list(
 @router.get(f"{_ONE}/export", url_name="cohort-export", openapi_extra=_CSV)
 def export_cohort(request: TokenRequest, cohort_id: UUID) -> StreamingHttpResponse:
     """For researchers and administrators. De-identified CSV, a row for each analysed recording."""
-    cohort = _cohort(request, cohort_id, Can.EXPORT)
-    audit.record(request, Action.EXPORT, cohort, "table")
-    return research_table.respond(cohort)
+    return research_table.export(request, _cohort(request, cohort_id, Can.EXPORT))
 
 
 @router.get(f"{_ONE}/figures", url_name="cohort-figures", openapi_extra=_CSV)

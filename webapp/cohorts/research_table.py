@@ -11,13 +11,14 @@ from typing import Any
 from uuid import UUID
 
 import numpy as np
-from django.http import StreamingHttpResponse
+from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.crypto import salted_hmac
 
 from analysis import Settings
 from analysis._spans import covered_s
 from analysis.indexes.catalogue import INDEXES
 from analysis.result import Complexity, ExtractionQuality, Result
+from webapp.clinics import audit
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.recordings import reviewed, storage
@@ -56,7 +57,8 @@ COLUMNS = (
 )
 
 
-def respond(cohort: Cohort) -> StreamingHttpResponse:
+def export(request: HttpRequest, cohort: Cohort) -> StreamingHttpResponse:
+    audit.record(request, audit.Action.EXPORT, cohort, "table")
     name = "simulated-cohort.csv" if cohort.is_simulated else "cohort.csv"
     headers = {"Content-Disposition": f'attachment; filename="{name}"', "Cache-Control": "no-store"}
     return StreamingHttpResponse(_lines(cohort), content_type="text/csv; charset=utf-8", headers=headers)

@@ -110,9 +110,7 @@ def delete(request: HttpRequest, cohort_id: UUID) -> HttpResponse:
 @login_required
 @require_safe
 def export(request: HttpRequest, cohort_id: UUID) -> StreamingHttpResponse:
-    cohort = _cohort(request, cohort_id, Can.EXPORT)
-    audit.record(request, Action.EXPORT, cohort, "table")
-    return research_table.respond(cohort)
+    return research_table.export(request, _cohort(request, cohort_id, Can.EXPORT))
 
 
 def _cohort(request: HttpRequest, cohort_id: UUID, capability: Can = Can.MANAGE_COHORTS) -> Cohort:

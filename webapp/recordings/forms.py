@@ -22,7 +22,11 @@ class _NamesField(forms.Field):
 class ProblemsForm(forms.Form):
     def problems(self) -> str:
         """Every error in one line, for callers that show no form."""
-        return " ".join(f"{name}: {' '.join(map(str, errors))}" for name, errors in self.errors.items())
+        return " ".join(
+            f"{name}: {error}" if name in self.fields else str(error)
+            for name, errors in self.errors.items()
+            for error in errors
+        )
 
 
 class _ReadingForm(ProblemsForm):

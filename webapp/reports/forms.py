@@ -6,6 +6,7 @@ from django import forms
 
 from analysis.result import Rhythm
 from analysis.review import Action, Edit
+from webapp.recordings.forms import ProblemsForm
 from webapp.reports.figures.paper import GAINS_MM_PER_MV, Paper
 
 MAX_INTERPRETATION = 5000
@@ -14,7 +15,7 @@ _SHORTEST_S = 0.1
 _ROUNDING_S = 0.1
 
 
-class ChangeForm(forms.Form):
+class ChangeForm(ProblemsForm):
     revision = forms.IntegerField(min_value=0, max_value=2**31 - 2)
     action = forms.ChoiceField(choices=[(name, name) for name in (*get_args(Action), "undo", "save", "sign")])
     start_s = forms.FloatField(required=False)
@@ -43,13 +44,6 @@ class ChangeForm(forms.Form):
         span_s = (0.0, 0.0) if data["action"] == "settle" else self._span_s("start_s", "end_s")
         to_s = self._span_s("to_start_s", "to_end_s") if data["action"] == "move" else (0.0, 0.0)
         data["edit"] = Edit(data["action"], *span_s, data["rhythm"] or "af", to_s)
-
-    def problems(self) -> str:
-        return " ".join(
-            f"{name}: {error}" if name in self.fields else str(error)
-            for name, errors in self.errors.items()
-            for error in errors
-        )
 
     def _span_s(self, start: str, end: str) -> tuple[float, float]:
         start_s, end_s = self.cleaned_data[start], self.cleaned_data[end]
