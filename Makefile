@@ -4,13 +4,17 @@ HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := $(VENV)/bin
 
-.PHONY: run test lint format screenshot
+.PHONY: run test test-postgres lint format screenshot
 
 run: $(VENV)/.runtime
 	@exec $(BIN)/afscreen serve --host $(HOST) --port $(PORT)
 
 test: $(VENV)/.development
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+# The analysis uses no database.
+test-postgres: $(VENV)/.development
+	TEST_DATABASE=postgres $(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/analysis -m "not chooses_database" $(ARGS)
 
 lint: $(VENV)/.development
 	$(BIN)/ruff check .

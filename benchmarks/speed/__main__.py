@@ -9,6 +9,7 @@ _PARTS = {
     "stages": commands.stages,
     "served": served.fortnight_and_strip,
     "workers": served.zip_of_strips,
+    "restart": served.restart,
 }
 
 parser = argparse.ArgumentParser(description=speed.__doc__)

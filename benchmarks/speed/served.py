@@ -2,7 +2,9 @@
 
 import http.client
 import json
+import os
 import re
+import signal
 import threading
 import time
 from collections.abc import Iterator
@@ -173,3 +175,23 @@ def zip_of_strips() -> None:
             for n_workers, (upload_s, total_s) in enumerate(medians, 1)
         ),
     )
+
+
+def restart() -> None:
+    header, rows = _files.as_wfdb(), []
+    with _clinic(2) as clinic:
+        server = clinic.server
+        for name in ("Every Celery process", "Everything, with serve run again at once"):
+            (recording_id,) = clinic.upload(header, header.with_suffix(".dat"))
+            clinic.wait(recording_id, 0.05, "running")
+            killed_s = time.perf_counter()
+            for pid in server.pids("celery" if "Celery" in name else ""):
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+            time.sleep(0.5)
+            server.start()
+            while not server.query("SELECT 1 FROM recordings_job WHERE attempts = 2 AND status = 'running'"):
+                time.sleep(0.1)
+            rows.append([name, f"{time.perf_counter() - killed_s:.0f}"])
+            clinic.wait(recording_id, 0.25)
+    print_table("SIGKILL in mid-analysis; one run each", ["Killed", "Until the job runs again, s"], rows)

@@ -16,7 +16,7 @@ _LINKS = "links => links.map(link => link.href.split('#')[0])"
 _MUST_BE_REACHED = {
     *("setup", "sign-in", "set-password", "account", "clinic-settings"),
     *("recordings", "recording", "recording-patient", "patients", "patient", "patient-edit"),
-    *("members", "join", "tokens", "openapi-view", "audit", "change-password", "patient-erase"),
+    *("members", "join", "tokens", "openapi-view", "audit", "change-password", "patient-erase", "queue"),
     *("report", "compare", "reanalyze", "share"),
     *("dashboard", "dashboard-patients", "cohorts", "cohort"),
 }

@@ -5,6 +5,8 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import pytest
+
 from tests.system.server import CHECKOUT, Installation
 from tests.webapp import samples
 
@@ -21,6 +23,7 @@ def _install_wheel(folder):
     return packages
 
 
+@pytest.mark.chooses_database
 def test_the_installed_wheel_serves_pages_and_analyses_outside_the_checkout(tmp_path):
     packages = _install_wheel(tmp_path)
     installed = set(packages.rglob("*"))
@@ -30,7 +33,8 @@ def test_the_installed_wheel_serves_pages_and_analyses_outside_the_checkout(tmp_
     for folder in filter(Path.is_dir, installed):
         folder.chmod(0o555)
 
-    with Installation(tmp_path, [tmp_path / "venv/bin/afscreen"], PYTHONPATH="").serving() as server:
+    alone = {"PYTHONPATH": "", "AFSCREEN_DATABASE_URL": ""}
+    with Installation(tmp_path, [tmp_path / "venv/bin/afscreen"], **alone).serving() as server:
         page = server.request("GET", server.setup_link().removeprefix(server.url)).text
         assert "Welcome to afscreen" in page
         for path in (

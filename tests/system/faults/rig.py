@@ -14,8 +14,8 @@ from tests.webapp import samples
 
 @contextmanager
 def running(request, folder, **environment):
+    environment.setdefault("AFSCREEN_JOB_LEASE_S", "4")
     environment |= {
-        "AFSCREEN_JOB_LEASE_S": "4",
         "PYTHONPATH": f"{CHECKOUT}:{Path(__file__).with_name('hook')}",
         "FAULT_NOTES": str(folder),
     }

@@ -1,6 +1,6 @@
 """Files that kill or hang whichever worker takes them."""
 
-ENVIRONMENT = {"AFSCREEN_JOB_MAX_ATTEMPTS": "2", "AFSCREEN_JOB_STALL_S": "5"}
+ENVIRONMENT = {"AFSCREEN_JOB_MAX_ATTEMPTS": "2", "AFSCREEN_JOB_STALL_S": "8"}
 
 
 def test_they_fail_with_a_message_and_block_nobody(rig):

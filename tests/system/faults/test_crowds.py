@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from tests.system.processes import wait_for
 from tests.webapp import samples
 
+ENVIRONMENT = {"AFSCREEN_JOB_LEASE_S": "30"}
+
 
 def _strip(name, number):
     """Ten seconds, which ``number`` makes unlike any other file."""
