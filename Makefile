@@ -3,6 +3,7 @@ VENV ?= .venv
 HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: run test test-postgres lint format screenshot
 
@@ -10,11 +11,11 @@ run: $(VENV)/.runtime
 	@exec $(BIN)/afscreen serve --host $(HOST) --port $(PORT)
 
 test: $(VENV)/.development
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
 
 # The analysis uses no database.
 test-postgres: $(VENV)/.development
-	TEST_DATABASE=postgres $(BIN)/pytest --numprocesses 2 --dist loadfile --ignore tests/analysis -m "not chooses_database" $(ARGS)
+	TEST_DATABASE=postgres $(PYTEST) --ignore tests/analysis -m "not chooses_database" $(ARGS)
 
 lint: $(VENV)/.development
 	$(BIN)/ruff check .

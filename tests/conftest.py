@@ -41,3 +41,9 @@ def postgres_server():
 def compose_services(postgres_server):
     if not shutil.which("redis-server"):
         _missing("Needs redis-server on PATH.")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Slow files first, so that the test processes finish together."""
+    items.sort(key=lambda item: not item.nodeid.startswith(("tests/browser", "tests/system", "tests/stored")))
