@@ -19,7 +19,7 @@ from analysis.classification.network import using_models
 from benchmarks._table import print_table
 from benchmarks.reference import DATA, Reference, chapman_rhythm, cinc_labels, headers, load_reference
 from benchmarks.scoring import Counts, episode_spans_s, matched, nearest, score_beats, score_duration
-from benchmarks.splits import NOISE_SPLIT_S, fold_of, model_folder, scored_strips
+from benchmarks.splits import NOISE_SPLIT_S, SVDB_WITH_AF, fold_of, model_folder, set_aside_strips
 
 DETECTORS = ("fused", "intervals", "dash", "anf")
 _N_RESAMPLES = 1000
@@ -60,7 +60,7 @@ def _pooled(name: str, first: int = 0) -> Callable[[Floats], float]:
 
 
 def _false_af_pct(rows: Floats) -> float:
-    return 100 - _pooled("specificity_pct")(rows)
+    return max(100 - _pooled("specificity_pct")(rows), 0.0)  # Rounding can pass zero.
 
 
 def _row(counts: Counts) -> list[float]:
@@ -185,6 +185,12 @@ def svdb() -> Iterator[Measure]:
     yield Measure(
         f"svdb, cross-validated ({len(rows['fused'])})", "False AF, % of time", "2", _false_af_pct, rows
     )
+    rest = {
+        detector: {name: row for name, row in records.items() if name not in SVDB_WITH_AF}
+        for detector, records in rows.items()
+    }
+    data = f"svdb without {' and '.join(SVDB_WITH_AF)} ({len(rest['fused'])})"
+    yield Measure(data, "False AF, % of time", "", _false_af_pct, rest)
 
 
 def with_noise(header: Path, kind: str, snr_db: float) -> analysis.Recording:
@@ -245,13 +251,13 @@ def _one_hot(called: str, truth: str, names: str) -> list[float]:
 def cinc2017() -> Iterator[Measure]:
     letters = {"sinus": "N", "af": "A", "flutter": "O", "other": "O", "inconclusive": "~"}
     rows: dict[str, dict[str, Sequence[float]]] = {detector: {} for detector in DETECTORS}
-    for header in scored_strips():
+    for header in set_aside_strips():
         recording = analysis.read(header)
         for detector in rows:
             rows[detector][header.stem] = _one_hot(
-                letters[run(recording, detector, header).verdict], cinc_labels()[header.stem], "ANO"
+                letters[run(recording, detector).verdict], cinc_labels()[header.stem], "ANO"
             )
-    data = f"cinc2017, cross-validated ({len(rows['fused'])})"
+    data = f"cinc2017, a fifth set aside ({len(rows['fused'])})"
     yield Measure(data, "AF F1, %", "82", _pooled("f1_pct"), rows)
     yield Measure(
         data,

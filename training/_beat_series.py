@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis._spans import contains
 from analysis._types import Bools, Floats
+from analysis.simulation.fwaves import wander
 from benchmarks.reference import load_reference
 from benchmarks.splits import fold_of, training_headers
 
@@ -54,3 +55,19 @@ def draw_stretch(series: LabelledSeries, n_beats: int, rng: np.random.Generator)
         np.clip(centre + _STRIDE_BEATS // 2 - rng.integers(n_beats), 0, max(len(series.beats_s) - n_beats, 0))
     )
     return slice(start, start + n_beats)
+
+
+def with_breathing(log_rr: Floats, rng: np.random.Generator) -> Floats:
+    """Sinus rhythm with strong respiratory arrhythmia, as in the young and in sleep.
+
+    A breath lasts seconds, not beats. A slow heart therefore beats as few as two or three times
+    in each, and its intervals zigzag much as in AF. The swing grows as the heart slows.
+    """
+    if rng.random() < 0.5:
+        log_rr = log_rr - log_rr.mean() + np.log(rng.uniform(0.9, 1.3))
+    breaths = np.cumsum(np.exp(log_rr) * np.abs(rng.normal(1, rng.uniform(0.05, 0.25), len(log_rr))))
+    breaths /= np.exp(rng.uniform(np.log(2.6), np.log(7)))
+    depth = rng.uniform(0, 0.15) * np.exp(
+        rng.uniform(0, 4) * np.minimum(log_rr - log_rr.mean(), 0.1) + 0.25 * wander(len(log_rr), 1, 5, rng)
+    )
+    return log_rr + depth * np.sin(2 * np.pi * breaths)

@@ -162,7 +162,7 @@ def _simulated(rng: np.random.Generator, shapes: dict[int, Shapes]) -> Iterator[
             series[index].fold,
             int(rng.choice([1, 2, 2, 3])),
         )
-        rhythm = np.where(script.is_af[:, None], AF, FLUTTER if script.flutter_hz else NEITHER)
+        rhythm = np.select([script.is_af[:, None], script.is_flutter[:, None]], [AF, FLUTTER], NEITHER)
         leads = synthesise(script, shapes[fold], n_leads, rng)
         record = Labelled("simulated", fold, leads, FS_HZ, script.beats_s, script.classes, rhythm, True)
         yield make_example(record, rng, n_leads, _strength(rng, 0.004, 0.25 if rng.random() < 0.4 else 0.04))

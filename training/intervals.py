@@ -8,7 +8,7 @@ from torch.nn import functional
 from analysis._types import Bools, Floats
 from analysis.classification.interval_features import N_FEATURES, interval_features
 from benchmarks.splits import model_folder
-from training._beat_series import LabelledSeries, draw_stretch, load_series
+from training._beat_series import LabelledSeries, draw_stretch, load_series, with_breathing
 from training._networks import SequenceNetwork, chosen_folds, fit, save
 
 SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
@@ -23,9 +23,7 @@ def disturbed(series: LabelledSeries, n_beats: int, rng: np.random.Generator) ->
     beats_s, is_af = series.beats_s[stretch], series.is_af[stretch]
     log_rr = np.log(np.maximum(np.diff(beats_s, prepend=beats_s[0] - 0.8), 0.15))
     if series.database == "nsrdb" and rng.random() < 0.6:
-        # Strong sinus arrhythmia, as in the young.
-        cycles = np.cumsum(np.abs(rng.normal(1, 0.25, len(log_rr)))) / rng.uniform(3.5, 9)
-        log_rr += rng.uniform(0, 0.16) * np.sin(2 * np.pi * cycles)
+        log_rr = with_breathing(log_rr, rng)
     spread = rng.uniform(0.7, 1.2) if is_af.all() else rng.uniform(0.9, 1.1)
     beats_s = np.cumsum(np.exp(log_rr.mean() + spread * (log_rr - log_rr.mean()) + rng.normal(0, 0.14)))
     beats_s += rng.normal(0, rng.choice([0.001, 0.004, 0.008, 0.016], p=[0.5, 0.3, 0.14, 0.06]), len(beats_s))

@@ -15,7 +15,7 @@ from benchmarks.atrial._signals import filtered_with_beats
 from benchmarks.atrial.termination import answers
 from benchmarks.reference import chapman_rhythm, cinc_labels, headers, load_reference
 from benchmarks.scoring import Counts
-from benchmarks.splits import scored_strips, training_headers
+from benchmarks.splits import set_aside_strips, training_headers
 
 
 def simulated(script, leads=("II", "V1"), seed=0, **rhythm):
@@ -42,12 +42,11 @@ def test_short_recordings(leads, length_s, rhythm):
     assert analyze(simulated([(rhythm, length_s)], leads).recording()).verdict == rhythm
 
 
-# With a varying block the onset is placed about 12 s early.
-@pytest.mark.parametrize(("blocks", "slack_pct"), [((2,), 4), ((4,), 4), ((2, 3, 4), 8)])
-def test_flutter_is_found_at_a_regular_rate_too(blocks, slack_pct):
+@pytest.mark.parametrize("blocks", [(2,), (4,), (2, 3, 4)])
+def test_flutter_is_found_at_a_regular_rate_too(blocks):
     result = analyze(simulated([("sinus", 60), ("flutter", 120)], flutter_blocks=blocks).recording())
     assert (result.verdict, result.af_burden_pct) == ("flutter", 0)
-    assert result.flutter_burden_pct == pytest.approx(67, abs=slack_pct)
+    assert result.flutter_burden_pct == pytest.approx(67, abs=4)
 
 
 def test_a_brief_run_is_other_and_no_burden():
@@ -124,6 +123,9 @@ def test_the_second_channel_is_the_median_of_nine_beats(paroxysmal_ecg):
 def test_test_data_cannot_be_trained_on(shared_data):
     with pytest.raises(ValueError, match="testing only"):
         training_headers("afdb")
+    set_aside, trained_on = set(set_aside_strips()), set(training_headers("cinc2017"))
+    assert not set_aside & trained_on
+    assert len(set_aside) / len(trained_on) == pytest.approx(1 / 4, abs=0.01)
 
 
 def test_floor_on_afdb(shared_data):
@@ -146,8 +148,8 @@ def test_floor_on_mitdb(shared_data):
 
 
 def test_floor_on_strips(shared_data):
-    chosen = scored_strips()[::4]
-    called = np.array([detection.run(read(header), "fused", header).verdict == "af" for header in chosen])
+    chosen = set_aside_strips()[::3]
+    called = np.array([analyze(read(header)).verdict == "af" for header in chosen])
     assert Counts.of(called, np.array([cinc_labels()[header.stem] == "A" for header in chosen])).f1_pct > 76
 
 
