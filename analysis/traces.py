@@ -56,8 +56,7 @@ def write_trace(signal: Signal, path: Path, tick: Tick = ignore_tick) -> None:
     with path.open("wb") as file:
         file.write(struct.pack("<I", len(header)) + header)
         for start, stop in block_ranges(signal.n_samples, _BLOCK_SAMPLES, part_of(tick, 0.2, 1)):
-            low: Floats = signal.read(start, stop) / scales[:, None].astype(np.float32)
-            high = low
+            low = high = np.divide(signal.read(start, stop), scales[:, None], dtype=np.float32)
             for level in range(_N_LEVELS):
                 if level:
                     low, high = _coarser(low, np.minimum), _coarser(high, np.maximum)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis._jit import kernel
 from analysis._types import Bools, Floats, Ints, Tick, ignore_tick
 from analysis.filtering.leads import Filtered
 from analysis.filtering.ppg import PPG_FS_HZ, filter_ppg
 from analysis.pulses.motion import motion_cells
 from analysis.pulses.settings import PpgSettings
-from analysis.pulses.thesis import diastolic_minima, local_maxima, systolic_peaks
+from analysis.pulses.thesis import diastolic_minima, systolic_peaks
 from analysis.pulses.upstrokes import find_upstrokes
 from analysis.recording import Channel
 from analysis.signal import Signal, block_ranges
@@ -94,13 +95,18 @@ def _segment_pulses(wave: Floats, usable: Bools, settings: PpgSettings) -> tuple
     return np.column_stack(columns).astype(np.float64), upstrokes.misfit
 
 
+@kernel
 def _turning_points(wave: Floats, steepest: Ints) -> tuple[Ints, Ints]:
-    minima = np.append(0, local_maxima(-wave))
-    feet = minima[np.maximum(np.searchsorted(minima, steepest) - 1, 0)]
-    # A weak pulse may be only a shoulder, with no turning points of its own.
-    return np.maximum(feet, steepest - _LONGEST_RISE), np.minimum(
-        systolic_peaks(wave, steepest), steepest + _LONGEST_RISE
-    )
+    """A weak pulse may be only a shoulder, with no turning points of its own, so the search is bounded."""
+    feet, peaks = steepest - 1, steepest + 1
+    for index, at in enumerate(steepest):
+        foot, peak = at - 1, at + 1
+        while foot > max(at - _LONGEST_RISE, 0) and not wave[foot - 1] > wave[foot] <= wave[foot + 1]:
+            foot -= 1
+        while peak < at + _LONGEST_RISE and not wave[peak - 1] < wave[peak] >= wave[peak + 1]:
+            peak += 1
+        feet[index], peaks[index] = foot, peak
+    return feet, peaks
 
 
 def _polarity(filtered: Filtered) -> int:

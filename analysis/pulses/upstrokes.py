@@ -38,17 +38,10 @@ class Upstrokes:
 
 def find_upstrokes(wave: Floats, usable: Bools) -> Upstrokes:
     """``wave`` is upright and spans exactly the cells of ``usable``."""
-    slope = np.gradient(wave)
-    tops = np.where(usable, slope.reshape(-1, _CELL).max(axis=1), 0)
+    slope, tops = _slope_and_tops(wave, usable)
     levels = np.empty(len(usable), np.float32)
-    running_median(
-        np.lib.stride_tricks.sliding_window_view(np.pad(tops, 3), 7).max(axis=1), usable, 20, levels
-    )
-    level = np.interp(np.arange(len(wave)), (np.arange(len(usable)) + 0.5) * _CELL, levels)
-    slope = np.divide(slope, level, out=np.zeros(len(wave)), where=level > 1e-30).clip(-20, 20)
-
-    peaks = np.flatnonzero((slope[1:-1] > slope[:-2]) & (slope[1:-1] >= slope[2:])) + 1
-    peaks = peaks[(peaks >= _BEFORE) & (peaks < len(wave) - _AFTER) & usable[peaks // _CELL]]
+    running_median(tops, usable, 20, levels)
+    slope, peaks = _scaled_with_peaks(slope, levels, usable)
     is_strong = _strong(slope, peaks)
     if is_strong.sum() < 3:
         return Upstrokes(np.empty(0), np.empty(0), np.empty(0), np.ones(len(usable)))
@@ -56,14 +49,54 @@ def find_upstrokes(wave: Floats, usable: Bools) -> Upstrokes:
     pulses = peaks[_with_weak(slope, peaks, is_strong, template)]
     before, here, after = slope[pulses - 1], slope[pulses], slope[pulses + 1]
     positions: Floats = pulses.astype(float) + 0.5 * (after - before) / (2 * here - before - after)
+    return Upstrokes(positions, here, _likeness(slope, pulses, template), _misfit(slope, positions, template))
 
-    shapes = slope[pulses[:, None] + np.arange(-_BEFORE, _SHAPE_AFTER)]
-    shapes, shape = shapes - shapes.mean(axis=1, keepdims=True), template[: _BEFORE + _SHAPE_AFTER]
-    likeness = (
-        shapes @ shape / (np.linalg.norm(shapes, axis=1) * np.linalg.norm(shape - shape.mean()) + 1e-30)
-    )
-    misfit = np.sqrt((_unexplained(slope, positions, template) ** 2).reshape(-1, _CELL).mean(axis=1))
-    return Upstrokes(positions, here, likeness, misfit)
+
+@kernel
+def _slope_and_tops(wave: Floats, usable: Bools) -> tuple[Floats, Floats]:
+    """For each cell, the top is the steepest usable rise within three cells."""
+    slope, tops = np.empty_like(wave), np.zeros(len(usable), wave.dtype)
+    for index in range(len(wave)):
+        before, after = max(index - 1, 0), min(index + 1, len(wave) - 1)
+        slope[index] = (wave[after] - wave[before]) / (after - before)
+    for cell in range(len(usable)):
+        top = 0.0
+        for index in range(cell * _CELL, (cell + usable[cell]) * _CELL):
+            top = max(top, slope[index])
+        for near in range(max(cell - 3, 0), min(cell + 4, len(usable))):
+            tops[near] = max(tops[near], top)
+    return slope, tops
+
+
+@kernel
+def _scaled_with_peaks(slope: Floats, levels: Floats, usable: Bools) -> tuple[Floats, Ints]:
+    """Against the levels, which stand at the middles of their cells."""
+    scaled, peaks, n_peaks = np.zeros(len(slope)), np.empty(len(slope), np.int64), 0
+    for index in range(len(slope)):
+        place = max(index / _CELL - 0.5, 0.0)
+        left, right = float(levels[int(place)]), float(levels[min(int(place) + 1, len(levels) - 1)])
+        level = left + (right - left) * (place - int(place))
+        if level > 1e-30:
+            scaled[index] = min(max(slope[index] / level, -20.0), 20.0)
+    for index in range(_BEFORE, len(slope) - _AFTER):
+        if scaled[index - 1] < scaled[index] >= scaled[index + 1] and usable[index // _CELL]:
+            peaks[n_peaks] = index
+            n_peaks += 1
+    return scaled, peaks[:n_peaks]
+
+
+@kernel
+def _likeness(slope: Floats, pulses: Ints, template: Floats) -> Floats:
+    likeness, length = np.empty(len(pulses)), _BEFORE + _SHAPE_AFTER
+    for number, pulse in enumerate(pulses):
+        own = usual = own_power = usual_power = product = 0.0
+        for lag in range(length):
+            value = slope[pulse - _BEFORE + lag]
+            own, usual, product = own + value, usual + template[lag], product + value * template[lag]
+            own_power, usual_power = own_power + value**2, usual_power + template[lag] ** 2
+        spread = (own_power - own**2 / length) * (usual_power - usual**2 / length)
+        likeness[number] = (product - own * usual / length) / (np.sqrt(max(spread, 0.0)) + 1e-30)
+    return likeness
 
 
 @kernel
@@ -83,16 +116,25 @@ def _strong(slope: Floats, peaks: Ints) -> Bools:
 
 def _template(slope: Floats, pulses: Ints) -> Floats:
     """The median slope around a pulse of unit height, up to where the next one starts."""
-    lags = np.arange(-_BEFORE, _AFTER)
-    shapes = slope[pulses[:, None] + lags] / slope[pulses, None]
-    reached = lags < np.diff(pulses, append=pulses[-1] + _REFRACTORY + _BEFORE)[:, None] - _BEFORE
-    counts = reached.sum(axis=0)
-    template = np.sort(np.where(reached, shapes, np.inf), axis=0)[
-        np.maximum(counts - 1, 0) // 2, np.arange(len(lags))
-    ]
+    lags = np.arange(_BEFORE + _AFTER)
+    shapes, counts = _shapes(slope, pulses)
+    shapes.sort()
+    template = shapes[lags, np.maximum(counts - 1, 0) // 2]
     known = int((counts >= max(len(pulses) // 5, 2)).sum())
     template[known:] = min(template[known - 1], 0) * 0.93 ** np.arange(len(lags) - known)
     return template
+
+
+@kernel
+def _shapes(slope: Floats, pulses: Ints) -> tuple[Floats, Ints]:
+    """A row for each lag, infinite where the next pulse has begun, and the number of finite values in it."""
+    shapes, counts = np.full((_BEFORE + _AFTER, len(pulses)), np.inf), np.zeros(_BEFORE + _AFTER, np.int64)
+    for number, pulse in enumerate(pulses):
+        reach = pulses[number + 1] - pulse if number + 1 < len(pulses) else _REFRACTORY + _BEFORE
+        for lag in range(min(reach, len(counts))):
+            shapes[lag, number] = slope[pulse - _BEFORE + lag] / slope[pulse]
+            counts[lag] += 1
+    return shapes, counts
 
 
 @kernel
@@ -119,16 +161,24 @@ def _with_weak(slope: Floats, peaks: Ints, is_strong: Bools, template: Floats) -
 
 
 @kernel
-def _unexplained(slope: Floats, positions: Floats, template: Floats) -> Floats:
-    residual = slope.copy()
+def _misfit(slope: Floats, positions: Floats, template: Floats) -> Floats:
+    residual, model = slope.copy(), np.empty(len(template))
     for pulse in range(len(positions)):
         first = int(positions[pulse]) + 1 - _BEFORE
         last = int(positions[pulse + 1]) + 1 - _BEFORE if pulse + 1 < len(positions) else len(slope)
         shift, length = first + _BEFORE - positions[pulse], min(last - first, len(template) - 1)
-        model = (1 - shift) * template[:length] + shift * template[1 : length + 1]
-        part = residual[first : first + length]
         # Each pulse has its own size, and rides on the decay of the one before.
-        model -= model.mean()
-        part -= part.mean()
-        part -= max(np.sum(part * model) / (np.sum(model * model) + 1e-30), 0.0) * model
-    return residual
+        model_mean = own_mean = product = power = 0.0
+        for lag in range(length):
+            model[lag] = (1 - shift) * template[lag] + shift * template[lag + 1]
+            model_mean, own_mean = model_mean + model[lag] / length, own_mean + slope[first + lag] / length
+        for lag in range(length):
+            model[lag] -= model_mean
+            product, power = product + slope[first + lag] * model[lag], power + model[lag] ** 2
+        size = max(product / (power + 1e-30), 0.0)
+        for lag in range(length):
+            residual[first + lag] -= own_mean + size * model[lag]
+    misfit = np.zeros(len(slope) // _CELL)
+    for index in range(len(slope)):
+        misfit[index // _CELL] += residual[index] ** 2 / _CELL
+    return np.sqrt(misfit)
