@@ -117,9 +117,9 @@ def long() -> None:
         "1 day of 64 Hz PPG with motion, Empatica E4": _files.as_e4_export(),
     }
     _warm_up()
-    runs = side_by_side([_analyze(path) for path in paths.values()], n_rounds=3)
+    runs = [run_python(*_analyze(path)) for path in paths.values()]
     print_table(
-        "`afscreen analyze` on other lengths and formats; medians of three runs",
+        "`afscreen analyze` on other lengths and formats; one run each",
         ["Recording", "Time, s", "Against one day", "Peak memory, MB", "Found"],
         (
             [

@@ -158,9 +158,9 @@ def zip_of_strips() -> None:
             started_s = time.perf_counter()
             recording_ids = clinic.upload(archive)
             accepted_s = time.perf_counter()
-            # Jobs are taken oldest first.
-            for recording_id in recording_ids[-n_workers:]:
-                clinic.wait(recording_id, 0.2)
+            # Asking the web server would take time from the second worker's core.
+            while clinic.server.query("SELECT 1 FROM recordings_job WHERE status IN ('queued', 'running')"):
+                time.sleep(0.1)
             ended_s = time.perf_counter()
             assert clinic.get("recordings?status=done")["count"] >= len(recording_ids) == _N_STRIPS
             return accepted_s - started_s, ended_s - started_s

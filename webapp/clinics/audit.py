@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 from datetime import timedelta
+from typing import Any
 
-from django.db import transaction
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -25,13 +25,29 @@ def record(
     ``request`` is None for someone with no account, such as the holder of a share link.
     ``detail`` is a word from the code, such as ``"pdf"`` or ``"undo"``: never what a person typed.
     """
+    entry = _entry(request, action, subject, detail)
+    since = timezone.now() - _SAME_VIEW
+    if action != Action.VIEW or not AuditEntry.objects.filter(created_at__gt=since, **entry).exists():
+        AuditEntry.objects.create(**entry)
+
+
+def record_each(
+    request: HttpRequest, action: Action, subjects: Iterable[ClinicRow], detail: str = ""
+) -> None:
+    """In one statement: an upload may hold hundreds of recordings."""
+    AuditEntry.objects.bulk_create(AuditEntry(**_entry(request, action, each, detail)) for each in subjects)
+
+
+def _entry(
+    request: HttpRequest | None, action: Action, subject: ClinicRow | Clinic, detail: str
+) -> dict[str, Any]:
     if not _FIXED_WORD.fullmatch(detail):
         raise ValueError("An audit detail is a short lower-case word from the code, not free text.")
     holder = getattr(request, "auth", None)
     actor = holder.user if isinstance(holder, Membership) else getattr(request, "user", None)
     kind = subject._meta.model_name
     recording = subject if kind == "recording" else getattr(subject, "recording", None)
-    entry = {
+    return {
         "clinic_id": subject.pk if isinstance(subject, Clinic) else subject.clinic_id,
         "actor": actor if isinstance(actor, User) else None,
         "by_token": holder is not None,
@@ -43,15 +59,3 @@ def record(
         "patient_id": subject.pk if kind == "patient" else getattr(recording, "patient_id", None),
         "version": subject.version if kind == "storedresult" else None,  # type: ignore[union-attr]
     }
-    recent = AuditEntry.objects.filter(created_at__gt=timezone.now() - _SAME_VIEW, **entry)
-    if action != Action.VIEW or not recent.exists():
-        AuditEntry.objects.create(**entry)
-
-
-@transaction.atomic
-def record_each(
-    request: HttpRequest, action: Action, subjects: Iterable[ClinicRow], detail: str = ""
-) -> None:
-    """In one transaction: an upload may hold hundreds of recordings."""
-    for subject in subjects:
-        record(request, action, subject, detail)

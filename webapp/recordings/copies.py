@@ -33,9 +33,10 @@ def mark(clinic_id: UUID, fingerprints: Iterable[str]) -> None:
 
 def of(recording: Recording) -> QuerySet[Recording]:
     """The others, oldest first."""
+    if not recording.has_copy:
+        return Recording.objects.none()
     same = Recording.objects.filter(clinic=recording.clinic_id, fingerprint=recording.fingerprint)
-    others = same.exclude(pk=recording.pk).select_related("patient").order_by("created_at", "id")
-    return others if recording.has_copy else others.none()
+    return same.exclude(pk=recording.pk).select_related("patient").order_by("created_at", "id")
 
 
 def counted_once() -> Q:

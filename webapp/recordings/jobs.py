@@ -8,7 +8,7 @@ which is void once the sweeper has taken the job back.
 import logging
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -28,7 +28,7 @@ from webapp.recordings.preview import Stored
 
 _log = logging.getLogger(__name__)
 _WAKES_PER_SWEEP = 200
-_LARGEST_SHORT_BYTES = 5 * 10**6
+_LARGEST_SHORT_BYTES, _MOST_SHORT_JOBS = 5 * 10**6, 5
 _BROKER_PAUSE_S = 3.0
 _NO_LEASE = {"lease_token": None, "lease_expires_at": None}
 _BACK_IN_QUEUE = {"status": Status.QUEUED, "woken_at": None, "stage": "", "progress_fraction": 0, **_NO_LEASE}
@@ -113,12 +113,8 @@ def enqueue(
     kind: str = "",
     channels: Sequence[str] = (),
     options: dict[str, Any] | None = None,
-    is_in_bulk: bool = False,
 ) -> Job:
-    """Queue an analysis, inside the caller's transaction. A worker is woken once that commits.
-
-    A small recording is also offered to the short queue, unless it is one of many.
-    """
+    """Queue an analysis, inside the caller's transaction. A worker is woken once that commits."""
     job = Job.objects.create(
         clinic_id=recording.clinic_id,
         recording=recording,
@@ -130,9 +126,27 @@ def enqueue(
     recording.latest_job, recording.is_set_aside = job, False
     recording.save(update_fields=["latest_job", "is_set_aside"])
     attention.refresh(recording)
-    is_short = not is_in_bulk and _size_bytes(recording) <= _LARGEST_SHORT_BYTES
-    transaction.on_commit(lambda: _wake(job.pk, is_short=is_short), robust=True)
+    _wake_on_commit([job])
     return job
+
+
+def enqueue_new(recordings: Sequence[Recording], *, fs_hz: float | None, kind: str) -> None:
+    """Save new recordings with their first jobs, all at once: no worker starts before the last is saved."""
+    for each in recordings:
+        each.latest_job = Job(clinic_id=each.clinic_id, recording=each, fs_hz=fs_hz, kind=kind)
+    Recording.objects.bulk_create(recordings)
+    _wake_on_commit(Job.objects.bulk_create(each.job for each in recordings))
+
+
+def _wake_on_commit(queued: Sequence[Job]) -> None:
+    """A small recording is also offered to the short queue, unless it is one of many."""
+
+    def wake() -> None:
+        few = queued if len(queued) <= _MOST_SHORT_JOBS else ()
+        short_ids = {job.pk for job in few if _size_bytes(job.recording) <= _LARGEST_SHORT_BYTES}
+        _wake([job.pk for job in queued], short_ids)
+
+    transaction.on_commit(wake, robust=True)
 
 
 def _size_bytes(recording: Recording) -> int:
@@ -221,8 +235,7 @@ def sweep(*, wake_all: bool = False) -> None:
     if abandoned.exists():
         abandoned.filter(attempts__lt=settings.JOB_MAX_ATTEMPTS).update(**_BACK_IN_QUEUE)
         _give_up(abandoned.filter(attempts__gte=settings.JOB_MAX_ATTEMPTS))
-    for job_id in _waiting(wake_all).values_list("pk", flat=True)[:_WAKES_PER_SWEEP]:
-        _wake(job_id)
+    _wake(list(_waiting(wake_all).values_list("pk", flat=True)[:_WAKES_PER_SWEEP]))
     storage.give_up_pending()
     erasure.delete_files()
 
@@ -247,20 +260,21 @@ def _waiting(include_woken: bool) -> QuerySet[Job]:
     return queued if include_woken else queued.filter(overdue)
 
 
-def _wake(job_id: uuid.UUID, *, is_short: bool = False) -> None:
+def _wake(job_ids: Sequence[uuid.UUID], short_ids: Container[uuid.UUID] = ()) -> None:
     global _broker_paused_until_s
-    # Without the pause, an upload of 200 recordings would wait 200 times for a dead broker.
+    # Without the pause, every upload would wait for a dead broker.
     if time.monotonic() < _broker_paused_until_s:
         return
     try:
-        if is_short:
-            app.send_task("afscreen.analyze_short", [str(job_id)], ignore_result=True)
-        app.send_task("afscreen.analyze", [str(job_id)], ignore_result=True)
+        for job_id in job_ids:
+            if job_id in short_ids:
+                app.send_task("afscreen.analyze_short", [str(job_id)], ignore_result=True)
+            app.send_task("afscreen.analyze", [str(job_id)], ignore_result=True)
     except Exception as error:  # Each transport raises its own.
         _broker_paused_until_s = time.monotonic() + _BROKER_PAUSE_S
         _log.warning("The broker took no message (%s). The sweeper will send it again.", error)
     else:
-        Job.objects.filter(pk=job_id, status=Status.QUEUED).update(woken_at=Now())
+        Job.objects.filter(pk__in=job_ids, status=Status.QUEUED).update(woken_at=Now())
 
 
 def _lease_end() -> Combinable:

@@ -20,7 +20,6 @@ from webapp.recordings.models import Original, Patient, Recording
 
 _log = logging.getLogger(__name__)
 _MAX_NAME_BYTES = _MAX_TITLE_LENGTH = 255
-_MOST_SHORT_JOBS = 5
 
 # Sent inside the transaction, with ``clinic``, ``cohort`` (its name), ``patient`` and ``is_simulated``.
 cohort_named = Signal()
@@ -130,21 +129,25 @@ def _create(
         Original.objects.bulk_create(originals.values())
         people = {group.patient: group.cohort for group in groups if group.patient}
         matched = {who: _match(clinic, who, cohort, is_simulated) for who, cohort in people.items()}
-        recordings = []
-        for group in groups:
-            own = [originals[path] for path in group.paths]
-            recording = Recording.objects.create(
+        recordings = [
+            Recording(
                 clinic=clinic,
                 title=group.title,
                 file_name=group.paths[0].name,
-                fingerprint=copies.fingerprint(own),
+                fingerprint=copies.fingerprint(originals[path] for path in group.paths),
                 patient=matched[group.patient] if group.patient else None,
                 uploaded_by=member.user,
                 is_simulated=is_simulated,
             )
-            recording.originals.add(*own)
-            jobs.enqueue(recording, fs_hz=fs_hz, kind=kind, is_in_bulk=len(groups) > _MOST_SHORT_JOBS)
-            recordings.append(recording)
+            for group in groups
+        ]
+        jobs.enqueue_new(recordings, fs_hz=fs_hz, kind=kind)
+        link = Recording.originals.through
+        link.objects.bulk_create(
+            link(recording=recording, original=originals[path])
+            for recording, group in zip(recordings, groups, strict=True)
+            for path in set(group.paths)
+        )
         fingerprints = [recording.fingerprint for recording in recordings]
         copies.mark(clinic.pk, fingerprints)
         marked = Recording.objects.filter(clinic=clinic, fingerprint__in=fingerprints, has_copy=True)
