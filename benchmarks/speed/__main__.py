@@ -9,6 +9,7 @@ _PARTS = {
     "stages": commands.stages,
     "served": served.fortnight_and_strip,
     "workers": served.zip_of_strips,
+    "cores": commands.cores,
     "restart": served.restart,
 }
 

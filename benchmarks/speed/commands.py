@@ -1,6 +1,9 @@
 """``afscreen analyze`` beside its peers, and the time in each of its stages."""
 
 import json
+import subprocess
+import sys
+import time
 from pathlib import Path
 from statistics import median
 
@@ -154,4 +157,22 @@ def stages() -> None:
             [name, *(f"{median(run[name] for run in runs):.2f}" if name in runs[0] else "" for runs in spent)]
             for name in names
         ),
+    )
+
+
+def cores() -> None:
+    """What a second process gains with no server at all, which bounds what a second worker can."""
+    command = [sys.executable, *_analyze(_files.as_zip_of_strips(200))]
+
+    def seconds(n_processes: int) -> float:
+        started_s = time.perf_counter()
+        processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(n_processes)]
+        assert {process.wait() for process in processes} == {0}
+        return time.perf_counter() - started_s
+
+    one_s, two_s = map(median, zip(*[(seconds(1), seconds(2)) for _ in range(3)], strict=True))
+    print_table(
+        "`afscreen analyze` on the zip of 200 strips; medians of three runs",
+        ["One process, s", "Two at once, each on the whole zip, s", "Speed-up"],
+        [[f"{one_s:.1f}", f"{two_s:.1f}", f"{2 * one_s / two_s:.2f}"]],
     )
