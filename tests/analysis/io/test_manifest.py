@@ -5,7 +5,9 @@ import csv
 import numpy as np
 import pytest
 
-from analysis import NeedsInputError, analyze, read
+from analysis import NeedsInputError, Settings, analyze, read
+from analysis.beats.qrs import detect_qrs
+from analysis.filtering.leads import filter_ecg
 from benchmarks.reference import DATA
 
 MANIFEST = DATA / "formats" / "MANIFEST.csv"
@@ -22,7 +24,7 @@ ASKS = {
     "shimmer/ecg_calibrated.csv": "channel",
     "shimmer/gsr_plus_semicolon.csv": "channel",
 }
-NO_RHYTHM = ("faros", "shimmer/", "310derive", "311derive", "synthetic_all_formats")
+NO_RHYTHM = ("faros", "shimmer/", "310derive", "311derive", "synthetic_all_formats", "synthetic_edfplus_d")
 # Here the manifest's two detectors disagree, at 79 and 66. The first counts artefacts as beats.
 RATES_BPM = {"wfdb/multiseg_variable/s25047-2704-05-04-10-44.hea": 66.0}
 # The manifest gives the recorded time; with its gaps the file spans more.
@@ -82,3 +84,13 @@ def test_the_calibration_pulse_is_no_beat(shared_data):
 def test_an_interrupted_edf_keeps_its_gaps(shared_data):
     samples = read(shared_data / "formats" / "edf" / "synthetic_edfplus_d.edf").channels[0].read()
     assert np.flatnonzero(~np.isnan(samples[::200])).tolist() == [0, 2, 4, 5, 6, 7, 8, 9, 12, 15, 19]
+
+
+def test_the_spikes_between_the_gaps_of_an_edf_keep_their_rate(shared_data):
+    """They have no P or T wave and come in scraps of 6 s at most, so the whole chain declines them."""
+    leads, settings = read(shared_data / "formats/edf/synthetic_edfplus_d.edf").channels_of("ecg"), Settings()
+    filtered = filter_ecg(leads, settings.filtering, settings.block_s)
+
+    beats_s = detect_qrs(filtered, settings.beats, settings.block_s).beats_s
+
+    assert 60 / np.median(np.diff(beats_s)) == pytest.approx(60, abs=1)
