@@ -1,5 +1,6 @@
 """Compile or load every kernel ahead of the first real recording."""
 
+from analysis.io.table._plain_rows import parse_plain
 from analysis.pipeline import analyze
 from analysis.settings import Settings
 from analysis.simulation.ecg import simulate_ecg
@@ -19,3 +20,4 @@ def warm_up() -> None:
     for options in ({}, *_OTHER_KERNELS):
         analyze(ecg, Settings.from_options(options))
     analyze(simulate_ppg(rhythm.beats_s, seed=0))
+    parse_plain("0", [0], ",", ".")

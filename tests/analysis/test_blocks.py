@@ -65,7 +65,7 @@ def table(sinus_ecg, tmp_path):
 
 def test_chunks_of_a_table_do_not_show_and_each_reports_progress(table, monkeypatch):
     whole, fractions = read(table).channels[0].read(), []
-    monkeypatch.setattr(_rows, "_CHUNK_CELLS", 1)
+    monkeypatch.setattr(_rows, "_BLOCK_CHARACTERS", 10_000)
     in_chunks = read(table, progress=lambda _, fraction: fractions.append(fraction)).channels[0].read()
 
     np.testing.assert_array_equal(in_chunks, whole)

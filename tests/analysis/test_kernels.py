@@ -34,6 +34,8 @@ recordings = [
 ]
 for recording in recordings:
     analysis.analyze(recording, trace_folder=Path(sys.argv[1]))
+Path(sys.argv[1], "table.csv").write_text("ECG\\n" + "0.5\\n" * 3000)
+analysis.read(Path(sys.argv[1], "table.csv"), fs_hz=250)
 for option in analysis.Settings().describe():
     for choice in option.choices:
         for recording in recordings[2:4]:

@@ -19,7 +19,7 @@ from analysis.io._names import kind_from_name
 from analysis.io._request import Request
 from analysis.io.table._clock import SECONDS_PER_UNIT
 from analysis.io.table._layout import Column, Layout
-from analysis.io.table._rows import RowReader
+from analysis.io.table._rows import read_rows
 from analysis.recording import Intervals, Recording
 
 _MOST_BEATS = 10_000_000
@@ -72,8 +72,8 @@ def read_beat_list(
     # Polar's optical sensor marks the intervals that it does not trust.
     blockers = [column for column in values if column.name.lower() == "blocker"]
     columns = [listed, *blockers[:1], *([time] if time and time is not listed else [])]
-    rows, chunks = RowReader(path, layout, columns), []
-    for chunk in rows:
+    chunks = []
+    for chunk in read_rows(path, layout, columns):
         chunks.append(chunk.values)
         if chunk.lines[-1] > _MOST_BEATS:
             raise InputError(
@@ -102,15 +102,14 @@ def read_beat_list(
         recording = replace(recording, warnings=(note,))
     rr_s, lost_s = seconds * numbers, None
     if time:
-        stamps = rows.stamps.get(time.index)
         times_s = table[-1] * (
             1.0
-            if stamps
+            if time.has_timestamps
             else SECONDS_PER_UNIT.get(time.unit.lower()) or _time_scale(table[-1], rr_s) or np.nan
         )
-        if stamps and stamps.start_time:
+        if time.has_timestamps and (start_time := time.start_time):
             recording = replace(
-                recording, start_time=stamps.start_time - timedelta(seconds=float(np.nan_to_num(rr_s[0])))
+                recording, start_time=start_time - timedelta(seconds=float(np.nan_to_num(rr_s[0])))
             )
         lags_s = np.nan_to_num(np.diff(times_s, prepend=np.nan) - rr_s, nan=np.inf)
         if not blockers and np.mean(np.abs(lags_s) < 0.01) > 0.7:

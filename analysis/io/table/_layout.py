@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -41,6 +42,17 @@ class Column:
     @property
     def label(self) -> str:
         return self.name or f"column {self.index + 1}"
+
+    @property
+    def has_timestamps(self) -> bool:
+        return is_timestamp(self.sample[0])
+
+    @property
+    def start_time(self) -> datetime | None:
+        """Of a column of timestamps."""
+        from analysis.io.table._stamps import start_time  # pandas loads slowly.
+
+        return start_time(self.sample[0])
 
     @cached_property
     def style(self) -> NumberStyle:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,10 +17,11 @@ from analysis.io._names import kind_from_name
 from analysis.io._pieces import Piece, Source, joined
 from analysis.io._request import Request
 from analysis.io.table._beat_lists import interval_column, read_beat_list
+from analysis.io.table._chunks import Chunk
 from analysis.io.table._clock import SECONDS_PER_UNIT, Clock, Run
 from analysis.io.table._columns import time_and_values
 from analysis.io.table._layout import Column, Layout, find_layout
-from analysis.io.table._rows import RowReader
+from analysis.io.table._rows import read_rows
 from analysis.io.table._transposed import is_transposed, write_upright
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
@@ -58,7 +60,7 @@ def _read_waveforms(
     if not (time or stated_hz or request.fs_hz):
         raise NeedsInputError("fs", "No time column and no sampling rate: give the rate", preview=preview)
 
-    rows = RowReader(path, layout, [*signals, time] if time else signals, request.tick)
+    rows = read_rows(path, layout, [*signals, time] if time else signals, request.tick)
     clock = Clock(path.name)
     stores = _stored(rows, len(signals), clock if time else None)
 
@@ -66,17 +68,16 @@ def _read_waveforms(
     start_time: datetime | None = None
     is_timed = False
     if time and clock.step:
-        stamps = rows.stamps.get(time.index)
         unit_s = (
             1.0
-            if stamps
+            if time.has_timestamps
             else SECONDS_PER_UNIT.get(time.unit.lower() or time.name.lower()) or clock.likely_unit_s()
         )
         if unit_s:
             is_timed = True
             fs_hz, start_time = (
                 clock.rate_hz(unit_s),
-                stamps.start_time if stamps else clock.start_time(unit_s),
+                time.start_time if time.has_timestamps else clock.start_time(unit_s),
             )
         runs = clock.runs()
     if not fs_hz:
@@ -114,7 +115,7 @@ def _is_heart_rate(column: Column, numbers: Floats, request: Request) -> bool:
 def read_columns(path: Path, fs_hz: float, n_header_lines: int, tick: Tick) -> tuple[Channel, ...]:
     """Every column as a channel, for a format whose own header gives the rate."""
     layout = find_layout(path, n_header_lines)
-    stores = _stored(RowReader(path, layout, layout.columns, tick), len(layout.columns), None)
+    stores = _stored(read_rows(path, layout, layout.columns, tick), len(layout.columns), None)
     return tuple(
         Channel(
             column.label,
@@ -131,10 +132,10 @@ def read_columns(path: Path, fs_hz: float, n_header_lines: int, tick: Tick) -> t
 def read_numbers(path: Path, n_header_lines: int) -> Floats:
     """A table of one row for each beat, whole, with shape (columns, rows)."""
     layout = find_layout(path, n_header_lines)
-    return np.hstack([chunk.values for chunk in RowReader(path, layout, layout.columns)])
+    return np.hstack([chunk.values for chunk in read_rows(path, layout, layout.columns)])
 
 
-def _stored(rows: RowReader, n_signals: int, clock: Clock | None) -> list[Signal]:
+def _stored(rows: Iterable[Chunk], n_signals: int, clock: Clock | None) -> list[Signal]:
     stores = [Signal(1.0, ("",), ("",)) for _ in range(n_signals)]
     for chunk in rows:
         for store, values in zip(stores, chunk.values, strict=False):

@@ -25,7 +25,6 @@ class StampParser:
         self._origin: pd.Timestamp | None = None
         self._first_s: float | None = None
         self._latest_s = self._wrapped_s = 0.0
-        self.start_time = _start_time(sample[0], date)
 
     def seconds(self, cells: pd.Series) -> Floats:
         return self._from_iso(cells) if self._is_iso else self._from_clock(cells)
@@ -62,9 +61,9 @@ class StampParser:
         return times_s
 
 
-def _start_time(cell: str, date: re.Match[str] | None) -> datetime | None:
+def start_time(cell: str) -> datetime | None:
     """None where there is no date, or where it reads differently in Europe and America."""
-    if not date:
+    if not (date := _DATE.match(cell)):
         return None
     first, second = int(date[1]), int(date[2])
     is_dotted = "." in date[0]

@@ -1,0 +1,115 @@
+"""Rows as people save them: with quotes, timestamps, grouped digits, remarks or a footer."""
+
+from collections.abc import Iterator, Sequence
+from typing import TextIO
+
+import numpy as np
+import pandas as pd
+
+from analysis._types import Bools, Floats, Ints
+from analysis.errors import InputError
+from analysis.io.table._cells import is_missing, trimmed
+from analysis.io.table._chunks import Chunk
+from analysis.io.table._layout import WHITESPACE, Column, Layout
+from analysis.io.table._stamps import StampParser
+
+_CHUNK_CELLS = 1_500_000
+_LONGEST_FOOTER_ROWS = 20
+
+
+class LooseRows:
+    def __init__(self, file_name: str, layout: Layout, columns: Sequence[Column], decimal: str) -> None:
+        self._file_name, self._layout, self._columns, self._decimal = file_name, layout, columns, decimal
+        self._stamps = {
+            column.index: StampParser(column.sample) for column in columns if column.has_timestamps
+        }
+        self._text_at: tuple[int, str] | None = None
+
+    def chunks(self, head: str, rest: TextIO, first_line: int) -> Iterator[tuple[Chunk, Bools]]:
+        layout = self._layout
+        has_grouping = any(column.style.has_grouping for column in self._columns)
+        # With a header of column numbers, pandas takes rows of any width.
+        header = layout.delimiter.join(map(str, range(layout.width)))
+        with pd.read_csv(
+            _Prefixed(f"{header}\n{head}", rest),
+            sep=r"\s+" if layout.delimiter == WHITESPACE else layout.delimiter,
+            header=0,
+            usecols=[column.index for column in self._columns],
+            index_col=False,
+            decimal=self._decimal,
+            dtype=object if has_grouping else dict.fromkeys(map(str, self._stamps), object),
+            keep_default_na=False,
+            na_values=[""],
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+            chunksize=max(_CHUNK_CELLS // layout.width, 1000),
+        ) as frames:
+            for frame in frames:
+                yield self._chunk(frame, first_line)
+
+    def _chunk(self, frame: pd.DataFrame, first_line: int) -> tuple[Chunk, Bools]:
+        """The rows as numbers, and which of them are empty."""
+        lines = np.arange(frame.index.start, frame.index.stop) + first_line
+        values = np.empty((len(self._columns), len(frame)))
+        is_empty, is_remark = np.ones(len(frame), bool), np.zeros(len(frame), bool)
+        unread: dict[int, str] = {}
+        for row, column in enumerate(self._columns):
+            cells = frame[str(column.index)]
+            if cells.dtype.kind in "fiu":
+                values[row] = cells.to_numpy(np.float64)
+                is_empty &= np.isnan(values[row])
+                continue
+            text = cells.fillna("").astype(str)
+            if column.index in self._stamps:
+                values[row] = self._stamps[column.index].seconds(text)
+            else:
+                values[row] = pd.to_numeric(text.str.translate(column.style.translation), errors="coerce")
+            is_empty &= np.isnan(values[row])
+            for index in np.flatnonzero(np.isnan(values[row])).tolist():
+                cell = trimmed(text.iloc[index]).strip("\x00\x1a")
+                is_empty[index] &= not cell
+                if is_missing(cell):
+                    continue
+                if cell.startswith(("#", column.name or "#")):
+                    is_remark[index] = True  # A comment, or the header again.
+                else:
+                    unread.setdefault(index, cell)
+        kept = ~is_remark & ~self._footer(
+            lines, values, {i: c for i, c in unread.items() if not is_remark[i]}, is_remark
+        )
+        values[np.isinf(values)] = np.nan
+        return (
+            (Chunk(values, lines), is_empty)
+            if kept.all()
+            else (Chunk(values[:, kept], lines[kept]), is_empty[kept])
+        )
+
+    def _footer(self, lines: Ints, values: Floats, unread: dict[int, str], is_remark: Bools) -> Bools:
+        """Text may close a table, as a total or a note does. Amid the samples it is refused."""
+        if unread and self._text_at is None:
+            self._text_at = (int(lines[min(unread)]), unread[min(unread)])
+        if self._text_at is None:
+            return np.zeros(len(lines), bool)
+        line, cell = self._text_at
+        below = lines >= line
+        has_samples = below & ~is_remark & ~np.isnan(values).all(axis=0)
+        has_samples[list(unread)] = False
+        if has_samples.any() or len(unread) > _LONGEST_FOOTER_ROWS:
+            raise InputError(
+                f"Line {line} of '{self._file_name}' has '{cell[:40]}' where a number should be. "
+                "Correct that cell, or empty it to mark the sample as missing."
+            )
+        return below
+
+
+class _Prefixed:
+    def __init__(self, head: str, rest: TextIO) -> None:
+        self._head, self._rest = head, rest
+
+    def read(self, size: int = -1) -> str:
+        head, self._head = self._head, ""
+        return head + self._rest.read(size)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.read().splitlines(keepends=True))
