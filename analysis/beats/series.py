@@ -15,6 +15,7 @@ from analysis.usability import CELL_S, Cause, Cells, cell_count, drop_islands
 
 # In a bare list, a longer interval is a lost signal more often than a pause.
 _LONGEST_LISTED_INTERVAL_S = 6.0
+_CAUSE_NAMES = {cause.value: cast(UnreadableCause, cause.name.lower()) for cause in Cause}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +43,9 @@ def series_from_detection(
     drop_islands(cells, shortest_readable_s)
     edges = np.concatenate([[0], np.flatnonzero(np.diff(cells)) + 1, [len(cells)]]).tolist()
     stretches = tuple(
-        Unreadable(
-            start * CELL_S,
-            min(stop * CELL_S, duration_s),
-            cast(UnreadableCause, Cause(cells[start]).name.lower()),
-        )
-        for start, stop in itertools.pairwise(edges)
-        if cells[start]
+        Unreadable(start * CELL_S, min(stop * CELL_S, duration_s), _CAUSE_NAMES[cause])
+        for (start, stop), cause in zip(itertools.pairwise(edges), cells[edges[:-1]].tolist(), strict=True)
+        if cause
     )
     spans_s = _as_spans(stretches)
     beats_s = beats_s[~contains(spans_s, beats_s)]
