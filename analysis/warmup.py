@@ -1,4 +1,6 @@
-"""Compile or load every kernel ahead of the first real recording."""
+"""Compile or load every kernel, and the usual readers, ahead of the first real recording."""
+
+from importlib import import_module
 
 from analysis.io.table._plain_rows import parse_plain
 from analysis.pipeline import analyze
@@ -21,3 +23,5 @@ def warm_up() -> None:
         analyze(ecg, Settings.from_options(options))
     analyze(simulate_ppg(rhythm.beats_s, seed=0))
     parse_plain("0", [0], ",", ".")
+    for reader in ("_edf", "_wfdb", "table._loose_rows"):
+        import_module(f"analysis.io.{reader}")

@@ -1,13 +1,14 @@
 """The Celery application. ``afscreen serve`` starts its workers."""
 
 import fcntl
-import gc
 import os
-from pathlib import Path
+import sys
+from functools import cache
 from typing import Any
 
 from celery import Celery, signals
 from django.conf import settings
+from django.core.files.storage import storages
 from kombu.transport import TRANSPORT_ALIASES
 
 import analysis
@@ -15,7 +16,10 @@ import analysis
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webapp.settings")
 TRANSPORT_ALIASES["spool"] = "webapp.spool:Transport"
 
+# Celery puts the working folder first on the path, where a user's files would shadow installed packages.
+_module_path = list(sys.path)
 app = Celery("afscreen", include=["webapp.recordings.tasks"])
+sys.path[:] = _module_path
 app.config_from_object("django.conf:settings", namespace="CELERY")
 
 
@@ -24,17 +28,22 @@ def _keep_djangos_logging(**kwargs: Any) -> None:
     """With a receiver here, Celery leaves the log's format alone."""
 
 
-@signals.worker_init.connect
-def _prepare_before_forking(**kwargs: Any) -> None:
-    # Children inherit the kernels. Compiling in a child would outlast Celery's start-up limit.
+@cache
+def prepare_analysis() -> None:
+    """Children inherit the kernels. Compiling in a child would outlast Celery's start-up limit."""
     with (settings.DATA_DIR / "run" / "compile.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # Of workers that start together, one compiles.
         analysis.warm_up()
-    # Or each child's garbage collector would touch, and so copy, all that it inherits.
-    gc.freeze()
+    # For a bucket, this loads boto3.
+    storages["default"]
+
+
+@signals.worker_init.connect
+def _prepare_before_forking(**kwargs: Any) -> None:
+    prepare_analysis()
 
 
 @signals.worker_ready.connect
 def _announce_ready(**kwargs: Any) -> None:
     if settings.WORKER_READY_FILE:
-        Path(settings.WORKER_READY_FILE).touch()
+        settings.WORKER_READY_FILE.touch()

@@ -1,7 +1,5 @@
 """``/healthz``: whether this server can take uploads."""
 
-from pathlib import Path
-
 from django.conf import settings
 from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
@@ -18,6 +16,6 @@ def healthz(request: HttpRequest) -> JsonResponse:
         Job.objects.exists()
     except DatabaseError:
         return JsonResponse({"status": "The database is unreachable or not migrated."}, status=503)
-    if settings.WORKER_READY_FILE and not Path(settings.WORKER_READY_FILE).exists():
+    if settings.WORKER_READY_FILE and not settings.WORKER_READY_FILE.exists():
         return JsonResponse({"status": "The worker is starting."}, status=503)
     return JsonResponse({"status": "ok"})

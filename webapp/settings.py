@@ -192,7 +192,7 @@ JOB_MAX_ATTEMPTS = _count("JOB_MAX_ATTEMPTS", 3)
 JOB_STALL_S = _count("JOB_STALL_S", 600)
 JOB_SWEEP_INTERVAL_S = JOB_LEASE_S / 6
 # Set by ``afscreen serve``: its worker creates this file once it can take jobs.
-WORKER_READY_FILE: str = _env.str("WORKER_READY_FILE", default="")
+WORKER_READY_FILE: Path | None = None
 
 CELERY_WORKER_CONCURRENCY = _count("WORKERS", min(max(os.cpu_count() or 2, 2), 4))
 CELERY_TASK_TIME_LIMIT = _count("JOB_TIME_LIMIT_S", 3600)

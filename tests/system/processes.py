@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 
 
-def wait_for(condition, timeout_s=600):
+def wait_for(condition, timeout_s=120):
     """The limit only keeps a broken test from hanging."""
     deadline_s = time.monotonic() + timeout_s
     while not (value := condition()):
@@ -25,6 +25,10 @@ def free_port():
 def is_listening(port):
     with socket.socket() as client:
         return client.connect_ex(("127.0.0.1", port)) == 0
+
+
+def is_stopped(pid):
+    return subprocess.check_output(["ps", "-o", "stat=", "-p", str(pid)], text=True).lstrip().startswith("T")
 
 
 class Group:
@@ -48,7 +52,7 @@ class Group:
 
     def await_ready(self, is_ready=None):
         is_ready = is_ready or (lambda: "Press Ctrl-C" in self.log(since_start=True))
-        wait_for(lambda: is_ready() or not self.is_running)
+        wait_for(lambda: is_ready() or not self.is_running, 900)  # It may have to compile.
         assert self.is_running, self.log()
 
     @property
@@ -75,5 +79,5 @@ class Group:
         return [
             int(pid)
             for group, state, pid, *words in rows
-            if int(group) == self.leader.pid and state[0] != "Z" and word in ("", *words)
+            if int(group) == self.leader.pid and state[0] != "Z" and word in " ".join(words)
         ]

@@ -1,82 +1,105 @@
-"""The gunicorn and Celery processes of ``afscreen serve``."""
+"""The gunicorn and Celery processes of ``afscreen serve``.
 
+They are forks of the command, so what it has loaded is loaded once and held in memory once.
+"""
+
+import gc
+import multiprocessing
 import os
 import signal
 import socket
-import subprocess
 import sys
-from collections.abc import Iterable
-from pathlib import Path
+import warnings
+from collections.abc import Callable, Iterable
+from functools import partial
+from multiprocessing.process import BaseProcess
+from typing import Any
 
 from django.conf import settings
+from gunicorn.app.base import BaseApplication
 
-import analysis
+from webapp.celery import app
 
-Process = subprocess.Popen[bytes]
-
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _STOP_TIMEOUT_S = 10
-_CELERY = (
-    *("celery", "--quiet", "--app=webapp.celery", "worker"),
-    *("--without-gossip", "--without-mingle", "--without-heartbeat"),
-)
+_STANDARD_OUTPUT = 1
 
 
-def start_web(listener: socket.socket, ready_file: Path | None) -> Process:
-    arguments = [
-        *("gunicorn", "webapp.wsgi", "--preload", "--no-control-socket", "--log-level=warning"),
-        f"--bind=fd://{listener.fileno()}",
-        f"--workers={settings.WEB_PROCESSES}",
-        # Threads keep pages and the heartbeat going during an upload of any length.
-        *("--worker-class=gthread", "--threads=8", "--graceful-timeout=3"),
-    ]
-    return _start(arguments, ready_file, listener.fileno())
+class _WebServer(BaseApplication):
+    def __init__(self, listener: socket.socket) -> None:
+        self._listener = listener
+        super().__init__()
+
+    def load_config(self) -> None:
+        options = {
+            "bind": f"fd://{self._listener.detach()}",
+            "workers": settings.WEB_PROCESSES,
+            # Threads keep pages and the heartbeat going during an upload of any length.
+            "worker_class": "gthread",
+            "threads": 8,
+            "graceful_timeout": 3,
+            "preload_app": True,
+            "control_socket_disable": True,
+            "loglevel": "warning",
+            "proc_name": "afscreen",
+        }
+        for name, value in options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        # Only now, since it also takes the log back from gunicorn, whose format would show private paths.
+        from webapp.wsgi import application
+
+        return application
 
 
-def start_worker(ready_file: Path) -> Process:
-    ready_file.unlink(missing_ok=True)
-    return _start(_CELERY, ready_file)
+def start_web(listener: socket.socket) -> BaseProcess:
+    return _fork(lambda: _WebServer(listener).run())
 
 
-def start_short_worker() -> Process:
-    return _start([*_CELERY, f"--queues={settings.SHORT_QUEUE}", "--concurrency=1"], None)
+def start_worker(listener: socket.socket | None, *, is_short: bool) -> BaseProcess:
+    return _fork(partial(_work, listener, is_short))
 
 
-def stop(processes: Iterable[Process]) -> None:
+def _work(listener: socket.socket | None, is_short: bool) -> None:
+    if listener:
+        listener.close()
+    # It concerns pickled messages, which are not accepted.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser")
+    arguments = ["--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
+    if is_short:
+        settings.WORKER_READY_FILE = None
+        arguments += [f"--queues={settings.SHORT_QUEUE}", "--concurrency=1"]
+    app.worker_main(arguments)
+
+
+def stop(processes: Iterable[BaseProcess]) -> None:
     for process in (processes := list(processes)):
         process.terminate()
     for process in processes:
-        try:
-            process.wait(_STOP_TIMEOUT_S)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.wait()
+        process.join(_STOP_TIMEOUT_S)
+        process.kill()
+        process.join()
 
 
-def _start(arguments: Iterable[str], ready_file: Path | None, *pass_fds: int) -> Process:
-    environment = {
-        # Celery's warning about root concerns pickled messages, which are not accepted.
-        "PYTHONWARNINGS": "ignore:You're running the worker with superuser",
-        **os.environ,
-        "AFSCREEN_DATA_DIR": str(settings.DATA_DIR),
-        "AFSCREEN_WORKER_READY_FILE": str(ready_file or ""),
-        # Makes SIGTERM hand running jobs back to the queue instead of waiting for them.
-        "REMAP_SIGTERM": "SIGQUIT",
-    }
-    if not os.access(Path(analysis.__file__).parent, os.W_OK):
-        environment.setdefault("NUMBA_CACHE_DIR", str(settings.DATA_DIR / "cache"))
-    return subprocess.Popen(
-        [sys.executable, "-m", *arguments],
-        env=environment,
-        # Both tools import from the working folder, which must not shadow the installed packages.
-        cwd=settings.DATA_DIR / "run",
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,  # Only Celery's advice on Ctrl-C goes there; logs go to stderr.
-        pass_fds=pass_fds,
-        preexec_fn=_end_with_parent if sys.platform == "linux" else None,
-    )
+def _fork(run: Callable[[], None]) -> BaseProcess:
+    # Or each child's garbage collector would touch, and so copy, all that it inherits.
+    gc.freeze()
+    process = multiprocessing.get_context("fork").Process(target=_as_child, args=[run])
+    process.start()
+    return process
 
 
-def _end_with_parent() -> None:
-    from billiard.util import set_pdeathsig
+def _as_child(run: Callable[[], None]) -> None:
+    for number in STOP_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.SIG_DFL)
+    if sys.platform == "linux":
+        from billiard.util import set_pdeathsig
 
-    set_pdeathsig(signal.SIGTERM)
+        set_pdeathsig(signal.SIGTERM)
+    # Celery imports from the working folder, which must not shadow the installed packages.
+    os.chdir(settings.DATA_DIR / "run")
+    # Only Celery's advice on Ctrl-C goes there; logs go to stderr.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), _STANDARD_OUTPUT)
+    run()

@@ -7,11 +7,15 @@ import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
+from multiprocessing.process import BaseProcess
+from types import FrameType
 
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, connection
 
 from webapp import datadir
+from webapp.celery import prepare_analysis
 from webapp.cli import _children
 from webapp.files import scratch
 from webapp.recordings import jobs, services
@@ -25,18 +29,18 @@ class Supervisor:
         self._id, self._listener, self._alive_file = uuid.uuid4(), listener, datadir.alive_file(only)
         self._has_workers, self._is_sweeper = only in (None, "worker"), only in (None, "scheduler")
         self._ready_file = self._alive_file.with_name(f"{self._id}.ready")
-        self._children: dict[str, _children.Process] = {}
-        self._has_swept = False
+        self._children: dict[str, BaseProcess] = {}
+        self._has_swept = self._is_stopping = self._is_compiling = False
 
     def run(self, on_ready: Callable[[], None]) -> int:
         """Until a signal comes or the server cannot go on. Returns the exit status."""
-        stop_signals: list[int] = []
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in _children.STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
-                signal.signal(number, lambda received, frame: stop_signals.append(received))
+                signal.signal(number, self._stop)
         is_announced, next_round_s = False, 0.0
         try:
-            while not stop_signals:
+            self._prepare()
+            while not self._is_stopping:
                 if not self._keep_children_running():
                     return 1
                 is_newly_ready = self._is_ready and not is_announced
@@ -55,6 +59,25 @@ class Supervisor:
             with suppress(DatabaseError, InterfaceError):
                 services.sign_off(self._id)
 
+    def _stop(self, number: int, frame: FrameType | None) -> None:
+        self._is_stopping = True
+        if self._is_compiling:  # Which may take minutes.
+            self._is_compiling = False
+            raise SystemExit
+
+    def _prepare(self) -> None:
+        if self._has_workers:
+            settings.WORKER_READY_FILE = self._ready_file
+        if self._listener:
+            import_module(settings.ROOT_URLCONF)
+            self._children["web server"] = _children.start_web(self._listener)
+        if self._has_workers and not self._is_stopping:
+            self._is_compiling = True
+            try:
+                prepare_analysis()
+            finally:
+                self._is_compiling = False
+
     @property
     def _is_ready(self) -> bool:
         return not self._has_workers or self._ready_file.exists()
@@ -62,20 +85,18 @@ class Supervisor:
     def _keep_children_running(self) -> bool:
         """False if one ended by itself before it was of use, as it would again."""
         for name, child in list(self._children.items()):
-            if child.poll() is not None:
-                if name == "web server" or (child.returncode >= 0 and not self._is_ready):
+            if child.exitcode is not None:
+                if name == "web server" or (child.exitcode >= 0 and not self._is_ready):
                     _log.error("The %s stopped: see above.", name)
                     return False
-                _log.warning("The %s stopped with status %s. Starting another.", name, child.returncode)
+                _log.warning("The %s stopped with status %s. Starting another.", name, child.exitcode)
                 del self._children[name]
         if self._has_workers and "worker" not in self._children:
-            self._children["worker"] = _children.start_worker(self._ready_file)
-        # Second, so that it does not slow the first one's start.
+            self._ready_file.unlink(missing_ok=True)
+            self._children["worker"] = _children.start_worker(self._listener, is_short=False)
+        # Second, so that trouble that stops both is reported once.
         if self._has_workers and self._is_ready and "short worker" not in self._children:
-            self._children["short worker"] = _children.start_short_worker()
-        if self._listener and "web server" not in self._children:
-            ready_file = self._ready_file if self._has_workers else None
-            self._children["web server"] = _children.start_web(self._listener, ready_file)
+            self._children["short worker"] = _children.start_worker(self._listener, is_short=True)
         return True
 
     def _do_round(self) -> None:

@@ -4,6 +4,9 @@ import argparse
 import os
 import socket
 import sys
+from pathlib import Path
+
+import analysis
 
 _EVERY_INTERFACE = ("0.0.0.0", "::")
 PARTS = ("web", "worker", "scheduler")
@@ -45,6 +48,7 @@ def run(args: argparse.Namespace) -> int:
 def _supervise(only: str | None, listener: socket.socket | None, url: str) -> int:
     from webapp.cli import _installation
 
+    _set_library_variables()
     _installation.open_database()
     if url:
         _installation.remember_address(url)
@@ -56,6 +60,18 @@ def _supervise(only: str | None, listener: socket.socket | None, url: str) -> in
     return Supervisor(only, listener).run(
         _announce if listener else lambda: print(f"The {only} is running. Press Ctrl-C to stop.", flush=True)
     )
+
+
+def _set_library_variables() -> None:
+    """Each is read when its library is imported."""
+    from webapp import datadir
+
+    # Makes SIGTERM hand running jobs back to the queue instead of waiting for them.
+    os.environ["REMAP_SIGTERM"] = "SIGQUIT"
+    # Django's checks would load every page's code into the workers.
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
+    if not os.access(Path(analysis.__file__).parent, os.W_OK):
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(datadir.locate() / "cache"))
 
 
 def _announce() -> None:

@@ -1,7 +1,8 @@
 """Storage in an S3-compatible bucket, for workers that share no disk."""
 
 import errno
-from collections.abc import Iterator
+import os
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,8 @@ class BucketStorage(S3Storage):
         # An upload waits for this, so a dead bucket must be given up soon.
         config = Config(connect_timeout=5, read_timeout=60, retries={"mode": "standard", "max_attempts": 2})
         super().__init__(client_config=config, **options)
+        # A forked process must not talk over its parent's connections, which the copied state leaves out.
+        os.register_at_fork(after_in_child=lambda: self.__setstate__(self.__getstate__()))
 
     @property
     def _client(self) -> Any:
@@ -37,6 +40,11 @@ class BucketStorage(S3Storage):
     def _save(self, name: str, content: Any) -> str:
         with _as_os_errors():
             return super()._save(name, content)
+
+    def take_in(self, keys: Mapping[Path, str]) -> None:
+        for path, key in keys.items():
+            with path.open("rb") as stream:
+                self.save(key, stream)
 
     def delete(self, name: str) -> None:
         with _as_os_errors():
