@@ -5,6 +5,7 @@ stops the worker. Here a message appears by rename. A lost message costs only ti
 sweeper sends another.
 """
 
+import os
 import time
 import uuid
 from pathlib import Path
@@ -23,7 +24,8 @@ class Channel(virtual.Channel):
         draft.rename(draft.with_suffix(".json"))
 
     def _get(self, queue: str, timeout: float | None = None) -> dict[str, Any]:
-        for path in self._messages(queue):
+        for name in self._names(queue):
+            path = self._folder(queue) / name
             try:
                 content = path.read_bytes()
                 path.unlink()
@@ -33,16 +35,20 @@ class Channel(virtual.Channel):
         raise Empty
 
     def _size(self, queue: str) -> int:
-        return len(self._messages(queue))
+        return len(self._names(queue))
 
     def _purge(self, queue: str) -> int:
-        messages = self._messages(queue)
-        for path in messages:
-            path.unlink(missing_ok=True)
-        return len(messages)
+        names = self._names(queue)
+        for name in names:
+            (self._folder(queue) / name).unlink(missing_ok=True)
+        return len(names)
 
-    def _messages(self, queue: str) -> list[Path]:
-        return sorted(self._folder(queue).glob("*.json"))
+    def _names(self, queue: str) -> list[str]:
+        """Oldest first. Plain text, since this runs for every message and paths are slow to make."""
+        try:
+            return sorted(name for name in os.listdir(self._folder(queue)) if name.endswith(".json"))  # noqa: PTH208
+        except (FileNotFoundError, NotADirectoryError):
+            return []
 
     def _folder(self, queue: str) -> Path:
         return Path(self.connection.client.transport_options["folder"], queue)

@@ -4,7 +4,6 @@
 ``manifest.json``, written last, the state of the migrations and a checksum of every other file.
 """
 
-import hashlib
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -57,11 +56,6 @@ class Manifest:
             raise BackupError(
                 f"{folder} has no readable {MANIFEST}, so it is no backup or an unfinished one: give another."
             ) from error
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def applied_migrations() -> list[Migration]:

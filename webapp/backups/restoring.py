@@ -15,6 +15,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from webapp.backups import layout
 from webapp.backups.layout import BackupError, Manifest
+from webapp.files.local import checksum
 from webapp.recordings import storage
 
 _PLAIN_PATH = re.compile(r"[\w-]+(?:[/.][\w-]+)*")
@@ -63,9 +64,7 @@ def _verify(folder: Path, manifest: Manifest, tables: dict[str, Any]) -> None:
     needed = {layout.SECRET_KEY, *(f"{layout.ROWS}/{label}.jsonl" for label in tables), *manifest.sha256}
     for name in sorted(needed):
         try:
-            is_whole = _PLAIN_PATH.fullmatch(name) and layout.checksum(folder / name) == manifest.sha256.get(
-                name
-            )
+            is_whole = _PLAIN_PATH.fullmatch(name) and checksum(folder / name) == manifest.sha256.get(name)
         except OSError:
             is_whole = False
         if not is_whole:

@@ -19,7 +19,7 @@ from django.utils import timezone
 from analysis import __version__
 from webapp.backups import layout
 from webapp.backups.layout import BackupError, Manifest
-from webapp.files.local import sync
+from webapp.files.local import checksum, sync
 from webapp.recordings import storage
 
 
@@ -69,7 +69,7 @@ def _fill(folder: Path) -> Manifest:
         snapshot.made_at,
         snapshot.migrations,
         snapshot.n_rows,
-        {path.relative_to(folder).as_posix(): layout.checksum(path) for path in written if path.is_file()},
+        {path.relative_to(folder).as_posix(): checksum(path) for path in written if path.is_file()},
         sorted(missing & snapshot.keys),
     )
     for path in written:

@@ -25,17 +25,22 @@ def record(
     ``request`` is None for someone with no account, such as the holder of a share link.
     ``detail`` is a word from the code, such as ``"pdf"`` or ``"undo"``: never what a person typed.
     """
-    entry = _entry(request, action, subject, detail)
-    since = timezone.now() - _SAME_VIEW
-    if action != Action.VIEW or not AuditEntry.objects.filter(created_at__gt=since, **entry).exists():
-        AuditEntry.objects.create(**entry)
+    record_each(request, action, [subject], detail)
 
 
 def record_each(
-    request: HttpRequest, action: Action, subjects: Iterable[ClinicRow], detail: str = ""
+    request: HttpRequest | None, action: Action, subjects: Iterable[ClinicRow | Clinic], detail: str = ""
 ) -> None:
     """In one statement: an upload may hold hundreds of recordings."""
-    AuditEntry.objects.bulk_create(AuditEntry(**_entry(request, action, each, detail)) for each in subjects)
+    entries = (_entry(request, action, each, detail) for each in subjects)
+    recent = AuditEntry.objects.filter(created_at__gt=timezone.now() - _SAME_VIEW)
+    AuditEntry.objects.bulk_create(
+        [
+            AuditEntry(**each)
+            for each in entries
+            if action != Action.VIEW or not recent.filter(**each).exists()
+        ]
+    )
 
 
 def _entry(

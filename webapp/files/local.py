@@ -1,11 +1,14 @@
 """Storage in a folder of this machine."""
 
+import hashlib
 import os
 import shutil
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from django.core.files import File
 from django.core.files.storage import FileSystemStorage
 
 
@@ -18,6 +21,17 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+class _MovableFile(File):  # type: ignore[type-arg]
+    def temporary_file_path(self) -> str:
+        """Makes Django rename the file instead of copying it."""
+        return str(self.name)
+
+
 class LocalStorage(FileSystemStorage):
     def _save(self, name: str, content: Any) -> str:
         key: str = super()._save(name, content)  # type: ignore[misc]
@@ -26,6 +40,14 @@ class LocalStorage(FileSystemStorage):
         sync(path)
         sync(path.parent)
         return key
+
+    def take_in(self, keys: Mapping[Path, str]) -> None:
+        """Move files to these keys. Syncing comes last, so the disk's journal is written once for all."""
+        for path, key in keys.items():
+            super()._save(key, _MovableFile(None, str(path)))  # type: ignore[misc]
+        stored = [Path(self.path(key)) for key in keys.values()]
+        for path in (*stored, *{path.parent for path in stored}):
+            sync(path)
 
     def read_bytes(self, key: str, offset: int = 0, length: int | None = None) -> bytes:
         with self.open(key) as file:

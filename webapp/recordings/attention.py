@@ -2,7 +2,7 @@
 
 from django.db import transaction
 
-from webapp.recordings.models import Attention, Recording
+from webapp.recordings.models import Attention, Recording, StoredResult
 
 LONG_PAUSE_S = 3.0
 
@@ -36,8 +36,10 @@ def _rank(recording: Recording) -> Attention:
     is_settled = recording.is_set_aside or (result.signed_at and result.signed_at > job.created_at)
     if job.is_stuck and not (is_settled or job.is_cancelled):
         return Attention.STUCK
-    if result.signed_at:
-        return Attention.SIGNED
+    return Attention.SIGNED if result.signed_at else of_unsigned(result)
+
+
+def of_unsigned(result: StoredResult) -> Attention:
     if result.verdict in ("af", "flutter") or result.longest_pause_s >= LONG_PAUSE_S:
         return Attention.PRIORITY
     return Attention.ROUTINE if result.verdict == "sinus" else Attention.UNCLEAR

@@ -5,10 +5,11 @@ or put right the first.
 """
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable
 from uuid import UUID
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 
 from webapp.clinics.models import Clinic
 from webapp.recordings.models import Original, Recording
@@ -24,11 +25,14 @@ def wait_turn(clinic_id: UUID) -> None:
     Clinic.objects.select_for_update(no_key=True).values("pk").get(pk=clinic_id)
 
 
-def mark(clinic_id: UUID, fingerprints: Iterable[str]) -> None:
-    """Call after adding or erasing recordings with these fingerprints."""
-    own = Recording.objects.filter(clinic=clinic_id)
-    has_copy = Exists(own.filter(fingerprint=OuterRef("fingerprint")).exclude(pk=OuterRef("pk")))
-    own.filter(fingerprint__in=set(fingerprints) - {""}).exclude(has_copy=has_copy).update(has_copy=has_copy)
+def mark(clinic_id: UUID, fingerprints: Iterable[str]) -> set[str]:
+    """Call after adding or erasing recordings with these fingerprints. Returns those that several share."""
+    rows = Recording.objects.filter(clinic=clinic_id, fingerprint__in=set(fingerprints) - {""})
+    counts = Counter(rows.values_list("fingerprint", flat=True))
+    shared = {each for each, count in counts.items() if count > 1}
+    rows.filter(fingerprint__in=shared, has_copy=False).update(has_copy=True)
+    rows.filter(has_copy=True).exclude(fingerprint__in=shared).update(has_copy=False)
+    return shared
 
 
 def of(recording: Recording) -> QuerySet[Recording]:

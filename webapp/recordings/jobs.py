@@ -22,15 +22,17 @@ from django.db.models.functions import Now
 from analysis._progress import READING
 from analysis.result import Result
 from webapp.celery import app
-from webapp.recordings import attention, erasure, reviewed, storage
+from webapp.recordings import attention, erasure, reviewed, services, storage
 from webapp.recordings.models import ACTIVE, Job, Recording, Status, StoredResult
 from webapp.recordings.preview import Stored
 
 _log = logging.getLogger(__name__)
-_WAKES_PER_SWEEP = 200
+# For one upload or one sweep. Each keeps a worker busy until the next sweep.
+_MOST_MESSAGES = 32
 _LARGEST_SHORT_BYTES, _MOST_SHORT_JOBS = 5 * 10**6, 5
 _BROKER_PAUSE_S = 3.0
 _NO_LEASE = {"lease_token": None, "lease_expires_at": None}
+_ENDED = {"finished_at": Now(), "stage": "", **_NO_LEASE}
 _BACK_IN_QUEUE = {"status": Status.QUEUED, "woken_at": None, "stage": "", "progress_fraction": 0, **_NO_LEASE}
 
 _broker_paused_until_s = 0.0
@@ -55,7 +57,7 @@ class Lease:
 
     @transaction.atomic
     def complete(self, result: Result, key: str, trace_keys: dict[str, str]) -> None:
-        self._finish(Status.DONE, progress_fraction=1)
+        self._update(status=Status.DONE, progress_fraction=1, **_ENDED)
         recording = self.job.recording
         stored = StoredResult.objects.create(
             clinic_id=recording.clinic_id,
@@ -67,8 +69,9 @@ class Lease:
             **reviewed.columns(result, recording.clinic.time_zone),
             options=result.settings,
         )
-        Recording.objects.filter(pk=recording.pk).update(latest_result=stored)
-        attention.refresh(recording)
+        Recording.objects.filter(pk=recording.pk).update(
+            latest_result=stored, attention=attention.of_unsigned(stored)
+        )
 
     def ask(
         self, missing: str, question: str, choices: Sequence[str] = (), preview: Sequence[Stored] = ()
@@ -98,7 +101,7 @@ class Lease:
 
     @transaction.atomic
     def _finish(self, status: Status, **fields: Any) -> None:
-        self._update(status=status, finished_at=Now(), stage="", **_NO_LEASE, **fields)
+        self._update(status=status, **_ENDED, **fields)
         attention.refresh(self.job.recording)
 
     def _update(self, **fields: Any) -> None:
@@ -144,7 +147,7 @@ def _wake_on_commit(queued: Sequence[Job]) -> None:
     def wake() -> None:
         few = queued if len(queued) <= _MOST_SHORT_JOBS else ()
         short_ids = {job.pk for job in few if _size_bytes(job.recording) <= _LARGEST_SHORT_BYTES}
-        _wake([job.pk for job in queued], short_ids)
+        _wake([job.pk for job in queued[:_MOST_MESSAGES]], short_ids)
 
     transaction.on_commit(wake, robust=True)
 
@@ -163,9 +166,7 @@ def cancel(recording: Recording) -> bool:
         status=Status.FAILED,
         is_cancelled=True,
         error="The analysis was cancelled. The files are kept, so it can be started again.",
-        finished_at=Now(),
-        stage="",
-        **_NO_LEASE,
+        **_ENDED,
     )
     if is_cancelled:
         attention.refresh(recording)
@@ -212,17 +213,17 @@ def claim(job_id: uuid.UUID) -> Lease | None:
         started_at=Now(),
         stage=READING,
     )
-    job = Job.objects.select_related("recording").filter(pk=job_id, lease_token=token).first()
+    job = Job.objects.select_related("recording__clinic").filter(pk=job_id, lease_token=token).first()
     return Lease(job, token) if job else None
 
 
-def claim_next(named_id: uuid.UUID) -> Lease | None:
+def claim_next(named_id: uuid.UUID | None = None) -> Lease | None:
     """Take the job that has waited longest, whichever one the message names.
 
     An interrupted job thus starts again at once, though its new message is at the back of the queue.
     """
     # After trouble, a job rests until the sweeper wakes it.
-    ready = _waiting(include_woken=True).filter(Q(pk=named_id) | Q(attempts=0) | Q(woken_at__isnull=False))
+    ready = _waiting().filter(Q(pk=named_id) | Q(attempts=0) | Q(woken_at__isnull=False))
     while job_id := ready.values_list("pk", flat=True).first():
         if lease := claim(job_id):
             return lease
@@ -235,7 +236,8 @@ def sweep(*, wake_all: bool = False) -> None:
     if abandoned.exists():
         abandoned.filter(attempts__lt=settings.JOB_MAX_ATTEMPTS).update(**_BACK_IN_QUEUE)
         _give_up(abandoned.filter(attempts__gte=settings.JOB_MAX_ATTEMPTS))
-    _wake(list(_waiting(wake_all).values_list("pk", flat=True)[:_WAKES_PER_SWEEP]))
+    due = _waiting() if wake_all else _due()
+    _wake(list(due.values_list("pk", flat=True)[:_MOST_MESSAGES]))
     storage.give_up_pending()
     erasure.delete_files()
 
@@ -245,19 +247,23 @@ def _give_up(spent: QuerySet[Job]) -> None:
         with transaction.atomic():
             spent.filter(pk=job.pk).update(
                 status=Status.FAILED,
-                finished_at=Now(),
-                stage="",
                 error="The analysis crashed or stalled at every attempt. The file may be damaged, or need "
                 "more memory or time than the server allows: tell its operator, then try again.",
-                **_NO_LEASE,
+                **_ENDED,
             )
             attention.refresh(job.recording)
 
 
-def _waiting(include_woken: bool) -> QuerySet[Job]:
-    queued = Job.objects.filter(status=Status.QUEUED).order_by("created_at")
-    overdue = Q(woken_at=None) | Q(woken_at__lt=Now() - timedelta(seconds=1.5 * settings.JOB_LEASE_S))
-    return queued if include_woken else queued.filter(overdue)
+def _waiting() -> QuerySet[Job]:
+    return Job.objects.filter(status=Status.QUEUED).order_by("created_at")
+
+
+def _due() -> QuerySet[Job]:
+    """A message is repeated only while a worker stands idle, or repeats would fill the broker."""
+    is_due = Q(woken_at=None)
+    if services.n_slots() > Job.objects.filter(status=Status.RUNNING).count():
+        is_due |= Q(woken_at__lt=Now() - timedelta(seconds=1.5 * settings.JOB_LEASE_S))
+    return _waiting().filter(is_due)
 
 
 def _wake(job_ids: Sequence[uuid.UUID], short_ids: Container[uuid.UUID] = ()) -> None:

@@ -2,7 +2,6 @@
 
 import faulthandler
 import logging
-import math
 import re
 import threading
 import time
@@ -29,37 +28,42 @@ _STANDARD_ERROR = 2
 _NAMES_A_FLAG = re.compile(r"(?P<question>.+) with --(?P<missing>fs|kind|channel)\.", re.DOTALL)
 
 
-def run(lease: jobs.Lease | None) -> None:
-    """Run a job, if one was claimed. No file can make this raise."""
-    if lease is None:
-        return
+def run(lease: jobs.Lease) -> None:
+    """No file can make this raise."""
+    try:
+        with _heartbeat(lease):
+            _settle(lease)
+    except jobs.LeaseLostError:
+        _log.warning("Job %s was cancelled, or taken back from this worker.", lease.job.pk)
+
+
+def _settle(lease: jobs.Lease) -> None:
     job_id = lease.job.pk
-    with suppress(jobs.LeaseLostError), _heartbeat(lease):
-        try:
-            with _interrupts.unwrapped():
-                _analyze(lease)
-        except analysis.NeedsInputError as error:
-            lease.ask(error.missing, error.question, error.choices, preview.to_stored(error.preview))
-        except analysis.InputError as error:
-            _refuse(lease, str(error))
-        except jobs.LeaseLostError:
-            _log.warning("Job %s was cancelled, or taken back from this worker.", job_id)
-        except (OSError, OperationalError, MemoryError):
-            _log.exception("Job %s ran into trouble with the server.", job_id)
-            lease.retry_or_fail(
-                "The server's storage, database or memory failed during the analysis. "
-                "Tell its operator, then try again."
-            )
-        except Exception:
-            _log.exception("Job %s failed.", job_id)
-            lease.fail(
-                "The analysis stopped on a fault in afscreen. "
-                f"Ask the server's operator to look for job {job_id} in the log."
-            )
-        except SystemExit:
-            with suppress(jobs.LeaseLostError):
-                lease.hand_back()
-            raise
+    try:
+        with _interrupts.unwrapped():
+            _analyze(lease)
+    except analysis.NeedsInputError as error:
+        lease.ask(error.missing, error.question, error.choices, preview.to_stored(error.preview))
+    except analysis.InputError as error:
+        _refuse(lease, str(error))
+    except jobs.LeaseLostError:
+        raise
+    except (OSError, OperationalError, MemoryError):
+        _log.exception("Job %s ran into trouble with the server.", job_id)
+        lease.retry_or_fail(
+            "The server's storage, database or memory failed during the analysis. "
+            "Tell its operator, then try again."
+        )
+    except Exception:
+        _log.exception("Job %s failed.", job_id)
+        lease.fail(
+            "The analysis stopped on a fault in afscreen. "
+            f"Ask the server's operator to look for job {job_id} in the log."
+        )
+    except SystemExit:
+        with suppress(jobs.LeaseLostError):
+            lease.hand_back()
+        raise
 
 
 def _analyze(lease: jobs.Lease) -> None:
@@ -70,7 +74,8 @@ def _analyze(lease: jobs.Lease) -> None:
             feed()
             lease.report(stage, fraction)
 
-        progress = spanning_both(_throttled(report))
+        throttled = _throttled(report)
+        progress = spanning_both(throttled)
         recording = analysis.read(
             _fetch_originals(job.recording, inputs),
             fs_hz=job.fs_hz,
@@ -80,7 +85,7 @@ def _analyze(lease: jobs.Lease) -> None:
         )
         options = analysis.Settings.from_options(job.options)
         result = analysis.analyze(recording, options, progress=progress, trace_folder=outputs)
-        report("Saving the report", 1.0)
+        throttled("Saving the report", 1.0)
         traces, result_path = sorted(outputs.iterdir()), outputs / "result.npz"
         result.save(result_path)
         with storage.storing(job.clinic_id, "results", [*traces, result_path], lease.token) as keys:
@@ -105,7 +110,8 @@ def _fetch_originals(recording: Recording, folder: Path) -> list[Path]:
 
 
 def _throttled(report: Callable[[str, float], None]) -> Callable[[str, float], None]:
-    last_s = -math.inf
+    """A strip ends before the first report, and so spares the database them all."""
+    last_s = time.monotonic()
 
     def progress(stage: str, fraction: float) -> None:
         nonlocal last_s

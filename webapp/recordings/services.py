@@ -34,5 +34,13 @@ def sign_off(service_id: uuid.UUID) -> None:
 def listing() -> QuerySet[Service]:
     """Each with ``is_alive``."""
     recent = Service.objects.filter(seen_at__gte=Now() - _REMEMBERED)
-    is_alive = Q(seen_at__gte=Now() - timedelta(seconds=settings.JOB_LEASE_S))
-    return recent.annotate(is_alive=is_alive).order_by("-is_alive", "host", "id")
+    return recent.annotate(is_alive=_is_alive()).order_by("-is_alive", "host", "id")
+
+
+def n_slots() -> int:
+    """How many jobs the living workers can run at once."""
+    return sum(Service.objects.filter(_is_alive()).values_list("n_slots", flat=True))
+
+
+def _is_alive() -> Q:
+    return Q(seen_at__gte=Now() - timedelta(seconds=settings.JOB_LEASE_S))

@@ -10,7 +10,6 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, cast
 
-from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import DatabaseError, transaction
 from django.db.models import Q
@@ -29,12 +28,6 @@ backend = cast(LocalStorage, default_storage)
 """Or the bucket, which has the same methods."""
 
 
-class _MovableFile(File):  # type: ignore[type-arg]
-    def temporary_file_path(self) -> str:
-        """Lets local storage rename the file instead of copying it."""
-        return str(self.name)
-
-
 @contextmanager
 def storing(
     clinic_id: uuid.UUID, category: str, paths: Iterable[Path], lease_token: uuid.UUID | None = None
@@ -49,9 +42,7 @@ def storing(
     pending, may_have_committed = PendingFiles.objects.filter(pk=listed.pk), False
     try:
         # Before the transaction: SQLite has one writer, who must not wait for a disk or a network.
-        for path, key in keys.items():
-            with path.open("rb") as stream:
-                backend.save(key, _MovableFile(stream, str(path)))
+        backend.take_in(keys)
         with transaction.atomic():
             yield keys
             if not pending.delete()[0]:

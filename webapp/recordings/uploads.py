@@ -1,6 +1,5 @@
 """Turns a set of files into recordings with queued jobs: all of them, or nothing."""
 
-import hashlib
 import logging
 import shutil
 from collections.abc import Sequence
@@ -15,6 +14,7 @@ import analysis.simulation
 from analysis import InputError
 from webapp.clinics.models import Clinic, Membership
 from webapp.files import scratch
+from webapp.files.local import checksum
 from webapp.recordings import copies, jobs, patients, storage
 from webapp.recordings.models import Original, Patient, Recording
 
@@ -148,16 +148,11 @@ def _create(
             for recording, group in zip(recordings, groups, strict=True)
             for path in set(group.paths)
         )
-        fingerprints = [recording.fingerprint for recording in recordings]
-        copies.mark(clinic.pk, fingerprints)
-        marked = Recording.objects.filter(clinic=clinic, fingerprint__in=fingerprints, has_copy=True)
-        copied = set(marked.values_list("fingerprint", flat=True))
+        copied = copies.mark(clinic.pk, (recording.fingerprint for recording in recordings))
         for recording in recordings:
             recording.has_copy = recording.fingerprint in copied
     return recordings
 
 
 def _described(clinic: Clinic, path: Path) -> Original:
-    with path.open("rb") as stream:
-        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
-    return Original(clinic=clinic, name=path.name, size_bytes=path.stat().st_size, sha256=sha256)
+    return Original(clinic=clinic, name=path.name, size_bytes=path.stat().st_size, sha256=checksum(path))

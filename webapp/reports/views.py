@@ -100,8 +100,7 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         version_or_404(recording, request.GET.get(name, default.stored.version))
         for name, default in (("a", listing[1]), ("b", listing[0]))
     ]
-    for stored in pair:
-        audit.record(request, Action.VIEW, stored)
+    audit.record_each(request, Action.VIEW, pair)
     results = [reviewed.result(stored) for stored in pair]
     context = {
         "clinic": recording.clinic,

@@ -1,10 +1,11 @@
+import uuid
 from datetime import timedelta
 
 import pytest
 from django.utils import timezone
 
 from tests.webapp import samples
-from webapp.recordings import jobs
+from webapp.recordings import jobs, services
 from webapp.recordings.models import Job, Status, StoredResult
 
 
@@ -47,6 +48,7 @@ def test_an_upload_outlives_a_dead_broker(owner, messages, monkeypatch, django_c
 
 
 def test_a_message_is_sent_again_only_when_overdue(queued, messages):
+    services.sign(uuid.uuid4(), n_slots=1, is_sweeper=False)
     jobs.sweep()
     jobs.sweep()
     assert len(messages) == 1
@@ -54,6 +56,27 @@ def test_a_message_is_sent_again_only_when_overdue(queued, messages):
     Job.objects.update(woken_at=timezone.now() - timedelta(minutes=5))
     jobs.sweep()
     assert len(messages) == 2
+
+
+@pytest.mark.parametrize("n_slots", [0, 1])
+def test_messages_do_not_pile_up_while_workers_are_absent_or_busy(queued, owner, messages, n_slots):
+    jobs.claim(owner.add_recording(samples.ecg_csv()).job.pk)
+    services.sign(uuid.uuid4(), n_slots=n_slots, is_sweeper=True)
+    Job.objects.update(woken_at=timezone.now() - timedelta(minutes=5))
+
+    jobs.sweep()
+
+    assert not messages
+
+
+def test_a_large_batch_gets_its_messages_sweep_by_sweep(owner, messages, monkeypatch):
+    monkeypatch.setattr(jobs, "_MOST_MESSAGES", 2)
+    job_ids = [str(owner.add_recording(samples.ecg_csv()).job.pk) for _ in range(3)]
+
+    jobs.sweep()
+    assert messages == job_ids[:2]
+    jobs.sweep()
+    assert messages == job_ids
 
 
 def test_only_one_worker_gets_a_job(queued):

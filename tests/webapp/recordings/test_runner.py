@@ -4,7 +4,7 @@ import pytest
 
 import analysis
 from tests.webapp import samples
-from webapp.recordings import jobs, runner
+from webapp.recordings import jobs, tasks
 from webapp.recordings.models import Job, Status, StoredResult
 
 
@@ -21,10 +21,31 @@ def analysis_raises(monkeypatch):
 
 def test_a_doubled_message_gives_one_result(analysed, stored_files):
     before = stored_files()
-    runner.run(jobs.claim_next(analysed.job.pk))
+    tasks.analyze(str(analysed.job.pk))
+    tasks.analyze_short(str(analysed.job.pk))
 
     assert StoredResult.objects.count() == 1
     assert stored_files() == before
+
+
+@pytest.mark.parametrize(("sweep_interval_s", "n_done"), [(600, 2), (0, 1)])
+def test_one_message_keeps_a_worker_busy_until_the_next_sweep(
+    queued, owner, settings, sweep_interval_s, n_done
+):
+    settings.JOB_SWEEP_INTERVAL_S = sweep_interval_s
+    owner.add_recording(samples.ecg_csv())
+
+    tasks.analyze(str(queued.job.pk))
+
+    assert StoredResult.objects.count() == n_done
+
+
+def test_a_job_that_ran_into_trouble_is_not_taken_again_at_once(queued, analysis_raises):
+    analysis_raises(OSError())
+
+    tasks.analyze(str(queued.job.pk))
+
+    assert list(Job.objects.values_list("status", "attempts")) == [("queued", 1)]
 
 
 def test_the_options_of_the_job_reach_the_analysis(queued, work):

@@ -17,9 +17,10 @@ _name = None
 
 def _watch(event, arguments):
     global _name
-    if event != "open" or not isinstance(arguments[0], str | Path):
+    if event not in ("open", "os.rename") or not isinstance(arguments[0], str | Path):
         return
-    path, mode = Path(arguments[0]), arguments[1] or ""
+    # Local storage moves a file that the bucket would read.
+    path, mode = Path(arguments[0]), (arguments[1] or "") if event == "open" else "r"
     if path.suffix == ".csv":
         _name = path.name
     elif _name and path.name == "signal.trace" and "w" in mode:
@@ -39,11 +40,12 @@ def _note(kind):
 
 
 def _pause(prefix):
-    if _name.startswith(prefix) and len(_note("attempts").read_text().split()) == 1:
+    if _name.startswith(prefix) and not _note("has-paused").exists():
+        _note("has-paused").touch()
         _note("paused").touch()
         while _note("paused").exists():
             time.sleep(0.05)
 
 
-if "celery" in sys.orig_argv:
+if "serve" in sys.orig_argv:
     sys.addaudithook(_watch)
