@@ -1,5 +1,3 @@
-import uuid
-
 import pytest
 
 from tests.browser import driving
@@ -13,10 +11,20 @@ def browser(chromium):
         yield launched
 
 
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
+@pytest.fixture(scope="session")
+def shared_server(chromium, tmp_path_factory):
     with Installation(tmp_path_factory.mktemp("server")).serving() as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def server(request, browser, tmp_path_factory):
+    """A module that uses the one-time link sets ``NEEDS_NEW_SERVER``."""
+    if getattr(request.module, "NEEDS_NEW_SERVER", False):
+        with Installation(tmp_path_factory.mktemp("server")).serving() as running:
+            yield running
+    else:
+        yield request.getfixturevalue("shared_server")
 
 
 @pytest.fixture
@@ -35,6 +43,5 @@ def page(browser, server):
 @pytest.fixture
 def clinician(page, server):
     """A page signed in to a new, empty clinic."""
-    name = uuid.uuid4().hex
-    driving.accept_invitation(page, server.add_user(f"{name}@example.org", name)[0])
+    driving.join_new_clinic(page, server, "clinician")
     return page

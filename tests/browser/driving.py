@@ -1,5 +1,6 @@
 """Steps that a person takes in the browser."""
 
+import uuid
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
@@ -29,6 +30,11 @@ def set_up_clinic(page, link, clinic, email):
 def accept_invitation(page, link):
     page.goto(link)
     _choose_password(page, "Save and sign in")
+
+
+def join_new_clinic(page, server, role):
+    name = uuid.uuid4().hex
+    accept_invitation(page, server.add_user(f"{name}@example.org", name, role)[0])
 
 
 def payload(file):

@@ -12,6 +12,7 @@ from analysis.simulation.rhythm import simulate_rhythm
 from tests.browser import driving
 from tests.webapp import samples
 
+NEEDS_NEW_SERVER = True
 _LINKS = "links => links.map(link => link.href.split('#')[0])"
 _MUST_BE_REACHED = {
     *("setup", "sign-in", "set-password", "account", "clinic-settings"),

@@ -6,7 +6,7 @@ from tests.browser import driving
 
 
 def test_an_administrator_invites_someone_who_makes_a_token_and_tries_the_api(page, server):
-    driving.set_up_clinic(page, server.setup_link(), "North", "owner@example.org")
+    driving.join_new_clinic(page, server, "admin")
     page.get_by_role("link", name="Settings").click()
     page.get_by_role("link", name="Members").click()
     page.get_by_label("E-mail address").fill("new@example.org")

@@ -8,7 +8,7 @@ from tests.webapp import samples
 @pytest.fixture(scope="module")
 def cookies(browser, server):
     with browser.new_context() as context:
-        driving.set_up_clinic(context.new_page(), server.setup_link(), "North", "owner@example.org")
+        driving.join_new_clinic(context.new_page(), server, "admin")
         return context.cookies()
 
 

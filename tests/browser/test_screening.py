@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from tests.browser import driving
 from tests.webapp import samples
 
+NEEDS_NEW_SERVER = True
+
 
 def _burden_pct(page):
     return float(page.locator("#burden").inner_text().strip("<>%"))

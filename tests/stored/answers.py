@@ -10,7 +10,7 @@ def of(server, token):
     def get(path):
         response = server.request("GET", f"/api/v1/{path}", token)
         assert response.status_code == 200, (path, response.text)
-        found[path] = json.loads(response.text.replace(server.url, "").replace(_by_name(server.url), ""))
+        found[path] = json.loads(response.text.replace(server.url, ""))
         return found[path]
 
     get("patients")
@@ -23,10 +23,6 @@ def of(server, token):
         for result in get(f"{path}/results")["items"]:
             get(f"{path}/results/{result['version']}?beats=true")
     return found
-
-
-def _by_name(url):
-    return url.replace("127.0.0.1", "localhost")
 
 
 def within(old, new):

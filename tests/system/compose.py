@@ -108,9 +108,13 @@ class Cluster(Installation):
     def health(self):
         """The exit status of each container's check."""
         checks = [
-            Group(_installed(self.services[name]["healthcheck"]["test"][1:]), *where, "health")
-            for name, group in zip(self._names, self.groups, strict=True)
-            for where in [(group.environment, group.folder)]
+            Group(
+                _installed(self.services[name]["healthcheck"]["test"][1:]),
+                each.environment,
+                each.folder,
+                "health",
+            )
+            for name, each in zip(self._names, self.groups, strict=True)
         ]
         for check in checks:
             check.start()

@@ -119,11 +119,20 @@ class Installation:
 
         return wait_for(reached)
 
-    def query(self, sql):
+    def _database(self):
         url = self.environment.get("AFSCREEN_DATABASE_URL")
-        database = psycopg.connect(url) if url else sqlite3.connect(self.data / "afscreen.sqlite3", 30)
-        with closing(database):
+        return closing(psycopg.connect(url) if url else sqlite3.connect(self.data / "afscreen.sqlite3", 30))
+
+    def query(self, sql):
+        with self._database() as database:
             return database.execute(sql).fetchall()
+
+    @contextmanager
+    def sole_writer(self):
+        with self._database() as database:
+            if isinstance(database, sqlite3.Connection):
+                database.execute("BEGIN IMMEDIATE")
+            yield
 
     def named_keys(self):
         """Of the files that the rows point to."""

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tests.system.compose import Cluster
-from tests.system.processes import wait_for
+from tests.system.processes import is_stopped, wait_for
 from tests.system.server import CHECKOUT, Installation
 from tests.webapp import samples
 
@@ -46,8 +46,11 @@ class Rig:
 
     @contextmanager
     def frozen(self, pids):
-        for pid in pids:
-            os.kill(pid, signal.SIGSTOP)
+        # One that stopped in the middle of a write would keep SQLite locked for all.
+        with self.server.sole_writer():
+            for pid in pids:
+                os.kill(pid, signal.SIGSTOP)
+            wait_for(lambda: all(map(is_stopped, pids)))
         try:
             yield
         finally:

@@ -12,7 +12,7 @@ def test_they_fail_with_a_message_and_block_nobody(rig):
         state = upload.await_end()
         assert state["status"] == "failed"
         assert "crashed or stalled at every attempt" in state["error"]
-        assert len(upload.workers()) == 2
+        assert upload.job("attempts") == 2
         assert upload.name not in rig.server.log()
     assert not set(hanging.workers()) & set(rig.server.pids())
     rig.upload().await_one_result()

@@ -38,7 +38,9 @@ def test_twenty_clients_upload_two_hundred_recordings_and_none_is_lost(rig):
     with ThreadPoolExecutor(20) as pool:
         # Patients are shared, so that clients also race to create them.
         paths = set(pool.map(lambda n: server.upload(rig.token, files[n], patient=f"P{n % 7}"), range(200)))
-    wait_for(lambda: not server.query("SELECT 1 FROM recordings_job WHERE status IN ('queued', 'running')"))
+    wait_for(
+        lambda: not server.query("SELECT 1 FROM recordings_job WHERE status IN ('queued', 'running')"), 600
+    )
 
     assert len(paths) == 200
     assert server.query(
