@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from analysis.io.table._plain_rows import parse_plain
+from analysis.io.table._stamps import StampParser
 from analysis.pipeline import analyze
 from analysis.settings import Settings
 from analysis.simulation.ecg import simulate_ecg
@@ -22,6 +23,6 @@ def warm_up() -> None:
     for options in ({}, *_OTHER_KERNELS):
         analyze(ecg, Settings.from_options(options))
     analyze(simulate_ppg(rhythm.beats_s, seed=0))
-    parse_plain("0", [0], ",", ".")
+    parse_plain("0:00", [0], ",", ".", {0: StampParser(["0:00"])})
     for reader in ("_edf", "_wfdb", "table._loose_rows"):
         import_module(f"analysis.io.{reader}")

@@ -79,16 +79,17 @@ def as_edf(n_days: int) -> Path:
     return _kept(f"mixed{n_days}.edf", write)
 
 
-def as_csv() -> Path:
+def as_csv(*, has_timestamps: bool = False) -> Path:
     def write(path: Path) -> None:
-        columns = {
-            "time": np.arange(_DAY_SAMPLES) / FS_HZ,
-            "MLII": _day("mixed")[:, 0] / _COUNTS_PER_MV,
-            "V1": _day("mixed")[:, 1] / _COUNTS_PER_MV,
-        }
-        pd.DataFrame(columns).round(3).to_csv(path, index=False)
+        with path.open("w") as file:
+            for rows in np.array_split(np.arange(_DAY_SAMPLES), 48):
+                table = pd.DataFrame(_day("mixed")[rows] / _COUNTS_PER_MV, columns=["MLII", "V1"])
+                times_ms = (1000 * rows / FS_HZ).round().astype(int)
+                stamps = np.datetime64("2024-03-01T09:00", "ms") + times_ms
+                table.insert(0, "time", np.datetime_as_string(stamps) if has_timestamps else times_ms / 1000)
+                table.round(3).to_csv(file, index=False, header=not rows[0])
 
-    return _kept("mixed1.csv", write)
+    return _kept("stamped1.csv" if has_timestamps else "mixed1.csv", write)
 
 
 def as_e4_export() -> Path:

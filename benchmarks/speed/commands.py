@@ -117,6 +117,7 @@ def long() -> None:
         "14 days, WFDB": _files.as_wfdb(n_days=14),
         "14 days, EDF": _files.as_edf(14),
         "1 day, CSV with a time column": _files.as_csv(),
+        "1 day, CSV with ISO timestamps": _files.as_csv(has_timestamps=True),
         "1 day of 64 Hz PPG with motion, Empatica E4": _files.as_e4_export(),
     }
     _warm_up()
@@ -170,9 +171,9 @@ def cores() -> None:
         assert {process.wait() for process in processes} == {0}
         return time.perf_counter() - started_s
 
-    one_s, two_s = map(median, zip(*[(seconds(1), seconds(2)) for _ in range(3)], strict=True))
+    one_s, two_s = map(median, zip(*[(seconds(1), seconds(2)) for _ in range(7)], strict=True))
     print_table(
-        "`afscreen analyze` on the zip of 200 strips; medians of three runs",
+        "`afscreen analyze` on the zip of 200 strips; medians of seven runs",
         ["One process, s", "Two at once, each on the whole zip, s", "Speed-up"],
         [[f"{one_s:.1f}", f"{two_s:.1f}", f"{2 * one_s / two_s:.2f}"]],
     )

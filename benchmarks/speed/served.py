@@ -165,10 +165,10 @@ def zip_of_strips() -> None:
             assert clinic.get("recordings?status=done")["count"] >= len(recording_ids) == _N_STRIPS
             return accepted_s - started_s, ended_s - started_s
 
-    rounds = [[seconds(n_workers) for n_workers in (1, 2)] for _ in range(3)]
+    rounds = [[seconds(n_workers) for n_workers in (1, 2)] for _ in range(7)]
     medians = [[median(column) for column in zip(*runs, strict=True)] for runs in zip(*rounds, strict=True)]
     print_table(
-        f"{_N_STRIPS} strips in one zip; medians of three runs",
+        f"{_N_STRIPS} strips in one zip; medians of seven runs",
         ["Workers", "Upload, s", "In all, s", "Speed-up"],
         (
             [n_workers, f"{upload_s:.1f}", f"{total_s:.1f}", f"{medians[0][1] / total_s:.2f}"]

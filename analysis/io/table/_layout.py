@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from analysis._types import Floats
 from analysis.errors import InputError
 from analysis.io._text import HEAD_BYTES, decode_head, encoding_of, read_head, split_lines
 from analysis.io.table._cells import NumberStyle, is_missing, is_number, is_timestamp, number_style, trimmed
+
+if TYPE_CHECKING:
+    from analysis.io.table._stamps import StampParser
 
 WHITESPACE = " "
 # Never occurs, so each line is one cell.
@@ -53,6 +57,11 @@ class Column:
         from analysis.io.table._stamps import start_time  # pandas loads slowly.
 
         return start_time(self.sample[0])
+
+    def stamp_parser(self) -> "StampParser":
+        from analysis.io.table._stamps import StampParser
+
+        return StampParser(self.sample)
 
     @cached_property
     def style(self) -> NumberStyle:

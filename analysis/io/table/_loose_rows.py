@@ -1,6 +1,6 @@
-"""Rows as people save them: with quotes, timestamps, grouped digits, remarks or a footer."""
+"""Rows as people save them: with quotes, grouped digits, remarks or a footer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TextIO
 
 import numpy as np
@@ -18,11 +18,16 @@ _LONGEST_FOOTER_ROWS = 20
 
 
 class LooseRows:
-    def __init__(self, file_name: str, layout: Layout, columns: Sequence[Column], decimal: str) -> None:
+    def __init__(
+        self,
+        file_name: str,
+        layout: Layout,
+        columns: Sequence[Column],
+        decimal: str,
+        stamps: Mapping[int, StampParser],
+    ) -> None:
         self._file_name, self._layout, self._columns, self._decimal = file_name, layout, columns, decimal
-        self._stamps = {
-            column.index: StampParser(column.sample) for column in columns if column.has_timestamps
-        }
+        self._stamps = stamps
         self._text_at: tuple[int, str] | None = None
 
     def chunks(self, head: str, rest: TextIO, first_line: int) -> Iterator[tuple[Chunk, Bools]]:

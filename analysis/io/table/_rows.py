@@ -33,13 +33,14 @@ def _parsed(
     """By the quick parser as far as it goes, and by the tolerant one from there."""
     has_commas = any(column.style == NumberStyle(",") for column in columns)
     decimal = "," if has_commas and layout.delimiter != "," else "."
-    may_be_plain = not any(column.has_timestamps or column.style.has_grouping for column in columns)
+    may_be_plain = not any(column.style.has_grouping for column in columns)
+    stamps = {column.index: column.stamp_parser() for column in columns if column.has_timestamps}
     line, indexes = layout.first_data_line + 1, [column.index for column in columns]
     while text := file.read(_BLOCK_CHARACTERS) + file.readline():
-        if not (may_be_plain and (plain := parse_plain(text, indexes, layout.delimiter, decimal))):
+        if not (may_be_plain and (plain := parse_plain(text, indexes, layout.delimiter, decimal, stamps))):
             from analysis.io.table._loose_rows import LooseRows  # pandas loads slowly.
 
-            yield from LooseRows(file_name, layout, columns, decimal).chunks(text, file, line)
+            yield from LooseRows(file_name, layout, columns, decimal, stamps).chunks(text, file, line)
             return
         values, is_empty = plain
         yield Chunk(values, np.arange(line, line + len(is_empty))), is_empty

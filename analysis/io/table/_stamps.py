@@ -22,12 +22,21 @@ class StampParser:
         self._is_iso = bool(date and len(date[1]) == 4)
         # Elapsed time saved by a spreadsheet as mm:ss wraps after an hour.
         self._period_s = _DAY_S if sample[0].count(":") > 1 or date else 3600
+        self.has_seconds = not self._is_iso or bool(re.search(r"\d:\d\d:\d\d", sample[0]))
         self._origin: pd.Timestamp | None = None
         self._first_s: float | None = None
         self._latest_s = self._wrapped_s = 0.0
 
     def seconds(self, cells: pd.Series) -> Floats:
         return self._from_iso(cells) if self._is_iso else self._from_clock(cells)
+
+    def seconds_of_all(self, cells: list[str]) -> Floats | None:
+        """None if any is no timestamp, and then as if they had not been seen."""
+        before, times_s = dict(vars(self)), self.seconds(pd.Series(cells))
+        if np.isnan(times_s).any():
+            vars(self).update(before)
+            return None
+        return times_s
 
     def _from_iso(self, cells: pd.Series) -> Floats:
         stamps = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True)

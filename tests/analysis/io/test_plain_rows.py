@@ -1,5 +1,7 @@
 """The quick parser and the tolerant one must read a table alike."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -50,10 +52,46 @@ def test_both_parsers_agree(tmp_path_factory, delimiter, decimal, rows, block_ch
         np.testing.assert_allclose(quick, tolerant, rtol=1e-11)
 
 
+@pytest.mark.parametrize("block_characters", [100, 100_000])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%Y-%m-%dT%H:%M:%S.%f",
+        "%Y-%m-%d %H:%M:%S,%f+01:00",
+        "%d.%m.%Y %H:%M:%S.%f",
+        "%m/%d/%Y %I:%M:%S.%f %p",
+        "[%H:%M:%S.%f]",
+        "%M:%S.%f",
+        "%H:%M:%S",
+    ],
+)
+def test_timestamps_count_on_across_midnight_and_a_gap(tmp_path, monkeypatch, form, block_characters):
+    times_s = np.concatenate([np.arange(0, 200, 7.0), np.arange(900, 1000, 7.0)]) * (
+        1.001 if "%f" in form else 1
+    )
+    stamps = [(datetime(2024, 2, 29, 23, 58) + timedelta(seconds=each)).strftime(form) for each in times_s]
+    stamps[5], times_s[5] = "", np.nan
+    (tmp_path / "t.csv").write_text("".join(f"1; {stamp};2\n" for stamp in stamps))
+    columns = (Column(1, "", "", (stamps[0],)),)
+    monkeypatch.setattr(_rows, "_BLOCK_CHARACTERS", block_characters)
+
+    def read_s():
+        chunks = _rows.read_rows(tmp_path / "t.csv", Layout("utf-8", ";", 0, 3, columns, ()), columns)
+        return np.concatenate([chunk.values[0] for chunk in chunks])
+
+    with monkeypatch.context() as quick_only:
+        quick_only.setattr(_loose_rows, "LooseRows", None)
+        # A row with no cell in the chosen columns is spacing.
+        np.testing.assert_allclose(read_s(), np.delete(times_s, 5), atol=1e-6)
+    with (tmp_path / "t.csv").open("a") as file:
+        file.write("1;exported 12h:00 late;2\n" if form[:2] == "%Y" else "1;end;2\n")
+    np.testing.assert_allclose(read_s(), np.delete(times_s, 5), atol=1e-6)
+
+
 def test_numbers_are_rounded_as_python_rounds_them():
     cells = ["0.1", "-86399.997", "1.005e-3", "+12", "1700000000123456789", "0.000000000000000000001"]
 
-    values, _ = parse_plain("\n".join(cells), [0], ",", ".")
+    values, _ = parse_plain("\n".join(cells), [0], ",", ".", {})
 
     assert values[0].tolist() == [float(cell) for cell in cells]
 
