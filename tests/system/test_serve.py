@@ -23,6 +23,7 @@ def test_the_worker_outlives_a_bad_file_and_sigterm_stops_everything(tmp_path):
         server.groups[0].leader.terminate()
         assert server.groups[0].leader.wait() == 0
         wait_for(lambda: not server.pids(), 30)
+        assert not list(server.data.glob("*-wal"))
         assert "is not running" in server.run("health").stderr
         assert "Traceback" not in server.log()
     assert (tmp_path / "data" / "secret_key").stat().st_mode & 0o077 == 0

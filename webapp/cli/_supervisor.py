@@ -58,6 +58,8 @@ class Supervisor:
             self._alive_file.unlink(missing_ok=True)
             with suppress(DatabaseError, InterfaceError):
                 services.sign_off(self._id)
+                # The last to close folds SQLite's log, which may hold erased rows, into the database.
+                connection.close()
 
     def _stop(self, number: int, frame: FrameType | None) -> None:
         self._is_stopping = True
