@@ -58,7 +58,9 @@ class Lease:
     @transaction.atomic
     def complete(self, result: Result, key: str, trace_keys: dict[str, str]) -> None:
         self._update(status=Status.DONE, progress_fraction=1, **_ENDED)
-        recording = self.job.recording
+        recording, row = self.job.recording, Recording.objects.filter(pk=self.job.recording_id)
+        # Or an amendment could take the same version.
+        row.select_for_update(no_key=True).values("pk").get()
         stored = StoredResult.objects.create(
             clinic_id=recording.clinic_id,
             recording=recording,
@@ -69,9 +71,7 @@ class Lease:
             **reviewed.columns(result, recording.clinic.time_zone),
             options=result.settings,
         )
-        Recording.objects.filter(pk=recording.pk).update(
-            latest_result=stored, attention=attention.of_unsigned(stored)
-        )
+        row.update(latest_result=stored, attention=attention.of_unsigned(stored))
 
     def ask(
         self, missing: str, question: str, choices: Sequence[str] = (), preview: Sequence[Stored] = ()
