@@ -38,8 +38,6 @@ class Envelope:
     """At 100 Hz; near 1 on a typical QRS."""
     floor: Floats
     """The background between beats on the same scale, for each cell."""
-    lead_weights: Floats
-    """Shape (leads, cells); sums to 1 over the leads, or to 0 where none is usable."""
 
 
 def qrs_envelope(leads: Floats, usable: Bools) -> Envelope:
@@ -57,7 +55,7 @@ def qrs_envelope(leads: Floats, usable: Bools) -> Envelope:
     floors = np.clip(floors / levels, 1e-3, 1.0)
     weights = np.where(alive, np.minimum(1 / floors, _CLEAN_RATIO) ** 2, 0).astype(np.float32)
     weights /= np.maximum(weights.sum(axis=0), 1e-9)
-    return Envelope(_blend(energies, weights / levels), (weights * floors).sum(axis=0), weights)
+    return Envelope(_blend(energies, weights / levels), (weights * floors).sum(axis=0))
 
 
 @kernel

@@ -41,9 +41,6 @@ class ProfileFrames:
     """Of the fundamental, in the signal's unit."""
     decay: Floats
     snr: Floats
-    second_peak_position: Floats
-    second_peak_amplitude: Floats
-    model_error: Floats
     valid: Bools
 
 
@@ -56,11 +53,9 @@ def fit_profile(samples: Floats, gain: float) -> ProfileFrames:
     frames, times_s = split_frames(samples, _FRAME, _HOP)
     spectra = magnitudes(frames, _basis())
     scale = float(spectra.max(initial=0)) or 1.0
-    bins, amplitude, decay, snr, position, height, error, valid = _follow(spectra / np.float32(scale), gain)
+    bins, amplitude, decay, snr, valid = _follow(spectra / np.float32(scale), gain)
     frequency_hz = _GRID_HZ[0] * 10 ** (bins / _N_BINS)
-    return ProfileFrames(
-        times_s, frequency_hz, 2 * scale * amplitude, decay, snr, position, height, error, valid > 0
-    )
+    return ProfileFrames(times_s, frequency_hz, 2 * scale * amplitude, decay, snr, valid > 0)
 
 
 @kernel
@@ -91,7 +86,7 @@ def _validity(spectrum: Floats, peak: int) -> tuple[float, float, float]:
 
 @kernel
 def _follow(spectra: Floats, gain: float) -> Floats:
-    measures = np.zeros((8, len(spectra)))
+    measures = np.zeros((5, len(spectra)))
     profile = np.full(2 * _N_BINS, 0.01, np.float32)
     profile[_PEAK] = 1.0
     fits, weighted = np.zeros(_N_BINS), np.empty(_N_BINS, np.float32)
@@ -142,7 +137,5 @@ def _follow(spectra: Floats, gain: float) -> Floats:
         fraction = min(max((fits[best + 1] - fits[best - 1]) / (2 * bend), -0.5), 0.5) if bend > 0 else 0.0
         n_harmonics = max(int(_HIGHEST_HARMONIC_HZ / _GRID_HZ[best]), 2)
         decay = harmonic_decay(profile[_PEAK + _OFFSETS[:n_harmonics]])
-        measures[:, frame] = np.array(
-            [best + fraction, spectrum[best], decay, snr, position, height, error, 1.0 * is_valid]
-        )
+        measures[:, frame] = np.array([best + fraction, spectrum[best], decay, snr, 1.0 * is_valid])
     return measures

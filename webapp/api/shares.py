@@ -50,7 +50,7 @@ def create_share(request: TokenRequest, recording_id: UUID, fields: ShareFields 
     recording, chosen = recording_or_404(request, recording_id), fields or ShareFields(version=None)
     member, form = roles.check(request.auth, Can.SHARE), ShareForm(chosen.dict())
     if not form.is_valid():
-        raise HttpError(400, " ".join(f"{name}: {errors[0]}" for name, errors in form.errors.items()))
+        raise HttpError(400, form.problems())
     stored = recording.latest_result if chosen.version is None else version_or_404(recording, chosen.version)
     if stored is None:
         raise HttpError(409, "The recording has no report yet. Share it once its status is done.")

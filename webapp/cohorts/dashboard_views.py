@@ -52,8 +52,9 @@ def dashboard_csv(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 
 def figures_response(request: HttpRequest, selections: list[Selection]) -> HttpResponse:
     content = figures_csv.write(statistics.compute(*selections))
-    for each in selections:
-        audit.record(request, Action.EXPORT, each.cohort or each.clinic, "dashboard")
+    audit.record_each(
+        request, Action.EXPORT, [each.cohort or each.clinic for each in selections], "dashboard"
+    )
     headers = {"Content-Disposition": 'attachment; filename="dashboard.csv"', "Cache-Control": "no-store"}
     return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
 

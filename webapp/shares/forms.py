@@ -2,10 +2,12 @@
 
 from django import forms
 
+from webapp.recordings.forms import ProblemsForm
+
 DEFAULT_DAYS = 30
 
 
-class ShareForm(forms.Form):
+class ShareForm(ProblemsForm):
     days = forms.IntegerField(label="Days until it expires", initial=DEFAULT_DAYS, min_value=1, max_value=365)
     passcode = forms.CharField(
         label="Passcode (optional)",
