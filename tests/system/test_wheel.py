@@ -42,6 +42,7 @@ def test_the_installed_wheel_serves_pages_and_analyses_outside_the_checkout(tmp_
     for folder in filter(Path.is_dir, installed):
         folder.chmod(0o555)
 
+    (tmp_path / "numba.py").write_text("raise SystemExit('Imported from the working folder.')")
     alone = {"PYTHONPATH": "", "AFSCREEN_DATABASE_URL": ""}
     with Installation(tmp_path, [tmp_path / "venv/bin/afscreen"], **alone).serving() as server:
         page = server.request("GET", server.setup_link().removeprefix(server.url)).text
