@@ -213,7 +213,7 @@ def claim(job_id: uuid.UUID) -> Lease | None:
         started_at=Now(),
         stage=READING,
     )
-    job = Job.objects.select_related("recording__clinic").filter(pk=job_id, lease_token=token).first()
+    job = Job.objects.select_related("recording").filter(pk=job_id, lease_token=token).first()
     return Lease(job, token) if job else None
 
 

@@ -1,11 +1,13 @@
 import uuid
-from datetime import timedelta
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from django.utils import timezone
 
 from tests.webapp import samples
-from webapp.recordings import jobs, services
+from webapp.clinics.models import Clinic
+from webapp.recordings import jobs, services, storage
 from webapp.recordings.models import Job, Status, StoredResult
 
 
@@ -154,3 +156,15 @@ def test_a_job_rests_after_trouble_until_it_is_woken(owner, queued, messages):
 
     assert jobs.claim_next(later.job.pk).job == later.job
     assert jobs.claim_next(queued.job.pk).job == queued.job
+
+
+def test_a_device_s_clock_is_read_in_the_zone_set_when_the_job_ends(analysed):
+    result = storage.load_result(analysed.latest_result)
+    result = replace(result, source=replace(result.source, start_time=datetime(2024, 1, 1, 12)))
+    jobs.reanalyze(analysed, {})
+    lease = jobs.claim_next()
+    Clinic.objects.update(time_zone="Europe/Oslo")
+
+    lease.complete(result, "key", {})
+
+    assert StoredResult.objects.get(version=2).started_at == datetime(2024, 1, 1, 11, tzinfo=UTC)
