@@ -5,7 +5,6 @@ stops the worker. Here a message appears by rename. A lost message costs only ti
 sweeper sends another.
 """
 
-import os
 import time
 import uuid
 from pathlib import Path
@@ -24,8 +23,7 @@ class Channel(virtual.Channel):
         draft.rename(draft.with_suffix(".json"))
 
     def _get(self, queue: str, timeout: float | None = None) -> dict[str, Any]:
-        for name in self._names(queue):
-            path = self._folder(queue) / name
+        for path in self._messages(queue):
             try:
                 content = path.read_bytes()
                 path.unlink()
@@ -35,20 +33,16 @@ class Channel(virtual.Channel):
         raise Empty
 
     def _size(self, queue: str) -> int:
-        return len(self._names(queue))
+        return len(self._messages(queue))
 
     def _purge(self, queue: str) -> int:
-        names = self._names(queue)
-        for name in names:
-            (self._folder(queue) / name).unlink(missing_ok=True)
-        return len(names)
+        messages = self._messages(queue)
+        for path in messages:
+            path.unlink(missing_ok=True)
+        return len(messages)
 
-    def _names(self, queue: str) -> list[str]:
-        """Oldest first. Plain text, since this runs for every message and paths are slow to make."""
-        try:
-            return sorted(name for name in os.listdir(self._folder(queue)) if name.endswith(".json"))  # noqa: PTH208
-        except (FileNotFoundError, NotADirectoryError):
-            return []
+    def _messages(self, queue: str) -> list[Path]:
+        return sorted(self._folder(queue).glob("*.json"))
 
     def _folder(self, queue: str) -> Path:
         return Path(self.connection.client.transport_options["folder"], queue)

@@ -1,7 +1,5 @@
 """Every index over consecutive windows, so that the cost grows only linearly with length."""
 
-from bisect import bisect
-
 import numpy as np
 
 from analysis._spans import contains
@@ -59,9 +57,7 @@ def _shape_row(pulses: Pulses, times_s: Floats, rr_s: Floats, unreadable_s: Floa
         np.round(marks_s[own] * fs_hz).astype(int).clip(start, stop - 1) - start
         for marks_s in (pulses.foot_s, pulses.peak_s)
     )
-    # Only the spans nearby, or each window would cost as much as the whole recording.
-    first, last = (bisect(unreadable_s[:, 0], edge / fs_hz) for edge in (start, stop))
-    readable = ~contains(unreadable_s[max(first - 1, 0) : last], np.arange(start, stop) / fs_hz)
+    readable = ~contains(unreadable_s, np.arange(start, stop) / fs_hz)
     return pulse_shape.shape_indexes(
         pulses.wave.read(start, stop)[0], readable, fs_hz, feet, peaks, fs_hz * np.append(rr_s[1:], np.nan)
     )
