@@ -41,8 +41,15 @@ def payload(file):
     return {"name": file.name, "mimeType": "application/octet-stream", "buffer": file.getvalue()}
 
 
+def choose_files(page, *files):
+    picker = page.locator("[type=file]")
+    picker.wait_for(state="attached")
+    page.wait_for_load_state()  # A page shows before its scripts listen.
+    picker.set_input_files(files)
+
+
 def upload(page, *files):
-    page.locator("[type=file]").set_input_files(files)
+    choose_files(page, *files)
     page.get_by_role("button", name="Upload and analyse").click()
 
 
@@ -62,3 +69,4 @@ def _choose_password(page, button):
     page.get_by_label("Password again").fill(PASSWORD)
     page.get_by_role("button", name=button).click()
     expect(page.get_by_role("heading", name="Recordings", exact=True)).to_be_visible()
+    page.wait_for_load_state()

@@ -16,6 +16,9 @@ def test_the_atrial_section_follows_the_viewer_and_two_analyses_can_be_compared(
     expect(page.locator("#window")).to_contain_text("Atrial (µV)")
 
     page.locator("#atrial-fold > summary").click()
+    # The table moves down as the first spectrum comes, and a click at that moment would miss.
+    expect(page.locator("#spectrum .js-fill")).to_be_visible()
+    expect(page.locator("#spectrogram .hm image")).to_be_visible()
     last = page.locator("#atrial .runs tbody tr").last
     last.click()
     expect(page.locator("#atrial [data-part=heading]")).to_contain_text(

@@ -17,6 +17,7 @@ def test_a_patient_is_matched_asked_about_followed_and_corrected(clinician):
     expect(page.locator("#live .mini-lane")).to_have_count(2)
     expect(page.locator("#live .name a")).to_have_text(["af.csv", "<i>long.csv"])
 
+    page.wait_for_load_state()
     page.get_by_label("Patient ID").fill("p-1")
     expect(page.get_by_text("Matches patient P-1: <b>Test</b>")).to_be_visible()
     expect(page.locator("#known-patients option")).to_have_attribute("value", "P-1")
