@@ -5,13 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis._progress import Begin, Progress, Stages
+from analysis.assembly import assemble_result
 from analysis.atrial.extraction import extract_atrial
 from analysis.beats.qrs import detect_qrs
 from analysis.beats.series import series_from_intervals
 from analysis.classification.beats import reviewed_series
 from analysis.classification.evidence import weigh_waveform
-from analysis.conclusion import conclude
 from analysis.episodes.detectors import label_ecg, label_list, label_ppg
 from analysis.episodes.fused import without_scraps_of_af
 from analysis.episodes.windowed import classify_windows, own_model_note
@@ -19,6 +18,7 @@ from analysis.filtering.leads import filter_ecg
 from analysis.frequency.findings import measure_episodes
 from analysis.indexes.windows import window_indexes
 from analysis.limits import check_recording
+from analysis.progress import Begin, Progress, Stages
 from analysis.pulses.tracing import trace_pulses
 from analysis.recording import Recording
 from analysis.result import Result
@@ -64,7 +64,7 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
     series, evidence = reviewed_series(detection, detected, recording.duration_s)
     rhythm = label_ecg(series, evidence, detected.other_logits, atrial, settings.episodes, settings.frequency)
     indexes = window_indexes(series, tick=begin("Computing indexes", 0.92))
-    result = conclude(recording, series, rhythm, indexes, settings)
+    result = assemble_result(recording, series, rhythm, indexes, settings)
     tick = begin("Tracking frequency", 1.0)
     episodes, findings = measure_episodes(
         result.episodes, atrial, filtered.signal, series, settings.frequency, tick
@@ -79,7 +79,9 @@ def _ppg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
     indexes = classify_windows(
         window_indexes(series, pulses, tick=begin("Computing indexes", 1.0)), settings.ppg
     )
-    result = conclude(recording, series, label_ppg(series, indexes, settings.episodes), indexes, settings)
+    result = assemble_result(
+        recording, series, label_ppg(series, indexes, settings.episodes), indexes, settings
+    )
     _save_traces({"signal": pulses.wave}, trace_folder, begin)
     kept = np.searchsorted(pulses.time_s, series.time_s)
     beats = replace(result.beats, foot_s=pulses.foot_s[kept], peak_s=pulses.peak_s[kept])
@@ -92,7 +94,7 @@ def _interval_chain(recording: Recording, settings: Settings, begin: Begin, _: P
     series = series_from_intervals(recording.intervals)
     rhythm = label_list(series, settings.episodes)
     indexes = window_indexes(series, tick=begin("Computing indexes", 1.0))
-    return conclude(recording, series, rhythm, indexes, settings)
+    return assemble_result(recording, series, rhythm, indexes, settings)
 
 
 def _save_traces(signals: dict[str, Signal], folder: Path | None, begin: Begin) -> None:

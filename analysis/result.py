@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import IO, Any, Literal
+from typing import IO, Any, Literal, get_args
 
 import numpy as np
 
@@ -13,12 +13,15 @@ from analysis._types import Floats
 from analysis.errors import InputError
 from analysis.recording import Kind, Recording
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Verdict = Literal["af", "flutter", "other", "sinus", "inconclusive"]
 Rhythm = Literal["af", "flutter"]
 Termination = Literal["terminating", "sustained"]
 UnreadableCause = Literal["missing", "flat", "saturated", "noise", "motion"]
+Urgency = Literal["routine", "review", "urgent", "critical"]
+URGENCIES: tuple[Urgency, ...] = get_args(Urgency)
+"""From the lowest to the highest."""
 
 
 @dataclass(frozen=True)
@@ -136,6 +139,51 @@ class Episode:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """Something beside the AF episodes that a reader should know of."""
+
+    code: str
+    """Its kind, as :mod:`analysis.findings.catalogue` lists them."""
+    start_s: float
+    end_s: float
+    urgency: Urgency
+    measures: dict[str, float] = field(default_factory=dict)
+    """By names that carry their unit, such as ``n_beats`` and ``rate_bpm``."""
+    review: Literal["", "confirmed", "added"] = ""
+    """What a reviewer did to it. Always empty in the machine's own result."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def is_urgent(self) -> bool:
+        return self.urgency in ("urgent", "critical")
+
+    def summary(self) -> dict[str, Any]:
+        measures = {
+            name: round(value) if name.startswith("n_") else _rounded(value, 2)
+            for name, value in self.measures.items()
+        }
+        return {
+            "code": self.code,
+            "start_s": _rounded(self.start_s, 2),
+            "end_s": _rounded(self.end_s, 2),
+            "urgency": self.urgency,
+            **measures,
+        }
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """What a model saw in the waveform. It is kept so that findings need no waveform after an edit."""
+
+    label: str
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
 class Unreadable:
     """A stretch that counts as neither sinus rhythm nor AF."""
 
@@ -175,7 +223,7 @@ class RateExtreme:
 
 @dataclass(frozen=True)
 class Events:
-    """Findings beside AF. Without an ECG, premature beats are known by their timing and have no class."""
+    """Counts and extremes. Without an ECG, premature beats are known by their timing and have no class."""
 
     pauses: tuple[Pause, ...] = ()
     """Of 2 s or more."""
@@ -201,7 +249,7 @@ class Indexes:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The findings for one recording. Times are seconds from its start."""
+    """All that was found in one recording. Times are seconds from its start."""
 
     source: Source
     verdict: Verdict
@@ -223,6 +271,25 @@ class Result:
     indexes: Indexes | None = None
     clean_shares: tuple[float, ...] = ()
     """ECG only: for each of the source's channels, the share of beats in which it is clean."""
+    findings: tuple[Finding, ...] = ()
+    """In the order of their starts."""
+    searched_for: tuple[str, ...] = ()
+    """The codes of the findings that were looked for. Empty in a result of 0.1.0, which lists none."""
+    annotations: tuple[Annotation, ...] = ()
+    doubt: str = ""
+    """Why AF could be neither shown nor ruled out, as a sentence; otherwise empty."""
+
+    @property
+    def urgency(self) -> Urgency | None:
+        """That of the highest finding, and at least ``review`` unless the verdict is ``sinus``.
+
+        None for a result of 0.1.0, which was not searched for urgent rhythms.
+        """
+        if not (self.searched_for or self.findings):
+            return None
+        least: Urgency = "routine" if self.verdict == "sinus" else "review"
+        urgencies: list[Urgency] = [least, *(finding.urgency for finding in self.findings)]
+        return max(urgencies, key=URGENCIES.index)
 
     def summary(self, *, beats: bool = False) -> dict[str, Any]:
         """The form that ``afscreen analyze --json`` and the API give, less the file's name."""
@@ -233,6 +300,9 @@ class Result:
             "analysable_s": _rounded(self.analysable_s, 2),
             "verdict": self.verdict,
             "reason": self.reason or None,
+            "urgency": self.urgency,
+            "findings": [finding.summary() for finding in self.findings] if self.urgency else None,
+            "searched_for": list(self.searched_for),
             "af_burden_pct": _rounded(self.af_burden_pct, 3),
             "flutter_burden_pct": _rounded(self.flutter_burden_pct, 3),
             "mean_hr_bpm": _rounded(self.mean_hr_bpm, 1),

@@ -11,7 +11,7 @@ from analysis.classification.svm import CLASSES, Svm
 from analysis.classification.svm_training import Windows, cross_validate, train
 from analysis.errors import InputError
 from analysis.io import read
-from analysis.io._text import decode_head, split_lines
+from analysis.io.text import decode_head, split_lines
 
 _COLUMNS = ("file", "label", "subject")
 _OUTER_FOLDS = 5

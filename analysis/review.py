@@ -9,14 +9,14 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from analysis._spans import contains, covered_s
 from analysis.beats.series import BeatSeries
-from analysis.episodes.assemble import burden_pct, is_full_episode, mean_rate_bpm
-from analysis.episodes.events import beat_classes, find_events
-from analysis.episodes.labels import RhythmLabels
-from analysis.episodes.settings import EpisodeSettings
-from analysis.episodes.verdict import decide
-from analysis.result import AtrialFindings, Episode, Result, Rhythm, Unreadable
+from analysis.episodes.assemble import is_full_episode, mean_rate_bpm
+from analysis.findings import first_release
+from analysis.findings.catalogue import kind_of
+from analysis.findings.conclusion import Reading, conclude
+from analysis.result import AtrialFindings, Beats, Episode, Result, Rhythm, Unreadable
+from analysis.settings import Settings
+from analysis.spans import contains, covered_s
 
 Action = Literal["confirm", "reject", "relabel", "move", "add", "noise", "settle"]
 
@@ -43,44 +43,46 @@ class Edit:
 def apply_edits(result: Result, edits: Sequence[Edit]) -> Result:
     if not edits:
         return result
-    episodes, unreadable = list(result.episodes), list(result.unreadable)
-    for edit in edits:
-        episodes, unreadable = _edited_episodes(episodes, edit), _edited_unreadable(unreadable, edit)
-    series = _series(result, unreadable)
-    min_episode_s = result.settings.get("episodes.min_episode_s", EpisodeSettings.min_episode_s)
-    measured = [each for episode in episodes if (each := _measured(episode, series, min_episode_s))]
-    events = find_events(series, measured)
-    is_settled = any(edit.action == "settle" for edit in edits) or any(
-        not episode.brief for episode in measured
-    )
-    doubt = result.reason if result.verdict == "inconclusive" and not is_settled else ""
-    verdict, reason = decide(series, measured, events, RhythmLabels(np.empty(0, np.uint8), doubt))
-    kept = np.isin(result.beats.time_s, series.time_s)
-    marks = {
-        name: marks_s[kept]
-        for name in ("foot_s", "peak_s")
-        if (marks_s := getattr(result.beats, name)) is not None
-    }
+    reading = _edited_reading(result, edits)
+    if result.searched_for:
+        kinds = [kind_of(code) for code in result.searched_for]
+        concluded = conclude(reading, kinds, Settings.from_stored(result.settings).findings)
+    else:
+        concluded = conclude(reading, first_release.kinds(result), first_release.LIMITS)
+        # Listing the few kinds that 0.1.0 knew would suggest that there are no others to find.
+        concluded = replace(concluded, findings=(), searched_for=())
     return replace(
-        result,
-        verdict=verdict,
-        reason=reason,
-        analysable_s=series.analysable_s,
-        af_burden_pct=None if verdict == "inconclusive" else burden_pct(measured, "af", series),
-        flutter_burden_pct=None if verdict == "inconclusive" else burden_pct(measured, "flutter", series),
-        mean_hr_bpm=mean_rate_bpm(series.rr_s),
-        episodes=tuple(measured),
-        unreadable=series.unreadable,
-        beats=replace(
-            result.beats,
-            time_s=series.time_s,
-            rr_s=series.rr_s,
-            classes=beat_classes(series, measured),
-            **marks,
-        ),
-        events=events,
-        atrial=_atrial(result, measured),
+        concluded,
+        beats=_with_pulse_marks(concluded.beats, result.beats),
+        atrial=_atrial(result, concluded.episodes),
+        warnings=result.warnings,
+        settings=result.settings,
+        software_version=result.software_version,
+        indexes=result.indexes,
+        clean_shares=result.clean_shares,
     )
+
+
+def _edited_reading(result: Result, edits: Sequence[Edit]) -> Reading:
+    episodes = list(result.episodes)
+    unreadable = list(result.unreadable)
+    for edit in edits:
+        episodes = _edited_episodes(episodes, edit)
+        unreadable = _edited_unreadable(unreadable, edit)
+    series = _series(result, unreadable)
+    min_episode_s = Settings.from_stored(result.settings).episodes.min_episode_s
+    measured = [each for episode in episodes if (each := _measured(episode, series, min_episode_s))]
+    is_settled = any(edit.action == "settle" for edit in edits) or any(not each.brief for each in measured)
+    doubt = result.reason if result.verdict == "inconclusive" else result.doubt
+    annotations = result.annotations if result.searched_for else first_release.annotations(result)
+    return Reading(result.source, series, measured, annotations, "" if is_settled else doubt)
+
+
+def _with_pulse_marks(beats: Beats, original: Beats) -> Beats:
+    if original.foot_s is None or original.peak_s is None:
+        return beats
+    kept = np.isin(original.time_s, beats.time_s)
+    return replace(beats, foot_s=original.foot_s[kept], peak_s=original.peak_s[kept])
 
 
 def _overlaps(span: Episode | Unreadable, start_s: float, end_s: float) -> bool:
@@ -179,7 +181,7 @@ def _measured(episode: Episode, series: BeatSeries, min_episode_s: float) -> Epi
     return replace(episode, brief=not is_full, mean_hr_bpm=mean_rate_bpm(series.rr_s[beats]))
 
 
-def _atrial(result: Result, episodes: list[Episode]) -> AtrialFindings | None:
+def _atrial(result: Result, episodes: Sequence[Episode]) -> AtrialFindings | None:
     """Spectra follow their episodes. The recording's frequency stands only while they all do."""
     if result.atrial is None or not episodes:
         return None

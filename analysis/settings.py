@@ -11,6 +11,7 @@ from analysis.beats.settings import BeatSettings
 from analysis.episodes.settings import EpisodeSettings
 from analysis.errors import InputError
 from analysis.filtering.settings import FilterSettings
+from analysis.findings.settings import FindingSettings
 from analysis.frequency.settings import FrequencySettings
 from analysis.pulses.settings import PpgSettings
 
@@ -38,6 +39,8 @@ class Settings(CheckedSettings):
     block_s: int = option(
         600, "Seconds of signal processed at a time. Results do not depend on it.", 10, 3600
     )
+    # Last, because programs may give the other fields by position.
+    findings: FindingSettings = field(default_factory=FindingSettings)
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> "Settings":
@@ -52,6 +55,12 @@ class Settings(CheckedSettings):
                 raise InputError(f"There is no setting '{name}'. The settings are: {', '.join(known)}.")
             settings = _replaced(settings, name, _converted(known[name], value))
         return settings
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Settings":
+        """The settings that a result names. Its other notes, such as a model's checksum, are passed over."""
+        known = cls().to_options()
+        return cls.from_options({name: value for name, value in stored.items() if name in known})
 
     def describe(self) -> list[Option]:
         return list(_walk(self, ""))

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis._spans import true_runs
+from analysis.spans import true_runs
 
 CELL_S = 0.25
 CELLS_PER_S = 4

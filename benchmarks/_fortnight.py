@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from analysis._spans import contains
 from analysis.frequency.spectrogram import SPECTRUM_HZ
 from analysis.result import (
     AtrialFindings,
@@ -23,6 +22,7 @@ from analysis.review import Edit, apply_edits
 from analysis.signal import Signal
 from analysis.simulation.ecg import simulate_ecg
 from analysis.simulation.rhythm import simulate_rhythm
+from analysis.spans import contains
 from analysis.traces import write_trace
 
 DURATION_S = 14 * 86_400

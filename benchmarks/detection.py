@@ -13,13 +13,13 @@ import numpy as np
 from scipy.signal import resample_poly
 
 import analysis
-from analysis._spans import contains, covered_s, true_runs
 from analysis._types import Floats
 from analysis.classification.network import using_models
+from analysis.spans import contains, covered_s, true_runs
 from benchmarks._table import print_table
-from benchmarks.reference import DATA, Reference, chapman_rhythm, cinc_labels, headers, load_reference
-from benchmarks.scoring import Counts, episode_spans_s, matched, nearest, score_beats, score_duration
-from benchmarks.splits import NOISE_SPLIT_S, SVDB_WITH_AF, fold_of, model_folder, set_aside_strips
+from datasets.reference import DATA, Reference, chapman_rhythm, cinc_labels, headers, load_reference
+from datasets.scoring import Counts, episode_spans_s, matched, nearest, score_beats, score_duration
+from datasets.splits import NOISE_SPLIT_S, SVDB_WITH_AF, fold_of, model_folder, set_aside_strips
 
 DETECTORS = ("fused", "intervals", "dash", "anf")
 _N_RESAMPLES = 1000

@@ -9,15 +9,15 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import analysis
-from analysis._spans import contains
 from analysis._types import Floats
 from analysis.classification import svm_training
 from analysis.classification.svm import CLASSES, Svm
 from analysis.classification.svm_training import Reduction, Windows
+from analysis.spans import contains
 from benchmarks._table import print_table
-from benchmarks.reference import DATA, headers, mimic_rhythm
-from benchmarks.scoring import Counts, nearest, score_beats, unreadable_spans_s
-from training._ppg_windows import labelled_windows
+from datasets.ppg_windows import labelled_windows
+from datasets.reference import DATA, headers, mimic_rhythm
+from datasets.scoring import Counts, nearest, score_beats, unreadable_spans_s
 
 _RHYTHMS = ("af", "sinus")
 

@@ -10,9 +10,9 @@ import numpy as np
 import analysis
 from analysis._types import Floats
 from analysis.filtering.leads import Filtered
-from benchmarks.reference import chapman_rhythm, cinc_labels, load_reference
-from benchmarks.splits import N_FOLDS, fold_of, training_headers
-from training._beat_series import load_series
+from datasets.beat_series import load_series
+from datasets.reference import chapman_rhythm, cinc_labels, load_reference
+from datasets.splits import N_FOLDS, fold_of, training_headers
 from training._examples import AF, FLUTTER, NEITHER, Example, Labelled, front_end, make_example, typical_beats
 from training._synthesis import FS_HZ, TEMPLATE_S, Shapes, draw_script, synthesise
 

@@ -14,7 +14,7 @@ from analysis.classification.atrial_features import atrial_features
 from analysis.classification.beat_windows import BEFORE, beat_windows
 from analysis.classification.evidence import BEAT_CLASSES
 from analysis.filtering.leads import Filtered, filter_ecg
-from benchmarks.scoring import matched, nearest
+from datasets.scoring import matched, nearest
 from training._noise import disturbance
 
 UNKNOWN = -1

@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from analysis.classification.network import DILATIONS, POOL_HALF
-from benchmarks.splits import N_FOLDS
+from datasets.splits import N_FOLDS
 
 
 class SequenceNetwork(nn.Module):

@@ -8,8 +8,8 @@ from scipy.ndimage import uniform_filter1d
 import analysis
 from analysis._types import Floats
 from analysis.simulation.fwaves import wander
-from benchmarks.reference import DATA
-from benchmarks.splits import NOISE_SPLIT_S
+from datasets.reference import DATA
+from datasets.splits import NOISE_SPLIT_S
 
 _RECORDED_HZ = 360
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis._types import Bools, Floats
 from analysis.simulation.fwaves import sawtooth, wander
-from training._beat_series import LabelledSeries, draw_stretch, with_breathing
+from datasets.beat_series import LabelledSeries, draw_stretch, with_breathing
 
 FS_HZ = 200
 TEMPLATE_S = np.arange(-70, 121) / FS_HZ

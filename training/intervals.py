@@ -7,8 +7,8 @@ from torch.nn import functional
 
 from analysis._types import Bools, Floats
 from analysis.classification.interval_features import N_FEATURES, interval_features
-from benchmarks.splits import model_folder
-from training._beat_series import LabelledSeries, draw_stretch, load_series, with_breathing
+from datasets.beat_series import LabelledSeries, draw_stretch, load_series, with_breathing
+from datasets.splits import model_folder
 from training._networks import SequenceNetwork, chosen_folds, fit, save
 
 SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}

@@ -9,8 +9,8 @@ import numpy as np
 import torch
 
 from analysis._types import Floats
-from benchmarks.splits import model_folder
-from training._beat_series import LabelledSeries, load_series
+from datasets.beat_series import LabelledSeries, load_series
+from datasets.splits import model_folder
 from training._networks import chosen_folds, save
 from training.intervals import SHARES, new_network, train
 

@@ -2,7 +2,7 @@
 
 from analysis.classification.network import SHIPPED_MODELS
 from analysis.classification.svm_training import choose_reduction, fit
-from training._ppg_windows import labelled_windows
+from datasets.ppg_windows import labelled_windows
 
 
 def main() -> None:

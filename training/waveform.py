@@ -17,8 +17,8 @@ from analysis.classification import evidence
 from analysis.classification.beat_windows import N_CHANNELS, N_SAMPLES
 from analysis.classification.evidence import CONVOLUTIONS, EMBEDDING, GROUP_WIDTH, N_GROUPS
 from analysis.classification.network import using_models
-from benchmarks.reference import CACHE
-from benchmarks.splits import model_folder
+from datasets.reference import CACHE
+from datasets.splits import model_folder
 from training._corpus import build_corpus
 from training._examples import UNKNOWN, Example
 from training._networks import SequenceNetwork, chosen_folds, fit, save

@@ -7,10 +7,10 @@ from typing import cast
 
 import numpy as np
 
-from analysis._spans import contains, covered_s, true_runs
 from analysis._types import Floats
 from analysis.recording import Intervals
 from analysis.result import Unreadable, UnreadableCause
+from analysis.spans import contains, covered_s, true_runs
 from analysis.usability import CELL_S, Cause, Cells, cell_count, drop_islands
 
 # In a bare list, a longer interval is a lost signal more often than a pause.

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis._spans import true_runs
 from analysis._types import Bools, Floats
 from analysis.beats.qrs import Detection
 from analysis.beats.series import BeatSeries, series_from_detection
 from analysis.classification.evidence import BEAT_CLASSES, WaveformEvidence
+from analysis.spans import true_runs
 from analysis.usability import CELL_S, Cause
 
 _PACED, _NOT_A_BEAT = BEAT_CLASSES.index("P"), BEAT_CLASSES.index("X")

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis._spans import covered_s
 from analysis._types import Bools, Floats
 from analysis.beats.series import BeatSeries
 from analysis.episodes.labels import Label, RhythmLabels
 from analysis.episodes.settings import EpisodeSettings
 from analysis.result import Episode, Evidence, Rhythm
+from analysis.spans import covered_s
 
 BRIEF_S = 6.0
 SHORT_RECORDING_S = 60.0

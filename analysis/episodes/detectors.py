@@ -41,7 +41,8 @@ def label_ppg(series: BeatSeries, indexes: Indexes, settings: EpisodeSettings) -
     if settings.detector == "svm":
         return detect_svm(series, indexes)
     if settings.detector in ("fused", "intervals"):
-        return replace(detect_from_intervals(series, from_pulses=True), unusual=unusual_windows(indexes))
+        rhythm = detect_from_intervals(series, from_pulses=True)
+        return replace(rhythm, annotations=unusual_windows(series, indexes))
     return _label_intervals(series, settings)
 
 

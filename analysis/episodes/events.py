@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from analysis._spans import contains
 from analysis._types import Bools, Floats
 from analysis.beats.series import BeatSeries
 from analysis.result import Episode, Events, Pause, RateExtreme
+from analysis.spans import contains
 
 PAUSE_S = 2.0
 _RATE_INTERVALS = 8

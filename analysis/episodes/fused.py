@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from analysis._spans import true_runs
 from analysis._types import Bools, Floats
 from analysis.beats.series import BeatSeries, with_noise
 from analysis.classification.evidence import (
@@ -15,6 +14,8 @@ from analysis.classification.network import sigmoid
 from analysis.episodes.assemble import SHORT_RECORDING_S
 from analysis.episodes.decoding import decode
 from analysis.episodes.labels import Label, RhythmLabels
+from analysis.result import Annotation
+from analysis.spans import true_runs
 
 _SWITCH_COST = 6.0
 _PULSE_SWITCH_COST = 20.0
@@ -77,6 +78,7 @@ def detect_from_waveform(
         and series.duration_s <= _LONGEST_STRIP_S
         and len(other_logits) > 0
     )
+    is_unusual = is_strip and other_probability(other_logits) > 0.5
     return RhythmLabels(
         (is_atrial * np.where(is_flutter, Label.FLUTTER, Label.AF)).astype(np.uint8),
         _doubt(series, probability, is_counted),
@@ -87,9 +89,7 @@ def detect_from_waveform(
             "ventricular_share": evidence.beat_class[:, BEAT_CLASSES.index("V")] > 0.5,
             "clean_share": evidence.lead_is_clean.max(axis=1),
         },
-        unusual="the beats or their timing are not those of plain sinus rhythm"
-        if is_strip and other_probability(other_logits) > 0.5
-        else "",
+        annotations=(Annotation("unusual_strip", 0.0, series.duration_s),) if is_unusual else (),
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from analysis._types import Bools, Floats, Ints
+from analysis.result import Annotation
 
 
 class Label(IntEnum):
@@ -24,5 +25,5 @@ class RhythmLabels:
     """Of AF or flutter, for each beat, from a detector that has one."""
     evidence: Mapping[str, Floats | Bools] = field(default_factory=dict)
     """For each beat, by the names of the fields of :class:`analysis.result.Evidence`."""
-    unusual: str = ""
-    """What speaks against plain sinus rhythm, as a clause."""
+    annotations: tuple[Annotation, ...] = ()
+    """What else the detector saw."""

@@ -10,7 +10,7 @@ from analysis.classification.network import model_path
 from analysis.classification.svm import CLASSES, FEWEST_INTERVALS, Svm, svm_features
 from analysis.episodes.labels import RhythmLabels
 from analysis.pulses.settings import PpgSettings
-from analysis.result import Indexes
+from analysis.result import Annotation, Indexes
 
 
 def classify_windows(indexes: Indexes, settings: PpgSettings) -> Indexes:
@@ -40,13 +40,11 @@ def detect_svm(series: BeatSeries, indexes: Indexes) -> RhythmLabels:
             "Record for longer, and keep still."
         )
     )
-    return RhythmLabels(labels, doubt, unusual=unusual_windows(indexes))
+    return RhythmLabels(labels, doubt, annotations=unusual_windows(series, indexes))
 
 
-def unusual_windows(indexes: Indexes) -> str:
-    n_other, n_classed = indexes.classes.count("other"), sum(map(bool, indexes.classes))
-    return (
-        "most of the pulse is irregular in another way, as with extra beats"
-        if 2 * n_other > n_classed
-        else ""
-    )
+def unusual_windows(series: BeatSeries, indexes: Indexes) -> tuple[Annotation, ...]:
+    """Marks a recording in which the SVM classes most windows as neither sinus rhythm nor AF."""
+    n_other = indexes.classes.count("other")
+    n_classed = sum(map(bool, indexes.classes))
+    return (Annotation("unusual_pulse", 0.0, series.duration_s),) if 2 * n_other > n_classed else ()

@@ -10,7 +10,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from analysis._spans import contains, covered_s
 from analysis._types import Floats, Tick, ignore_tick, part_of
 from analysis.atrial.extraction import AtrialSignal
 from analysis.atrial.quality import extraction_quality
@@ -31,6 +30,7 @@ from analysis.result import (
     Termination,
 )
 from analysis.signal import Signal
+from analysis.spans import contains, covered_s
 
 _CHUNK_S = 600
 # The slower measures are taken on ten seconds of each minute, twelve times at most.

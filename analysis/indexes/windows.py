@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from analysis._spans import contains
 from analysis._types import Floats, Tick, ignore_tick
 from analysis.beats.series import BeatSeries
 from analysis.indexes import intervals, lorenz, pulse_shape
 from analysis.pulses.detection import Pulses
 from analysis.result import Indexes
+from analysis.spans import contains
 
 WINDOW_S = 120.0
 _FEWEST_DIFFERENCES = 5

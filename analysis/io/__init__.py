@@ -12,18 +12,18 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from analysis._progress import READING, Progress
 from analysis._types import Floats, ignore_tick
 from analysis.errors import InputError
 from analysis.io._archive import is_archive
 from analysis.io._formats import format_of
 from analysis.io._grouping import group_files, recordings_inside, split_recordings
-from analysis.io._guard import passing_errors_of
 from analysis.io._pieces import Source
 from analysis.io._request import Request
 from analysis.io._select import select
 from analysis.io._wfdb_header import header_for
+from analysis.io.guard import passing_errors_of
 from analysis.limits import check_recording
+from analysis.progress import READING, Progress
 from analysis.recording import Kind, Recording
 
 __all__ = ["group_files", "read", "split_recordings"]

@@ -12,8 +12,8 @@ import numpy as np
 
 from analysis.errors import InputError, NeedsInputError
 from analysis.io._request import Request
-from analysis.io._text import read_head
 from analysis.io._wfdb_header import header_lines, start_time
+from analysis.io.text import read_head
 from analysis.recording import Intervals, Recording
 
 _SKIP, _AUX = 59, 63

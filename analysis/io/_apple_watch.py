@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.io._request import Request
-from analysis.io._text import decode_head, split_lines
+from analysis.io.text import decode_head, split_lines
 from analysis.recording import Channel, Recording
 
 _UNIT_LINE = re.compile(r'[^,;\t]+[,;\t]\s*"?([µμu]V|мкВ|\S*V)"?[,;\t\s]*')

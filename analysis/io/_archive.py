@@ -6,8 +6,8 @@ import zipfile
 from pathlib import Path, PurePosixPath
 
 from analysis.errors import InputError
-from analysis.io._guard import refusing_damage
-from analysis.io._text import read_head
+from analysis.io.guard import refusing_damage
+from analysis.io.text import read_head
 from analysis.limits import MAX_ARCHIVE_FILES, MAX_ARCHIVE_RATIO, MAX_UNPACKED_BYTES
 
 # Below this size any ratio is harmless, and a flat signal does compress a thousandfold.

@@ -11,9 +11,9 @@ import pydicom
 
 from analysis.errors import InputError
 from analysis.io._formats import PICTURE_ADVICE
-from analysis.io._guard import check_file_size, refusing_damage
 from analysis.io._names import kind_from_name
 from analysis.io._request import Request
+from analysis.io.guard import check_file_size, refusing_damage
 from analysis.recording import Channel, Recording
 
 _LARGEST_BYTES = 2**28

@@ -17,10 +17,10 @@ import numpy as np
 
 from analysis._types import Floats, Ints
 from analysis.errors import InputError
-from analysis.io._guard import cut_short, refusing_damage
 from analysis.io._names import kind_from_name
 from analysis.io._pieces import Piece, joined
 from analysis.io._request import Request
+from analysis.io.guard import cut_short, refusing_damage
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from analysis._types import Tick, ignore_tick
 from analysis.errors import InputError
-from analysis.io._guard import refusing_damage
 from analysis.io._intervals import from_timed_intervals
 from analysis.io._pieces import Piece, joined
 from analysis.io._request import Request
-from analysis.io._text import decode_head, read_head, split_lines
+from analysis.io.guard import refusing_damage
+from analysis.io.text import decode_head, read_head, split_lines
 from analysis.recording import Channel, Recording
 
 _COUNTS_PER_G = 64

@@ -8,7 +8,7 @@ from typing import Protocol, cast
 from analysis.errors import InputError
 from analysis.io import _annotations, _apple_watch, _empatica, _wfdb_header
 from analysis.io._request import Request
-from analysis.io._text import decode_head, read_head
+from analysis.io.text import decode_head, read_head
 from analysis.recording import Recording
 
 

@@ -9,7 +9,7 @@ from analysis.errors import InputError
 from analysis.io import _empatica, _wfdb_header
 from analysis.io._archive import is_archive, is_clutter, unpack
 from analysis.io._formats import reader_name
-from analysis.io._text import decode_head, read_head, split_lines
+from analysis.io.text import decode_head, read_head, split_lines
 
 _FEWEST_NUMBER_LINES = 8
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from analysis._types import Floats
 from analysis.errors import InputError
-from analysis.io._guard import cut_short, refusing_damage
 from analysis.io._request import Request
-from analysis.io._text import read_head
+from analysis.io.guard import cut_short, refusing_damage
+from analysis.io.text import read_head
 from analysis.recording import Channel, Recording
 
 _HEADER_BYTES = 522

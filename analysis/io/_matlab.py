@@ -10,11 +10,11 @@ import numpy as np
 from scipy.io import loadmat, whosmat
 
 from analysis.errors import InputError, NeedsInputError
-from analysis.io._guard import check_file_size, refusing_damage
 from analysis.io._intervals import from_intervals, is_interval_name, seconds_per_unit
 from analysis.io._names import kind_from_name
 from analysis.io._request import Request
-from analysis.io._text import decode_head, read_head
+from analysis.io.guard import check_file_size, refusing_damage
+from analysis.io.text import decode_head, read_head
 from analysis.recording import Channel, Recording
 
 _LARGEST_BYTES, _MOST_VALUES = 2**29, 2**27

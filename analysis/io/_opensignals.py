@@ -6,11 +6,11 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from analysis.io._guard import refusing_damage
 from analysis.io._names import kind_from_name
 from analysis.io._request import Request
-from analysis.io._text import decode_head, read_head, split_lines
+from analysis.io.guard import refusing_damage
 from analysis.io.table import read_columns
+from analysis.io.text import decode_head, read_head, split_lines
 from analysis.recording import Recording
 
 

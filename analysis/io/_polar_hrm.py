@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.io._guard import refusing_damage
 from analysis.io._intervals import RATE_SERIES_ADVICE, from_intervals
 from analysis.io._request import Request
-from analysis.io._text import decode_head, split_lines
+from analysis.io.guard import refusing_damage
+from analysis.io.text import decode_head, split_lines
 from analysis.recording import Recording
 
 # In place of a number of seconds between heart rate samples.

@@ -10,8 +10,8 @@ import numpy as np
 
 from analysis._types import Floats
 from analysis.errors import InputError
-from analysis.io._guard import check_file_size, cut_short, refusing_damage
 from analysis.io._request import Request
+from analysis.io.guard import check_file_size, cut_short, refusing_damage
 from analysis.recording import Channel, Recording
 
 _LARGEST_BYTES = 2**24

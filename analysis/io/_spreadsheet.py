@@ -15,8 +15,8 @@ import openpyxl
 from analysis.errors import InputError
 from analysis.io import table
 from analysis.io._archive import check_size
-from analysis.io._guard import refusing_damage
 from analysis.io._request import Request
+from analysis.io.guard import refusing_damage
 from analysis.recording import Recording
 
 _PROBED_ROWS = 200

@@ -15,7 +15,6 @@ import wfdb
 from analysis._types import Floats
 from analysis.errors import InputError
 from analysis.io import _annotations
-from analysis.io._guard import cut_short, refusing_damage
 from analysis.io._names import distinct, kind_from_name
 from analysis.io._pieces import Piece, joined
 from analysis.io._request import Request
@@ -28,6 +27,7 @@ from analysis.io._wfdb_header import (
     is_multi_segment,
     start_time,
 )
+from analysis.io.guard import cut_short, refusing_damage
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
 

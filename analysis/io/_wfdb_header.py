@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from analysis.errors import InputError
-from analysis.io._text import decode_head, read_head, split_lines
+from analysis.io.text import decode_head, read_head, split_lines
 
 _RECORD_LINE = re.compile(
     r"[^\s,;/]+(?P<segments>/\d+)?\s+(?P<signals>\d+)(\s+[\d.][^\s,;]*(\s+\d+(\s.*)?)?)?"

@@ -13,8 +13,8 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from analysis._types import Floats
 from analysis.errors import InputError
-from analysis.io._guard import check_file_size, refusing_damage
 from analysis.io._request import Request
+from analysis.io.guard import check_file_size, refusing_damage
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
 

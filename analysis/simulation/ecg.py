@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._spans import contains
 from analysis._types import Floats
 from analysis.recording import Channel, Recording
 from analysis.simulation.fwaves import sawtooth, wander
 from analysis.simulation.rhythm import SimulatedRhythm
+from analysis.spans import contains
 
 TWELVE_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 # The eight measured leads, on the axes left, down and back. The other four follow from I and II.

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analysis._spans import contains
 from analysis._types import Floats
 from analysis.recording import Channel, Recording
 from analysis.simulation.fwaves import wander
+from analysis.spans import contains
 
 TRANSIT_S = 0.25
 """From a beat to the start of its pulse."""

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from analysis._spans import true_runs
 from analysis._types import Floats
 from analysis.episodes.differential import DECIMATION, tracks_agree
 from analysis.frequency.adaptive import anf_hz, dfe_hz
 from analysis.frequency.frames import FS_HZ
 from analysis.frequency.settings import FrequencySettings
+from analysis.spans import true_runs
 from benchmarks._table import print_table
 from benchmarks.atrial._signals import residual
-from benchmarks.reference import DATA, headers
+from datasets.reference import DATA, headers
 
 _SETTINGS = FrequencySettings()
 _SINUS_RECORDS = ("100", "101", "103", "112", "113", "115", "117", "121", "122", "123")

@@ -16,7 +16,7 @@ from analysis.simulation.fwaves import TRENDS, trend_hz
 from analysis.simulation.rhythm import simulate_rhythm
 from benchmarks._table import print_table
 from benchmarks.atrial._signals import extracted, filtered_with_beats
-from benchmarks.reference import chapman_rhythm, headers
+from datasets.reference import chapman_rhythm, headers
 
 _METHODS: tuple[Method, ...] = get_args(Method)
 _PAPER = {"cfastica": "0.541, -0.03, 2.89", "csad": "0.555, 0.22, 3.13"}

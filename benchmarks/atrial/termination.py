@@ -4,7 +4,7 @@ import numpy as np
 
 import analysis
 from benchmarks._table import print_table
-from benchmarks.reference import headers
+from datasets.reference import headers
 
 _TRUTH = {"n": "sustained", "t": "terminating"}
 

@@ -12,7 +12,7 @@ from analysis.frequency.trackers import track_frequency
 from analysis.simulation.fwaves import TRENDS, sandberg_f_waves, trend_hz
 from benchmarks._table import print_table
 from benchmarks.atrial._signals import residual
-from benchmarks.reference import DATA
+from datasets.reference import DATA
 
 _MINUTE = 60 * FS_HZ
 _SINUS_RECORDS = ("100", "101", "103", "112", "115")

@@ -11,7 +11,7 @@ import pandas as pd
 
 import analysis
 from analysis._types import Ints
-from benchmarks.reference import CACHE, DATA, headers
+from datasets.reference import CACHE, DATA, headers
 
 FS_HZ = 360
 _COUNTS_PER_MV = 200

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from analysis._version import __version__
+from analysis import __version__
 from webapp import _interrupts
 from webapp.cli import add_user, analyze, backup, health, restore, serve, train_ppg
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from analysis._progress import Progress, spanning_both
+from analysis.progress import Progress, spanning_both
 
 _REDRAW_S = 0.1
 _BAR_CELLS = 24

@@ -15,9 +15,9 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.crypto import salted_hmac
 
 from analysis import Settings
-from analysis._spans import covered_s
 from analysis.indexes.catalogue import INDEXES
 from analysis.result import Complexity, ExtractionQuality, Result
+from analysis.spans import covered_s
 from webapp.clinics import audit
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection

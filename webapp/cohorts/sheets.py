@@ -14,8 +14,8 @@ from typing import Any
 import openpyxl
 
 from analysis import InputError
-from analysis.io._guard import refusing_damage
-from analysis.io._text import decode_head, encoding_of, split_lines
+from analysis.io.guard import refusing_damage
+from analysis.io.text import decode_head, encoding_of, split_lines
 
 MAX_BYTES = 10 * 2**20
 MAX_ROWS = 50_000

@@ -19,7 +19,7 @@ from django.db.models import F, Max, Q, QuerySet, Sum
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Now
 
-from analysis._progress import READING
+from analysis.progress import READING
 from analysis.result import Result
 from webapp.celery import app
 from webapp.recordings import attention, erasure, reviewed, services, storage

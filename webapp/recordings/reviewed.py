@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from analysis._spans import covered_s
 from analysis.result import Result, Rhythm
 from analysis.review import Action, Edit, apply_edits
+from analysis.spans import covered_s
 from webapp.recordings import storage
 from webapp.recordings.models import StoredResult
 

@@ -15,7 +15,7 @@ from django.conf import settings
 from django.db import DatabaseError, OperationalError, connection
 
 import analysis
-from analysis._progress import spanning_both
+from analysis.progress import spanning_both
 from analysis.recording import Kind
 from webapp import _interrupts
 from webapp.files import scratch

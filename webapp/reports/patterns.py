@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._spans import contains, covered_s
 from analysis._types import Bools, Floats
 from analysis.result import Episode, Result, Rhythm, Unreadable
+from analysis.spans import contains, covered_s
 
 # The usual length of a short-term recording for heart rate variability.
 _LEAST_SINUS_S = 300.0

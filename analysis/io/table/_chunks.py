@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._spans import true_runs
 from analysis._types import Bools, Floats, Ints
+from analysis.spans import true_runs
 
 # Fewer empty rows than this are the sheet's layout; more are samples that were lost.
 _DROPOUT_ROWS = 8

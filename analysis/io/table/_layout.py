@@ -13,8 +13,8 @@ import numpy as np
 
 from analysis._types import Floats
 from analysis.errors import InputError
-from analysis.io._text import HEAD_BYTES, decode_head, encoding_of, read_head, split_lines
 from analysis.io.table._cells import NumberStyle, is_missing, is_number, is_timestamp, number_style, trimmed
+from analysis.io.text import HEAD_BYTES, decode_head, encoding_of, read_head, split_lines
 
 if TYPE_CHECKING:
     from analysis.io.table._stamps import StampParser

@@ -11,11 +11,11 @@ import numpy as np
 
 from analysis._types import Floats, Tick
 from analysis.errors import InputError, NeedsInputError
-from analysis.io._guard import refusing_damage
 from analysis.io._intervals import RATE_SERIES_ADVICE, is_rate_like, is_rate_name, is_wave_like
 from analysis.io._names import kind_from_name
 from analysis.io._pieces import Piece, Source, joined
 from analysis.io._request import Request
+from analysis.io.guard import refusing_damage
 from analysis.io.table._beat_lists import interval_column, read_beat_list
 from analysis.io.table._chunks import Chunk
 from analysis.io.table._clock import SECONDS_PER_UNIT, Clock, Run

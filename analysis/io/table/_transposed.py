@@ -4,8 +4,8 @@ import re
 from itertools import zip_longest
 from pathlib import Path
 
-from analysis.io._guard import check_file_size
-from analysis.io._text import decode_head, read_head, split_lines
+from analysis.io.guard import check_file_size
+from analysis.io.text import decode_head, read_head, split_lines
 
 _MOST_ROWS, _FEWEST_CELLS = 40, 60
 _LARGEST_BYTES = 2**26

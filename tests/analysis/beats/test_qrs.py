@@ -3,8 +3,8 @@ import pytest
 from scipy.signal import resample_poly
 
 from analysis import analyze, read
-from benchmarks.reference import load_reference
-from benchmarks.scoring import score_beats
+from datasets.reference import load_reference
+from datasets.scoring import score_beats
 
 
 def test_finds_every_simulated_beat_on_time(paroxysmal_ecg):

@@ -13,9 +13,9 @@ from analysis.simulation.rhythm import simulate_rhythm
 from benchmarks import detection
 from benchmarks.atrial._signals import filtered_with_beats
 from benchmarks.atrial.termination import answers
-from benchmarks.reference import chapman_rhythm, cinc_labels, headers, load_reference
-from benchmarks.scoring import Counts
-from benchmarks.splits import set_aside_strips, training_headers
+from datasets.reference import chapman_rhythm, cinc_labels, headers, load_reference
+from datasets.scoring import Counts
+from datasets.splits import set_aside_strips, training_headers
 
 
 def simulated(script, leads=("II", "V1"), seed=0, **rhythm):

@@ -8,7 +8,7 @@ import pytest
 from analysis import NeedsInputError, Settings, analyze, read
 from analysis.beats.qrs import detect_qrs
 from analysis.filtering.leads import filter_ecg
-from benchmarks.reference import DATA
+from datasets.reference import DATA
 
 MANIFEST = DATA / "formats" / "MANIFEST.csv"
 ROWS = (

@@ -11,7 +11,7 @@ from analysis.pulses.thesis import diastolic_minima, systolic_peaks
 from analysis.simulation.ppg import simulate_ppg
 from analysis.simulation.rhythm import simulate_rhythm
 from benchmarks.ppg import transit_s
-from benchmarks.scoring import score_beats
+from datasets.scoring import score_beats
 
 
 @pytest.fixture(scope="module")

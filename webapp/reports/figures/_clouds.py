@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from analysis._spans import contains
 from analysis.result import Result
+from analysis.spans import contains
 from webapp.reports.figures._common import Figure, ground, numbers, runs_by_rhythm
 from webapp.reports.patterns import spans_s
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis._spans import covered_s
 from analysis.result import Episode, Result
+from analysis.spans import covered_s
 from webapp.recordings.plot_theme import theme
 
 Figure = dict[str, Any]

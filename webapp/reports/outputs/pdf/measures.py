@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from analysis._spans import contains, covered_s
 from analysis._types import Floats
 from analysis.result import Result, Rhythm
+from analysis.spans import contains, covered_s
 
 
 def spans_s(findings: Result, kind: str) -> Floats:

@@ -7,8 +7,8 @@ import numpy as np
 import analysis
 from analysis.classification.svm_training import Windows
 from analysis.simulation.ppg import simulate_ppg
-from benchmarks.reference import headers, mimic_rhythm
-from training._beat_series import LabelledSeries, load_series
+from datasets.beat_series import LabelledSeries, load_series
+from datasets.reference import headers, mimic_rhythm
 
 _STRETCH_S = 120.0
 _TRIES, _STRETCHES_EACH = 300, 2

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._spans import contains
 from analysis._types import Bools, Floats
 from analysis.result import Result
+from analysis.spans import contains
 
 GRID_S = 0.1
 

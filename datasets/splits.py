@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from analysis.classification.network import SHIPPED_MODELS
-from benchmarks.reference import headers
+from datasets.reference import headers
 
 N_FOLDS = 3
 FOLD_MODELS = Path(__file__).resolve().parents[1] / "training" / "folds"

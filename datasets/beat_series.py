@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._spans import contains
 from analysis._types import Bools, Floats
 from analysis.simulation.fwaves import wander
-from benchmarks.reference import load_reference
-from benchmarks.splits import fold_of, training_headers
+from analysis.spans import contains
+from datasets.reference import load_reference
+from datasets.splits import fold_of, training_headers
 
 _STRIDE_BEATS = 32
 

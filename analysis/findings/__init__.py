@@ -1,0 +1,1 @@
+"""The kinds of finding, their rules and urgency, and the one conclusion."""

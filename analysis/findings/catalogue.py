@@ -1,0 +1,151 @@
+"""Every kind of finding. Pages, files, lists and the terminal know of a kind only through its entry."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from analysis.findings import atrial, beat_patterns, pauses, rates, unusual
+from analysis.findings.observations import Observations
+from analysis.recording import Kind
+from analysis.result import Finding, Result
+
+_ECG: tuple[Kind, ...] = ("ecg",)
+_WITHOUT_ECG: tuple[Kind, ...] = ("ppg", "rr")
+
+
+@dataclass(frozen=True)
+class FindingKind:
+    code: str
+    title: str
+    """As a heading or a table cell."""
+    meaning: str
+    """One or two sentences for a reader who does not know the term."""
+    detect: Callable[[Observations], Iterable[Finding]]
+    one: str = ""
+    """The clause for a single finding. The fields are those of ``wording.clause``."""
+    many: str = ""
+    """The clause for several. Where either is empty, it is made from the title."""
+    recordings: tuple[Kind, ...] = ("ecg", "ppg", "rr")
+    """The kinds of recording in which it can be seen."""
+    is_overall: bool = False
+    """Whether it describes the recording as a whole, so that there is no one strip to show."""
+    is_last_resort: bool = False
+    """Whether it is reported only where no other finding needs review."""
+    worse_when_slower: bool = False
+    """Whether its slowest finding is the worst, and not its longest."""
+
+
+_ENTRIES = (
+    FindingKind(
+        "pause",
+        "Pause",
+        "No heartbeat for several seconds while the signal was connected.",
+        pauses.find_pauses,
+        one="a pause of {duration}",
+        many="{count} pauses, the longest of {duration}",
+        recordings=_ECG,
+    ),
+    FindingKind(
+        "long_interval",
+        "Long interval",
+        "Several seconds between two beats. Without an ECG, a lost beat cannot be told from a pause.",
+        pauses.find_long_intervals,
+        one="an interval of {duration} between beats",
+        many="{count} long intervals between beats, the longest of {duration}",
+        recordings=_WITHOUT_ECG,
+    ),
+    FindingKind(
+        "bradycardia",
+        "Bradycardia",
+        "A very slow rate for several beats in a row.",
+        rates.find_bradycardia,
+        one="a rate as slow as {rate_bpm:.0f} bpm",
+        many="{count} stretches at a rate as slow as {rate_bpm:.0f} bpm",
+        worse_when_slower=True,
+    ),
+    FindingKind(
+        "tachycardia",
+        "Tachycardia",
+        "A very fast rate for many beats in a row.",
+        rates.find_tachycardia,
+        one="a rate as fast as {rate_bpm:.0f} bpm",
+        many="{count} stretches of tachycardia, the longest of {duration} at up to {rate_bpm:.0f} bpm",
+    ),
+    FindingKind(
+        "brief_af",
+        "Brief AF or flutter",
+        "A run that is too short to count as an episode. It stays out of the burden.",
+        atrial.find_brief_af,
+        one="1 brief run of AF or flutter",
+        many="{count} brief runs of AF or flutter",
+    ),
+    FindingKind(
+        "slow_mean_rate",
+        "Slow mean rate",
+        "The rate is slow on average over the whole recording.",
+        rates.find_slow_mean_rate,
+        one="a slow mean rate of {rate_bpm:.0f} bpm",
+        is_overall=True,
+    ),
+    FindingKind(
+        "fast_mean_rate",
+        "Fast mean rate",
+        "The rate is fast on average over the whole recording.",
+        rates.find_fast_mean_rate,
+        one="a fast mean rate of {rate_bpm:.0f} bpm",
+        is_overall=True,
+    ),
+    FindingKind(
+        "frequent_ectopy",
+        "Frequent premature beats",
+        "Premature beats make up a notable share of all beats.",
+        beat_patterns.find_frequent_ectopy,
+        one="{n_beats:,} beats are premature ({share_pct:.0f}%)",
+        is_overall=True,
+    ),
+    FindingKind(
+        "paced",
+        "Paced beats",
+        "Beats that a pacemaker seems to have started. Pacing can hide AF.",
+        beat_patterns.find_pacing,
+        one="{share_pct:.0f}% of the beats look paced, and pacing can hide AF",
+        recordings=_ECG,
+        is_overall=True,
+    ),
+    FindingKind(
+        "unusual_strip",
+        "Not plain sinus rhythm",
+        "A model that was trained on short single-lead strips judges this one not to be plain sinus rhythm.",
+        unusual.find_unusual_strip,
+        one="the beats or their timing are not those of plain sinus rhythm",
+        recordings=_ECG,
+        is_overall=True,
+        is_last_resort=True,
+    ),
+    FindingKind(
+        "unusual_pulse",
+        "Irregular pulse, not like AF",
+        "Most of the pulse is irregular in another way than in AF, as with extra beats.",
+        unusual.find_unusual_pulse,
+        one="most of the pulse is irregular in another way, as with extra beats",
+        recordings=("ppg",),
+        is_overall=True,
+        is_last_resort=True,
+    ),
+)
+
+KINDS: dict[str, FindingKind] = {kind.code: kind for kind in _ENTRIES}
+"""By code. Among findings of one urgency, reports follow this order."""
+
+
+def kind_of(code: str) -> FindingKind:
+    """A stored finding stays readable even if this release has no entry for its code."""
+    return KINDS.get(code) or FindingKind(code, code.replace("_", " ").capitalize(), "", lambda _: ())
+
+
+def kinds_for(recording_kind: str) -> list[FindingKind]:
+    return [kind for kind in KINDS.values() if recording_kind in kind.recordings]
+
+
+def not_searched_for(result: Result) -> list[FindingKind]:
+    """The kinds that this release would look for, and the release that made the result did not list."""
+    return [kind for kind in kinds_for(result.source.kind) if kind.code not in result.searched_for]

@@ -1,0 +1,69 @@
+"""The verdict, and the reason for it where it is not plain."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.beats.series import BeatSeries
+from analysis.episodes.assemble import BRIEF_S, SHORT_RECORDING_S
+from analysis.findings.wording import grouped
+from analysis.result import Episode, Finding, Verdict
+
+_FEWEST_INTERVALS = 4
+# With less than this share read, finding no AF says too little.
+_LEAST_SHARE_READ = 0.2
+_LEAST_SHARE_READ_IF_SHORT = 0.5
+_CAUSE_WORDS = {
+    "missing": "is missing",
+    "flat": "is flat",
+    "saturated": "is saturated",
+    "noise": "shows no clear heartbeat",
+    "motion": "is disturbed by motion",
+}
+
+
+def why_af_is_unknown(series: BeatSeries, episodes: Sequence[Episode], doubt: str) -> str:
+    """Why AF can be neither shown nor ruled out, as a sentence. Empty where it can."""
+    if series.analysable_s < BRIEF_S or np.isfinite(series.rr_s).sum() < _FEWEST_INTERVALS:
+        return _too_little_read(series)
+    if doubt:
+        return doubt
+    if any(not episode.brief for episode in episodes):
+        return ""
+    least_share = _LEAST_SHARE_READ_IF_SHORT if series.duration_s < SHORT_RECORDING_S else _LEAST_SHARE_READ
+    return _too_little_read(series) if series.analysable_s < least_share * series.duration_s else ""
+
+
+def decide(episodes: Sequence[Episode], findings: Sequence[Finding], why_unknown: str) -> tuple[Verdict, str]:
+    """The verdict and its reason. ``why_unknown`` comes from :func:`why_af_is_unknown`."""
+    notable = [group for group in grouped(findings) if group.urgency != "routine"]
+    clauses = "; ".join(group.clause for group in notable)
+    if why_unknown:
+        if any(finding.is_urgent for finding in findings):
+            return "other", f"AF could not be judged, but the recording shows {clauses}."
+        return "inconclusive", why_unknown
+    rhythms = {episode.rhythm for episode in episodes if not episode.brief}
+    if rhythms:
+        return ("af" if "af" in rhythms else "flutter"), ""
+    if notable:
+        return "other", f"No AF episode, but {clauses}."
+    return "sinus", ""
+
+
+def _too_little_read(series: BeatSeries) -> str:
+    if series.duration_s < BRIEF_S:
+        return (
+            f"The recording lasts {series.duration_s:.1f} s, too short to show a rhythm. "
+            "Record at least 10 s."
+        )
+    lost_ms: Counter[str] = Counter()
+    for stretch in series.unreadable:
+        lost_ms[stretch.cause] += round(1000 * (stretch.end_s - stretch.start_s))
+    if not lost_ms:
+        return "Too few heartbeats were found to show a rhythm. Check the sensor's contact and record again."
+    main_cause = lost_ms.most_common(1)[0][0]
+    return (
+        f"Only {series.analysable_s:.0f} s of {series.duration_s:.0f} s could be read: the signal mostly "
+        f"{_CAUSE_WORDS[main_cause]}. Check the sensor's contact and record again."
+    )

@@ -1,0 +1,1 @@
+"""Loading, splits and scoring of the public databases. Training and the benchmarks stand on it."""
