@@ -14,19 +14,22 @@ run: $(VENV)/.runtime
 test: $(VENV)/.development
 	$(PYTEST) $(ARGS)
 
-# The analysis uses no database.
+# The analysis and the lint script use no database.
 test-postgres: $(VENV)/.development
-	TEST_DATABASE=postgres $(PYTEST) --ignore tests/analysis -m "not chooses_database" $(ARGS)
+	TEST_DATABASE=postgres $(PYTEST) --ignore tests/analysis --ignore tests/test_lint_pages.py \
+		-m "not chooses_database" $(ARGS)
 
 lint: $(VENV)/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	AFSCREEN_DATA_DIR=.cache/mypy-data $(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	$(BIN)/python .ci/lint_pages.py
 
 format: $(VENV)/.development
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+	$(BIN)/python .ci/lint_pages.py --fix
 
 screenshot: $(VENV)/.development
 	$(BIN)/python -m tests.browser.screenshot

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -29,6 +30,12 @@ def chromium():
         if path := shutil.which(name):
             return path
     return _missing("Needs Chromium on PATH.")
+
+
+@pytest.fixture(scope="session")
+def biome():
+    if not (Path(sys.executable).with_name("biome").exists() or shutil.which("biome")):
+        _missing("Needs Biome on PATH.")
 
 
 @pytest.fixture(scope="session")
