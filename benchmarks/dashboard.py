@@ -77,7 +77,8 @@ def _fill(member: Any, n_before: int, n_after: int) -> None:
 
     from analysis import Settings
     from webapp.cohorts.models import Cohort
-    from webapp.recordings.models import Attention, Job, Patient, Recording, StoredResult
+    from webapp.patients.models import Patient
+    from webapp.recordings.models import Attention, Job, Recording, StoredResult
 
     rng, options = np.random.default_rng(n_before), Settings().to_options()
     own = {"clinic_id": member.clinic_id}

@@ -42,7 +42,8 @@ def install(folder: Path) -> tuple["Client", "Recording"]:
 
     from webapp.clinics import accounts
     from webapp.clinics.models import Role
-    from webapp.recordings import jobs, storage
+    from webapp.jobs import queue
+    from webapp.recordings import storage
     from webapp.recordings.models import Job, Recording
 
     call_command("migrate", verbosity=0)
@@ -57,7 +58,7 @@ def install(folder: Path) -> tuple["Client", "Recording"]:
     recording.latest_job = Job.objects.create(clinic=member.clinic, recording=recording)
     recording.save()
     result = _fortnight.result()
-    lease = jobs.claim(recording.job.pk)
+    lease = queue.claim(recording.job.pk)
     assert lease is not None
     result.save(path := folder / "result.npz")
     traces = _fortnight.write_traces(folder)

@@ -14,11 +14,11 @@ from kombu.transport import TRANSPORT_ALIASES
 import analysis
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "webapp.settings")
-TRANSPORT_ALIASES["spool"] = "webapp.spool:Transport"
+TRANSPORT_ALIASES["spool"] = "webapp.server.folder_broker:Transport"
 
 # Celery puts the working folder first on the path, where a user's files would shadow installed packages.
 _module_path = list(sys.path)
-app = Celery("afscreen", include=["webapp.recordings.tasks"])
+app = Celery("afscreen", include=["webapp.jobs.tasks"])
 sys.path[:] = _module_path
 app.config_from_object("django.conf:settings", namespace="CELERY")
 

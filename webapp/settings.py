@@ -58,14 +58,17 @@ INSTALLED_APPS = [
     "axes",
     "ninja",  # For the Swagger UI files in its wheel.
     "webapp.clinics",
+    "webapp.audit",
+    "webapp.patients",
     "webapp.recordings",
+    "webapp.jobs",
     "webapp.reports",
     "webapp.shares",
     "webapp.cohorts",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "webapp.middleware.content_security_policy",
+    "webapp.server.middleware.content_security_policy",
     "webapp.recordings.receiving.receive_uploads",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -76,7 +79,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
-    "webapp.middleware.ExplainTrouble",
+    "webapp.server.middleware.ExplainTrouble",
 ]
 ROOT_URLCONF = "webapp.urls"
 WSGI_APPLICATION = "webapp.wsgi.application"
@@ -181,7 +184,7 @@ STATICFILES_DIRS = [_PACKAGE / "static"]
 STATICFILES_FINDERS = [
     "django.contrib.staticfiles.finders.FileSystemFinder",
     "django.contrib.staticfiles.finders.AppDirectoriesFinder",
-    "webapp.finders.PlotlyFinder",
+    "webapp.server.finders.PlotlyFinder",
 ]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
@@ -233,7 +236,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {
         "private": {
-            "class": "webapp.logs.PrivateFormatter",
+            "class": "webapp.server.logs.PrivateFormatter",
             "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
         }
     },

@@ -1,11 +1,16 @@
 from django.urls import include, path
 
 from webapp.api.routes import api
-from webapp.health import healthz
+from webapp.server.health import healthz
 
 urlpatterns = [
     path("", include("webapp.clinics.urls")),
+    path("", include("webapp.audit.urls")),
+    path("", include("webapp.patients.urls")),
     path("", include("webapp.recordings.urls")),
+    path("", include("webapp.jobs.urls")),
+    path("", include("webapp.history.urls")),
+    path("", include("webapp.erasure.urls")),
     path("", include("webapp.reports.urls")),
     path("", include("webapp.reports.outputs.urls")),
     path("", include("webapp.shares.urls")),

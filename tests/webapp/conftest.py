@@ -9,7 +9,8 @@ from django.urls import reverse
 from analysis.traces import write_trace
 from tests.webapp import samples
 from webapp.clinics import accounts, tokens
-from webapp.recordings import jobs, runner, storage
+from webapp.jobs import queue, runner
+from webapp.recordings import storage
 from webapp.recordings.models import Job, Recording, Status
 
 
@@ -59,7 +60,7 @@ def work():
 
     def run_queued():
         for job_id in Job.objects.filter(status=Status.QUEUED).values_list("pk", flat=True):
-            runner.run(jobs.claim(job_id))
+            runner.run(queue.claim(job_id))
 
     return run_queued
 
@@ -91,14 +92,14 @@ def with_result(queued, tmp_path):
     """A function that gives the owner's recording its next version: a hand-made result and traces."""
 
     def finish(result, **signals):
-        jobs.reanalyze(queued, {})
+        queue.reanalyze(queued, {})
         result.save(tmp_path / "result.npz")
         traces = [tmp_path / f"{name}.trace" for name in signals]
         for signal, path in zip(signals.values(), traces, strict=True):
             write_trace(signal, path)
         with storage.storing(queued.clinic_id, "results", [tmp_path / "result.npz", *traces]) as keys:
             trace_keys = {path.name: keys[path] for path in traces}
-            jobs.claim(queued.job.pk).complete(result, keys[tmp_path / "result.npz"], trace_keys)
+            queue.claim(queued.job.pk).complete(result, keys[tmp_path / "result.npz"], trace_keys)
         return queued
 
     return finish
@@ -112,7 +113,7 @@ def add_finished(owner, tmp_path):
         recording = owner.add_recording(samples.named(title, f"1\n2\n# {uuid.uuid4()}".encode()), **fields)
         result.save(tmp_path / "result.npz")
         with storage.storing(recording.clinic_id, "results", [tmp_path / "result.npz"]) as keys:
-            jobs.claim(recording.job.pk).complete(result, *keys.values(), {})
+            queue.claim(recording.job.pk).complete(result, *keys.values(), {})
         recording.refresh_from_db()
         return recording
 

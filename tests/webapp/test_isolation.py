@@ -17,8 +17,8 @@ from tests.webapp.conftest import Person
 from webapp.clinics import accounts, links
 from webapp.clinics.models import ApiToken
 from webapp.cohorts.models import Cohort
+from webapp.patients.models import Patient
 from webapp.recordings import uploads
-from webapp.recordings.models import Patient
 from webapp.reports.outputs.downloads import DOWNLOADS
 
 SIGN_IN = "sent to sign in"

@@ -14,8 +14,9 @@ from ninja.pagination import paginate
 
 from webapp.api.access import TokenRequest, rows
 from webapp.api.patients import PatientDetails
-from webapp.clinics import audit, roles
-from webapp.clinics.models import Action
+from webapp.audit import trail
+from webapp.audit.models import Action
+from webapp.clinics import roles
 from webapp.clinics.roles import Can
 from webapp.cohorts import enrolment, research_table
 from webapp.cohorts.dashboard_views import figures_response
@@ -86,7 +87,7 @@ def rename_cohort(request: TokenRequest, cohort_id: UUID, fields: CohortName) ->
 def delete_cohort(request: TokenRequest, cohort_id: UUID) -> Any:
     """Its patients and their recordings remain."""
     cohort = _cohort(request, cohort_id)
-    audit.record(request, Action.DELETE, cohort)
+    trail.record(request, Action.DELETE, cohort)
     cohort.delete()
     return Status(204, None)
 
@@ -96,7 +97,7 @@ def delete_cohort(request: TokenRequest, cohort_id: UUID) -> Any:
 def list_cohort_patients(request: TokenRequest, cohort_id: UUID) -> Any:
     """For administrators."""
     cohort = _cohort(request, cohort_id)
-    audit.record(request, Action.VIEW, cohort)
+    trail.record(request, Action.VIEW, cohort)
     return cohort.patients.order_by("created_at", "id")
 
 
@@ -105,7 +106,7 @@ def add_cohort_patients(request: TokenRequest, cohort_id: UUID, fields: Identifi
     """If any ID is unknown, nobody is added."""
     cohort = _cohort(request, cohort_id)
     outcome = enrolment.add_known(cohort, fields.identifiers)
-    audit.record(request, Action.EDIT, cohort, "patients added")
+    trail.record(request, Action.EDIT, cohort, "patients added")
     return asdict(outcome)
 
 
@@ -113,7 +114,7 @@ def add_cohort_patients(request: TokenRequest, cohort_id: UUID, fields: Identifi
 def remove_cohort_patient(request: TokenRequest, cohort_id: UUID, patient_id: UUID) -> Any:
     cohort = _cohort(request, cohort_id)
     cohort.patients.remove(get_object_or_404(cohort.patients, pk=patient_id))
-    audit.record(request, Action.EDIT, cohort, "patient removed")
+    trail.record(request, Action.EDIT, cohort, "patient removed")
     return Status(204, None)
 
 
@@ -126,7 +127,7 @@ def import_patient_list(
     if not form.is_valid():
         raise HttpError(400, form.problems())
     outcome, ignored = form.apply(cohort)
-    audit.record(request, Action.IMPORT, cohort, "patient list")
+    trail.record(request, Action.IMPORT, cohort, "patient list")
     return asdict(outcome) | {"ignored_columns": ignored}
 
 
@@ -163,5 +164,5 @@ def _named(request: TokenRequest, cohort: Cohort, name: str, action: Action) -> 
         enrolment.name(cohort, name)
     except enrolment.NameTakenError as error:
         raise HttpError(409, str(error)) from None
-    audit.record(request, action, cohort, "name")
+    trail.record(request, action, cohort, "name")
     return _counted(request).get(pk=cohort.pk)

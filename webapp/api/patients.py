@@ -11,12 +11,14 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from webapp.api.access import TokenRequest, rows
-from webapp.clinics import audit, roles
-from webapp.clinics.models import Action
+from webapp.audit import trail
+from webapp.audit.models import Action
+from webapp.clinics import roles
 from webapp.clinics.roles import Can
-from webapp.recordings import erasure, patients
-from webapp.recordings.models import Patient
-from webapp.recordings.patient_forms import PatientForm
+from webapp.erasure import erasing
+from webapp.patients import matching
+from webapp.patients.forms import PatientForm
+from webapp.patients.models import Patient
 
 router = Router(tags=["patients"])
 
@@ -45,8 +47,8 @@ class PatientDetails(Schema):
 @paginate
 def list_patients(request: TokenRequest, q: str = "") -> Any:
     """Oldest first. `q` keeps those with each of its words in their ID or name."""
-    audit.record(request, Action.VIEW, request.auth.clinic, "patient list")
-    return patients.search(request.auth.clinic, q.replace("\0", "")[:200]).order_by("created_at", "id")
+    trail.record(request, Action.VIEW, request.auth.clinic, "patient list")
+    return matching.search(request.auth.clinic, q.replace("\0", "")[:200]).order_by("created_at", "id")
 
 
 @router.post("/patients", response={201: PatientDetails}, url_name="patients")
@@ -57,7 +59,7 @@ def create_patient(request: TokenRequest, fields: PatientFields) -> Any:
 @router.get(_ONE, response=PatientDetails, url_name="patient")
 def read_patient(request: TokenRequest, patient_id: UUID) -> Any:
     patient = get_object_or_404(rows(request, Patient), pk=patient_id)
-    audit.record(request, Action.VIEW, patient)
+    trail.record(request, Action.VIEW, patient)
     return patient
 
 
@@ -72,7 +74,7 @@ def erase_patient(request: TokenRequest, patient_id: UUID) -> Any:
     """For administrators. Deletes the patient's recordings, results, files and share links for good."""
     patient = get_object_or_404(rows(request, Patient), pk=patient_id)
     roles.check(request.auth, Can.ERASE)
-    erasure.erase(request, patient)
+    erasing.erase(request, patient)
     return Status(204, None)
 
 
@@ -85,7 +87,7 @@ def _save(request: TokenRequest, patient: Patient, fields: PatientFields, action
     try:
         with transaction.atomic():
             form.save()
-            audit.record(request, action, patient, "details")
+            trail.record(request, action, patient, "details")
     except IntegrityError:
         raise HttpError(409, _TAKEN) from None
     return patient

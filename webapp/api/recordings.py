@@ -13,12 +13,17 @@ from ninja.pagination import paginate
 
 from webapp.api import results
 from webapp.api.access import TokenRequest, recording_or_404, rows
-from webapp.clinics import audit, roles
+from webapp.audit import trail
+from webapp.audit.models import Action
+from webapp.clinics import roles
 from webapp.clinics.addresses import absolute
-from webapp.clinics.models import Action
 from webapp.clinics.roles import Can
-from webapp.recordings import copies, erasure, jobs, models, options, patients, uploads, worklist
-from webapp.recordings.forms import AnswerForm, UploadForm
+from webapp.erasure import erasing
+from webapp.jobs import queue
+from webapp.jobs.forms import AnswerForm
+from webapp.patients import matching
+from webapp.recordings import copies, models, options, uploads, worklist
+from webapp.recordings.forms import UploadForm
 
 router = Router(tags=["recordings"])
 _MOST_DUPLICATES = 20
@@ -113,8 +118,8 @@ def list_recordings(request: TokenRequest, filters: Query[Filters]) -> Any:
     }
     found = rows(request, models.Recording).filter(**{name: value for name, value in wanted.items() if value})
     if filters.patient is not None:
-        found = found.filter(patient__in=patients.find(request.auth.clinic, filters.patient))
-    audit.record(request, Action.VIEW, request.auth.clinic, "worklist")
+        found = found.filter(patient__in=matching.find(request.auth.clinic, filters.patient))
+    trail.record(request, Action.VIEW, request.auth.clinic, "worklist")
     return worklist.with_findings(found).order_by("created_at", "id")
 
 
@@ -125,7 +130,7 @@ def upload(request: TokenRequest, files: File[list[UploadedFile]], fields: Form[
     if not form.is_valid():
         raise HttpError(400, form.problems())
     recordings = uploads.accept(request.auth, files, **form.arguments())
-    audit.record_each(request, Action.UPLOAD, recordings)
+    trail.record_each(request, Action.UPLOAD, recordings)
     return Status(202, {"recordings": [_state(request, recording) for recording in recordings]})
 
 
@@ -134,7 +139,7 @@ def status(request: TokenRequest, recording_id: UUID, beats: bool = False, versi
     """How far the analysis is, and the latest result or that of `version`."""
     recording = recording_or_404(request, recording_id)
     state = _state(request, recording, beats=beats, version=version)
-    audit.record(request, Action.VIEW, recording)
+    trail.record(request, Action.VIEW, recording)
     return state
 
 
@@ -143,7 +148,7 @@ def erase(request: TokenRequest, recording_id: UUID) -> Any:
     """For administrators. Deletes its results, files and share links for good."""
     recording = recording_or_404(request, recording_id)
     roles.check(request.auth, Can.ERASE)
-    erasure.erase(request, recording)
+    erasing.erase(request, recording)
     return Status(204, None)
 
 
@@ -151,9 +156,9 @@ def erase(request: TokenRequest, recording_id: UUID) -> Any:
 def cancel(request: TokenRequest, recording_id: UUID) -> Any:
     """Stops a queued or running analysis. It becomes `failed`, and can be resubmitted."""
     recording = recording_or_404(request, recording_id)
-    if not jobs.cancel(recording):
+    if not queue.cancel(recording):
         raise HttpError(409, "No analysis of this recording is under way.")
-    audit.record(request, Action.EDIT, recording, "analysis cancelled")
+    trail.record(request, Action.EDIT, recording, "analysis cancelled")
     return _state(request, recording)
 
 
@@ -166,9 +171,9 @@ def resubmit(request: TokenRequest, recording_id: UUID, answer: Answer) -> Any:
     form = AnswerForm(job, earlier | answer.dict(exclude_unset=True))
     if not form.is_valid():
         raise HttpError(400, form.problems())
-    if not jobs.resubmit(recording, **form.answers()):
+    if not queue.resubmit(recording, **form.answers()):
         raise HttpError(409, "Only a recording that failed or needs input can be resubmitted.")
-    audit.record(request, Action.REANALYZE, recording, "resubmitted")
+    trail.record(request, Action.REANALYZE, recording, "resubmitted")
     return Status(202, _state(request, recording))
 
 
@@ -181,9 +186,9 @@ def reanalyze(request: TokenRequest, recording_id: UUID, choice: Choice) -> Any:
     roles.check(request.auth, Can.REANALYZE)
     if recording.latest_result is None:
         raise HttpError(409, "Only a recording that has a result can be re-analysed.")
-    if not jobs.reanalyze(recording, options.checked(recording.latest_result.kind, choice.settings)):
+    if not queue.reanalyze(recording, options.checked(recording.latest_result.kind, choice.settings)):
         raise HttpError(409, "An analysis of this recording is under way: wait for it to end.")
-    audit.record(request, Action.REANALYZE, recording)
+    trail.record(request, Action.REANALYZE, recording)
     return Status(202, _state(request, recording))
 
 

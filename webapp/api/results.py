@@ -12,9 +12,9 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from webapp.api.access import TokenRequest, recording_or_404
-from webapp.clinics import audit
+from webapp.audit import trail
+from webapp.audit.models import Action
 from webapp.clinics.addresses import absolute
-from webapp.clinics.models import Action
 from webapp.recordings import reviewed, storage
 from webapp.recordings.models import Kind, StoredResult
 from webapp.reports.outputs import downloads
@@ -63,7 +63,7 @@ class FullResult(Schema):
 def list_results(request: TokenRequest, recording_id: UUID) -> Any:
     """Oldest first."""
     recording = recording_or_404(request, recording_id)
-    audit.record(request, Action.VIEW, recording)
+    trail.record(request, Action.VIEW, recording)
     return recording.results.order_by("version")
 
 
@@ -71,7 +71,7 @@ def list_results(request: TokenRequest, recording_id: UUID) -> Any:
 def read_result(request: TokenRequest, recording_id: UUID, version: int, beats: bool = False) -> Any:
     """`result` is what `afscreen analyze --json` prints, with the reviewers' edits applied."""
     stored = get_object_or_404(recording_or_404(request, recording_id).results, version=version)
-    audit.record(request, Action.VIEW, stored)
+    trail.record(request, Action.VIEW, stored)
     return in_full(request, stored, beats=beats)
 
 
@@ -83,7 +83,7 @@ def download(
     if format_name not in downloads.DOWNLOADS:
         raise HttpError(404, f"There is no such format: ask for one of {_FORMATS}.")
     response = downloads.respond(Report.of(stored, identified=identified), format_name)
-    audit.record(
+    trail.record(
         request, Action.EXPORT, stored, format_name if identified else f"{format_name} de-identified"
     )
     return response

@@ -14,9 +14,15 @@ from django.db.migrations.loader import MigrationLoader
 
 FORMAT_VERSION = 1
 ROWS, FILES, SECRET_KEY, MANIFEST = "rows", "files", "secret_key", "manifest.json"
-APPS = ("clinics", "recordings", "shares", "cohorts")
+APPS = ("clinics", "audit", "patients", "recordings", "jobs", "shares", "cohorts")
 # These are about the processes and the storage of one installation.
-_LEFT_OUT = ("clinics.setuplink", "recordings.service", "recordings.pendingfiles", "recordings.erasedfile")
+_LEFT_OUT = (
+    "clinics.setuplink",
+    "jobs.service",
+    "recordings.service",  # Its label in 0.1.0.
+    "recordings.pendingfiles",
+    "recordings.erasedfile",
+)
 
 Migration = tuple[str, str]
 

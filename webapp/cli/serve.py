@@ -55,7 +55,7 @@ def _supervise(only: str | None, listener: socket.socket | None, url: str) -> in
     if only in (None, "worker"):
         print("Starting. The first start compiles the analysis and takes longer.", flush=True)
 
-    from webapp.cli._supervisor import Supervisor
+    from webapp.server.supervisor import Supervisor
 
     return Supervisor(only, listener).run(
         _announce if listener else lambda: print(f"The {only} is running. Press Ctrl-C to stop.", flush=True)

@@ -11,11 +11,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
-from webapp.clinics import audit, links, members, roles
+from webapp.clinics import links, members, roles, signals
 from webapp.clinics.access import signed_in, visible
 from webapp.clinics.addresses import absolute
 from webapp.clinics.forms import InviteForm, RoleForm
-from webapp.clinics.models import Action, Invitation, Membership, Role
+from webapp.clinics.models import Invitation, Membership, Role
 from webapp.clinics.roles import Can
 
 
@@ -33,7 +33,9 @@ def member_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     except ValidationError as error:
         form.add_error("email", error)
         return _page(request, admin, form=form)
-    audit.record(request, Action.ACCESS, invitation, f"invited as {invitation.role}")
+    signals.access_changed.send(
+        None, request=request, subject=invitation, detail=f"invited as {invitation.role}"
+    )
     return _page(request, admin, invited=invitation.email, link=absolute(request, path))
 
 
@@ -69,7 +71,7 @@ def issue_reset(request: HttpRequest, member_id: UUID) -> HttpResponse:
         path = links.issue_reset(admin, member)
     except ValidationError as error:
         return _page(request, admin, status=409, problem=error.message)
-    audit.record(request, Action.ACCESS, member, "reset link made")
+    signals.access_changed.send(None, request=request, subject=member, detail="reset link made")
     return _page(request, admin, reset_for=member.user.email, link=absolute(request, path))
 
 
@@ -79,7 +81,7 @@ def withdraw(request: HttpRequest, invitation_id: UUID) -> HttpResponse:
     invitation = get_object_or_404(visible(Invitation, signed_in(request)), pk=invitation_id)
     roles.require(request, invitation.clinic_id, Can.MANAGE_MEMBERS)
     if links.spend(invitation):
-        audit.record(request, Action.REVOKE, invitation)
+        signals.invitation_withdrawn.send(None, request=request, subject=invitation)
         messages.info(request, f"The invitation to {invitation.email} is withdrawn.")
     else:
         messages.info(request, "That invitation had already been used or had ended.")
@@ -98,7 +100,7 @@ def _change(
         members.change(member, **changes)
     except ValidationError as error:
         return _page(request, admin, status=409, problem=error.message)
-    audit.record(request, Action.ACCESS, member, detail)
+    signals.access_changed.send(None, request=request, subject=member, detail=detail)
     messages.info(request, f"{member.user.email} {outcome}.")
     has_stepped_down = member == admin and not (member.is_active and roles.allows(member, Can.MANAGE_MEMBERS))
     return redirect("home") if has_stepped_down else redirect("members", member.clinic_id)

@@ -15,10 +15,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_safe
 
-from webapp.clinics import audit, links
+from webapp.clinics import links, signals
 from webapp.clinics.access import memberships
 from webapp.clinics.forms import ChangePasswordForm, JoinForm, SetPasswordForm, SignInForm
-from webapp.clinics.models import Action, Invitation, User
+from webapp.clinics.models import Invitation, User
 
 _BACKEND = "django.contrib.auth.backends.ModelBackend"
 
@@ -123,13 +123,13 @@ def _accept(request: HttpRequest, invitation: Invitation, user: User) -> HttpRes
         return _spent(request)
     if request.user != user:
         admit(request, user)
-    audit.record(request, Action.ACCESS, member, f"joined as {member.role}")
+    signals.access_changed.send(None, request=request, subject=member, detail=f"joined as {member.role}")
     return redirect("recordings", member.clinic_id) if member.is_active else redirect("home")
 
 
 def _record_password(request: HttpRequest, user: User, detail: str) -> None:
     for member in memberships(user):
-        audit.record(request, Action.ACCESS, member, detail)
+        signals.access_changed.send(None, request=request, subject=member, detail=detail)
 
 
 def _spent(request: HttpRequest) -> HttpResponse:

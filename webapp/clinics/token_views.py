@@ -9,10 +9,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
-from webapp.clinics import audit, roles, tokens
+from webapp.clinics import roles, signals, tokens
 from webapp.clinics.access import member_or_404, signed_in, visible
 from webapp.clinics.forms import TokenForm
-from webapp.clinics.models import Action, ApiToken, Membership
+from webapp.clinics.models import ApiToken, Membership
 from webapp.clinics.roles import Can
 
 
@@ -24,7 +24,7 @@ def token_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     form, secret = TokenForm(request.POST if request.method == "POST" else None), None
     if form.is_valid():
         form, secret = TokenForm(), tokens.issue_api_token(member, form.cleaned_data["name"])
-        audit.record(request, Action.ACCESS, member, "token made")
+        signals.access_changed.send(None, request=request, subject=member, detail="token made")
     rows = ApiToken.objects.filter(member__clinic=member.clinic).select_related("member__user")
     if not roles.allows(member, Can.MANAGE_MEMBERS):
         rows = rows.filter(member=member)
@@ -46,6 +46,6 @@ def revoke(request: HttpRequest, token_id: UUID) -> HttpResponse:
     if holder.user != user:
         roles.require(request, holder.clinic_id, Can.MANAGE_MEMBERS)
     token.delete()
-    audit.record(request, Action.ACCESS, holder, "token revoked")
+    signals.access_changed.send(None, request=request, subject=holder, detail="token revoked")
     messages.info(request, f"The token “{token.name}” is revoked.")
     return redirect("tokens", holder.clinic_id)

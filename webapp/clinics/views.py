@@ -11,10 +11,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from webapp.clinics import accounts, audit, roles, sign_in, zones
+from webapp.clinics import accounts, roles, sign_in, signals, zones
 from webapp.clinics.access import member_or_404, signed_in
 from webapp.clinics.forms import AccountForm, SetupForm, ZoneForm
-from webapp.clinics.models import Action, Role
+from webapp.clinics.models import Role
 from webapp.clinics.roles import Can
 
 
@@ -69,6 +69,6 @@ def clinic_settings(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     if not form.is_valid():
         return render(request, "clinics/settings.html", {"clinic": member.clinic, "form": form})
     zones.change(member.clinic, form.cleaned_data["time_zone"])
-    audit.record(request, Action.EDIT, member.clinic, "time zone")
+    signals.settings_changed.send(None, request=request, subject=member.clinic, detail="time zone")
     messages.info(request, "The time zone is saved.")
     return redirect("clinic-settings", clinic_id)

@@ -12,7 +12,7 @@ from webapp.cohorts.columns import to_uuid
 from webapp.cohorts.definitions import FINDINGS, SOURCES
 from webapp.cohorts.screened import UNKNOWN, Screened
 from webapp.cohorts.selection import Selection
-from webapp.recordings.models import Patient
+from webapp.patients.models import Patient
 from webapp.recordings.worklist import PAGE_SIZE
 
 

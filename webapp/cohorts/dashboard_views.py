@@ -8,8 +8,10 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from webapp.clinics import audit, roles
-from webapp.clinics.models import Action, Clinic
+from webapp.audit import trail
+from webapp.audit.models import Action
+from webapp.clinics import roles
+from webapp.clinics.models import Clinic
 from webapp.clinics.roles import Can
 from webapp.cohorts import behind, definitions, figures, figures_csv, links, statistics
 from webapp.cohorts.forms import BehindForm, FilterForm
@@ -26,7 +28,7 @@ def dashboard(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     if not request.GET and simulated and not Selection(clinic).recordings().exists():
         return redirect(f"{request.path}?cohort={simulated[0]}")
     every = statistics.compute(*form.selections()) if form.is_valid() else []
-    audit.record(request, Action.VIEW, clinic, "dashboard")
+    trail.record(request, Action.VIEW, clinic, "dashboard")
     charts = {
         "distribution": figures.distribution,
         "over_time": figures.over_time,
@@ -52,7 +54,7 @@ def dashboard_csv(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 
 def figures_response(request: HttpRequest, selections: list[Selection]) -> HttpResponse:
     content = figures_csv.write(statistics.compute(*selections))
-    audit.record_each(
+    trail.record_each(
         request, Action.EXPORT, [each.cohort or each.clinic for each in selections], "dashboard"
     )
     headers = {"Content-Disposition": 'attachment; filename="dashboard.csv"', "Cache-Control": "no-store"}
@@ -69,7 +71,7 @@ def patients_behind(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
         return _refusal(request, clinic, form.problems() or wanted.problems())
     selection = form.selections()[0]
     page, rows = behind.page_of(selection, wanted.cleaned_data, request.GET.get("page"))
-    audit.record(request, Action.VIEW, selection.cohort or clinic, "patient list")
+    trail.record(request, Action.VIEW, selection.cohort or clinic, "patient list")
     context = {
         "clinic": clinic,
         "selection": selection,

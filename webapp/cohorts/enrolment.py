@@ -9,8 +9,8 @@ from django.db import IntegrityError, transaction
 from analysis import InputError
 from webapp.clinics.models import Clinic
 from webapp.cohorts.models import Cohort
-from webapp.recordings import patients
-from webapp.recordings.models import Patient, folded
+from webapp.patients import matching
+from webapp.patients.models import Patient, folded
 
 _BATCH_ROWS = 500
 _N_PROBLEMS_SHOWN = 10
@@ -61,7 +61,7 @@ def add_known(cohort: Cohort, identifiers: Sequence[str]) -> Outcome:
 
 
 @transaction.atomic
-def add_listed(cohort: Cohort, rows: Mapping[int, patients.Details], *, keep_stored: bool = False) -> Outcome:
+def add_listed(cohort: Cohort, rows: Mapping[int, matching.Details], *, keep_stored: bool = False) -> Outcome:
     """``rows`` are by their number in the file. New patients are created; stored details only gain."""
     listed = {folded(details.identifier): details for details in rows.values()}
     known = _stored(cohort, list(listed))
@@ -72,8 +72,8 @@ def add_listed(cohort: Cohort, rows: Mapping[int, patients.Details], *, keep_sto
         patient = found[folded(details.identifier)]
         if any(getattr(details, part) not in ("", None, getattr(patient, part)) for part in _PARTS):
             try:
-                patients.match(cohort.clinic, replace(details, is_confirmed=keep_stored))
-            except patients.ContradictionError as error:
+                matching.match(cohort.clinic, replace(details, is_confirmed=keep_stored))
+            except matching.ContradictionError as error:
                 problems.append(f"Row {number}: {error}")
     refuse(problems)
     return _enrol(cohort, list(found.values()), n_created=len(new))
@@ -98,7 +98,7 @@ def refuse(problems: Sequence[str]) -> None:
         raise InputError("\n".join([*problems[:_N_PROBLEMS_SHOWN], *more, "Nobody was added."]))
 
 
-def _patient(cohort: Cohort, details: patients.Details) -> Patient:
+def _patient(cohort: Cohort, details: matching.Details) -> Patient:
     return Patient(
         clinic_id=cohort.clinic_id,
         identifier=details.identifier,

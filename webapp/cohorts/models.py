@@ -3,7 +3,7 @@
 from django.db import models
 
 from webapp.clinics.models import ClinicRow
-from webapp.recordings.models import Patient
+from webapp.patients.models import Patient
 
 
 class Cohort(ClinicRow):

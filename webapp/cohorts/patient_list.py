@@ -9,8 +9,8 @@ from itertools import islice
 from analysis import InputError
 from webapp.cohorts import birth_dates, sheets
 from webapp.cohorts.enrolment import refuse
-from webapp.recordings.models import folded
-from webapp.recordings.patients import Details
+from webapp.patients.matching import Details
+from webapp.patients.models import folded
 
 _HEADER_WITHIN_ROWS = 30
 _OPTIONAL = ("birth_date", "sex")

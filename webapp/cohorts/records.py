@@ -15,7 +15,8 @@ from webapp.cohorts import columns
 from webapp.cohorts.columns import CODE, ID, NUMBER, Seconds
 from webapp.cohorts.definitions import SEXES, Finding
 from webapp.cohorts.selection import Selection
-from webapp.recordings.models import SHORTEST_FOR_BURDEN_S, Kind, Patient
+from webapp.patients.models import Patient
+from webapp.recordings.models import SHORTEST_FOR_BURDEN_S, Kind
 
 NOBODY = -1
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -18,7 +18,8 @@ from analysis import Settings
 from analysis.indexes.catalogue import INDEXES
 from analysis.result import Complexity, ExtractionQuality, Result
 from analysis.spans import covered_s
-from webapp.clinics import audit
+from webapp.audit import trail
+from webapp.audit.models import Action
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.recordings import reviewed, storage
@@ -58,7 +59,7 @@ COLUMNS = (
 
 
 def export(request: HttpRequest, cohort: Cohort) -> StreamingHttpResponse:
-    audit.record(request, audit.Action.EXPORT, cohort, "table")
+    trail.record(request, Action.EXPORT, cohort, "table")
     name = "simulated-cohort.csv" if cohort.is_simulated else "cohort.csv"
     headers = {"Content-Disposition": f'attachment; filename="{name}"', "Cache-Control": "no-store"}
     return StreamingHttpResponse(_lines(cohort), content_type="text/csv; charset=utf-8", headers=headers)

@@ -12,9 +12,11 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis import InputError
-from webapp.clinics import audit, roles
+from webapp.audit import trail
+from webapp.audit.models import Action
+from webapp.clinics import roles
 from webapp.clinics.access import signed_in, visible
-from webapp.clinics.models import Action, Clinic
+from webapp.clinics.models import Clinic
 from webapp.clinics.roles import Can
 from webapp.cohorts import enrolment, research_table
 from webapp.cohorts.forms import ImportForm
@@ -37,7 +39,7 @@ def create(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
         cohort = enrolment.name(Cohort(clinic=clinic), request.POST.get("name", ""))
     except InputError as error:
         return _list_page(request, clinic, str(error))
-    audit.record(request, Action.CREATE, cohort)
+    trail.record(request, Action.CREATE, cohort)
     return redirect("cohort", cohort.pk)
 
 
@@ -46,7 +48,7 @@ def create(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 @never_cache
 def cohort_page(request: HttpRequest, cohort_id: UUID) -> HttpResponse:
     cohort = _cohort(request, cohort_id)
-    audit.record(request, Action.VIEW, cohort)
+    trail.record(request, Action.VIEW, cohort)
     return _cohort_page(request, cohort)
 
 
@@ -84,7 +86,7 @@ def import_list(request: HttpRequest, cohort_id: UUID) -> HttpResponse:
     except InputError as error:
         return _cohort_page(request, cohort, import_problem=str(error))
     note = f" Columns not used: {', '.join(ignored)[:300]}." if ignored else ""
-    audit.record(request, Action.IMPORT, cohort, "patient list")
+    trail.record(request, Action.IMPORT, cohort, "patient list")
     messages.info(request, f"{outcome}{note}")
     return redirect("cohort", cohort.pk)
 
@@ -101,7 +103,7 @@ def remove_patient(request: HttpRequest, cohort_id: UUID, patient_id: UUID) -> H
 @require_POST
 def delete(request: HttpRequest, cohort_id: UUID) -> HttpResponse:
     cohort = _cohort(request, cohort_id)
-    audit.record(request, Action.DELETE, cohort)
+    trail.record(request, Action.DELETE, cohort)
     cohort.delete()
     messages.info(request, f"Deleted {cohort.label}. Its patients and their recordings remain.")
     return redirect("cohorts", cohort.clinic_id)
@@ -120,7 +122,7 @@ def _cohort(request: HttpRequest, cohort_id: UUID, capability: Can = Can.MANAGE_
 
 
 def _changed(request: HttpRequest, cohort: Cohort, detail: str, message: str) -> HttpResponse:
-    audit.record(request, Action.EDIT, cohort, detail)
+    trail.record(request, Action.EDIT, cohort, detail)
     messages.info(request, message)
     return redirect("cohort", cohort.pk)
 

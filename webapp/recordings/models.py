@@ -1,13 +1,11 @@
-"""Patients, their recordings, the jobs that analyse them, and the results."""
-
-import unicodedata
-from typing import Any
+"""Recordings, the jobs that analyse them, and the results."""
 
 from django.db import models
 from django.db.models.functions import Now
 from django.utils import timezone
 
 from webapp.clinics.models import ClinicRow, User
+from webapp.patients.models import Patient
 
 
 class Kind(models.TextChoices):
@@ -38,33 +36,6 @@ class Attention(models.IntegerChoices):
     ROUTINE = 50, "Nothing found"
     SET_ASIDE = 60, "Set aside"
     SIGNED = 70, "Signed"
-
-
-def folded(text: str) -> str:
-    """For comparing without case or spacing. SQLite itself folds only ASCII."""
-    return unicodedata.normalize("NFC", " ".join(text.split()).casefold())
-
-
-class Sex(models.TextChoices):
-    FEMALE = "female"
-    MALE = "male"
-    OTHER = "other"
-
-
-class Patient(ClinicRow):
-    identifier = models.CharField(max_length=100)
-    match_key = models.CharField(max_length=400, editable=False, help_text="The identifier, folded.")
-    name = models.CharField(max_length=200, blank=True)
-    search_text = models.TextField(editable=False, help_text="The identifier and the name, folded.")
-    birth_date = models.DateField(null=True, blank=True)
-    sex = models.CharField(max_length=8, choices=Sex, blank=True)
-
-    class Meta:
-        constraints = (models.UniqueConstraint(fields=("clinic", "match_key"), name="patient_key_unique"),)
-
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        self.match_key, self.search_text = folded(self.identifier), folded(f"{self.identifier} {self.name}")
-        super().save(*args, **kwargs)
 
 
 class Original(ClinicRow):
@@ -241,7 +212,7 @@ class ReviewEdit(ClinicRow):
 
 
 class ErasedFile(models.Model):
-    """A stored file whose rows are gone, until ``erasure.delete_files`` has deleted it."""
+    """A stored file whose rows are gone, until ``storage.delete_erased_files`` has deleted it."""
 
     key = models.CharField(max_length=200)
 
@@ -253,14 +224,3 @@ class PendingFiles(models.Model):
     created_at = models.DateTimeField(db_default=Now())
     lease_token = models.UUIDField(null=True, help_text="A worker's files are given up with its lease.")
     is_abandoned = models.BooleanField(default=False)
-
-
-class Service(models.Model):
-    """A running ``afscreen serve``, which signs here every few seconds."""
-
-    id = models.UUIDField(primary_key=True)
-    host = models.CharField(max_length=255)
-    n_slots = models.PositiveSmallIntegerField(help_text="Analyses at a time; 0 if it runs no worker.")
-    is_sweeper = models.BooleanField()
-    version = models.CharField(max_length=40)
-    seen_at = models.DateTimeField()

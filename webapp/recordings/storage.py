@@ -73,6 +73,21 @@ def give_up_pending() -> None:
                 ErasedFile.objects.bulk_create(ErasedFile(key=key) for key in listed.keys)
 
 
+def delete_erased_files() -> bool:
+    """Whether all are gone. The sweeper calls this too, for any that were left."""
+    # At random, so that a file that cannot be deleted does not shield the rest.
+    for erased in ErasedFile.objects.order_by("?"):
+        try:
+            backend.delete(erased.key)
+        except OSError as error:
+            _log.warning(
+                "Could not delete the erased file %s (%s). It will be tried again.", erased.key, error
+            )
+            return False  # Waiting on a dead bucket for each file would hold up the sweeper.
+        erased.delete()
+    return True
+
+
 def result_keys(results: Any) -> Iterator[str]:
     """Of every file that a query of stored results points to."""
     for key, signed_key, trace_keys in results.values_list("key", "signed_key", "trace_keys").iterator():

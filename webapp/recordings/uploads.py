@@ -15,14 +15,18 @@ from analysis import InputError
 from webapp.clinics.models import Clinic, Membership
 from webapp.files import scratch
 from webapp.files.local import checksum
-from webapp.recordings import copies, jobs, patients, storage
-from webapp.recordings.models import Original, Patient, Recording
+from webapp.patients import matching
+from webapp.patients.models import Patient
+from webapp.recordings import copies, storage
+from webapp.recordings.models import Job, Original, Recording
 
 _log = logging.getLogger(__name__)
 _MAX_NAME_BYTES = _MAX_TITLE_LENGTH = 255
 
 # Sent inside the transaction, with ``clinic``, ``cohort`` (its name), ``patient`` and ``is_simulated``.
 cohort_named = Signal()
+# Sent inside the transaction, with ``queued``: the new jobs, for which workers must be woken.
+jobs_queued = Signal()
 
 
 class StorageError(Exception):
@@ -43,7 +47,7 @@ class _Group:
 
     title: str
     paths: Sequence[Path]
-    patient: patients.Details | None
+    patient: matching.Details | None
     cohort: str
 
 
@@ -51,7 +55,7 @@ def accept(
     member: Membership,
     files: Sequence["UploadedFile[bytes]"],
     *,
-    patient: patients.Details | None = None,
+    patient: matching.Details | None = None,
     cohort: str = "",
     fs_hz: float | None = None,
     kind: str = "",
@@ -76,7 +80,7 @@ def add_simulated(member: Membership) -> list[Recording]:
         for demo in analysis.simulation.write_demo_recordings(folder):
             who = demo.patient
             # Confirmed, since an earlier year's demo gave them another birth date.
-            details = patients.Details(who.identifier, "", who.birth_date, who.sex, is_confirmed=True)
+            details = matching.Details(who.identifier, "", who.birth_date, who.sex, is_confirmed=True)
             groups.append(_Group(demo.title, demo.paths, details, who.cohort))
         return _create(member, groups, is_simulated=True)
 
@@ -103,8 +107,8 @@ def _title(main: Path, unpacked: Path) -> str:
     return title if len(title) <= _MAX_TITLE_LENGTH else "…" + title[1 - _MAX_TITLE_LENGTH :]
 
 
-def _match(clinic: Clinic, details: patients.Details, cohort: str, is_simulated: bool) -> Patient | None:
-    patient = patients.match(clinic, details)
+def _match(clinic: Clinic, details: matching.Details, cohort: str, is_simulated: bool) -> Patient | None:
+    patient = matching.match(clinic, details)
     if patient and cohort:
         cohort_named.send(Patient, clinic=clinic, cohort=cohort, patient=patient, is_simulated=is_simulated)
     return patient
@@ -141,7 +145,7 @@ def _create(
             )
             for group in groups
         ]
-        jobs.enqueue_new(recordings, fs_hz=fs_hz, kind=kind)
+        _save_with_first_jobs(recordings, fs_hz=fs_hz, kind=kind)
         link = Recording.originals.through
         link.objects.bulk_create(
             link(recording=recording, original=originals[path])
@@ -152,6 +156,13 @@ def _create(
         for recording in recordings:
             recording.has_copy = recording.fingerprint in copied
     return recordings
+
+
+def _save_with_first_jobs(recordings: Sequence[Recording], *, fs_hz: float | None, kind: str) -> None:
+    for each in recordings:
+        each.latest_job = Job(clinic_id=each.clinic_id, recording=each, fs_hz=fs_hz, kind=kind)
+    Recording.objects.bulk_create(recordings)
+    jobs_queued.send(Job, queued=Job.objects.bulk_create(each.job for each in recordings))
 
 
 def _described(clinic: Clinic, path: Path) -> Original:

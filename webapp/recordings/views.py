@@ -1,11 +1,11 @@
-"""A clinic's list of recordings, uploading, and a recording on its way to a report."""
+"""A clinic's list of recordings, uploading, and whom a recording belongs to."""
 
-from typing import Any
 from uuid import UUID
 
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,14 +13,15 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from analysis import InputError
-from webapp.clinics import audit, roles
+from webapp.audit import trail
+from webapp.audit.models import Action
 from webapp.clinics.access import member_or_404, memberships, signed_in, visible
-from webapp.clinics.models import Action
-from webapp.clinics.roles import Can
-from webapp.recordings import attention, jobs, options, patients, preview, storage, uploads, worklist
-from webapp.recordings.forms import AnswerForm, RereadForm, UploadForm
-from webapp.recordings.models import Attention, Recording, Status, StoredResult
-from webapp.recordings.reanalysis import ReanalysisForm
+from webapp.patients import matching
+from webapp.patients.forms import MatchForm
+from webapp.patients.models import Patient
+from webapp.recordings import uploads, worklist
+from webapp.recordings.forms import UploadForm
+from webapp.recordings.models import Attention, Recording, StoredResult
 from webapp.recordings.receiving import too_large_message
 
 
@@ -54,7 +55,7 @@ def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     is_live = rows.filter(attention=Attention.ANALYSING).exists()
     filters = worklist.FilterForm(member.clinic, request.GET)
     page, groups = worklist.page_of(filters.narrow(rows), request.GET.get("page"))
-    audit.record(request, Action.VIEW, member.clinic, "worklist")
+    trail.record(request, Action.VIEW, member.clinic, "worklist")
     context = {
         "clinic": member.clinic,
         "filters": filters,
@@ -79,13 +80,13 @@ def upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
         return JsonResponse({"error": form.problems()}, status=400)
     try:
         first, *others = uploads.accept(member, request.FILES.getlist("files"), **form.arguments())
-    except patients.ContradictionError as error:
+    except matching.ContradictionError as error:
         return JsonResponse({"question": str(error)}, status=409)
     except InputError as error:
         return JsonResponse({"error": str(error)}, status=400)
     except uploads.StorageError as error:
         return JsonResponse({"error": str(error)}, status=507)
-    audit.record_each(request, Action.UPLOAD, [first, *others])
+    trail.record_each(request, Action.UPLOAD, [first, *others])
     url = reverse("recordings", args=[clinic_id]) if others else reverse("recording", args=[first.pk])
     return JsonResponse({"url": url}, status=202)
 
@@ -94,130 +95,64 @@ def upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
 @require_POST
 def load_demo(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     recordings = uploads.add_simulated(member_or_404(request, clinic_id))
-    audit.record_each(request, Action.UPLOAD, recordings, "simulated")
+    trail.record_each(request, Action.UPLOAD, recordings, "simulated")
     messages.info(request, f"Added {len(recordings)} simulated recordings. They come from no patient.")
     return redirect("recordings", clinic_id)
 
 
 @login_required
-@require_safe
-@never_cache
-def recording_status(request: HttpRequest, recording_id: UUID) -> HttpResponse:
-    recording = recording_or_404(request, recording_id)
-    if recording.job.status == Status.DONE:
-        return redirect("report", recording_id)
-    if recording.job.status == Status.FAILED and recording.latest_result:
-        return redirect("reanalyze", recording_id)
-    return _status_page(request, recording, AnswerForm(recording.job))
-
-
-@login_required
 @require_POST
-def resubmit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
-    recording = recording_or_404(request, recording_id)
-    form = AnswerForm(recording.job, request.POST)
+def check_upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
+    """What an upload with these fields would be asked, before gigabytes are sent with them."""
+    clinic = member_or_404(request, clinic_id).clinic
+    form = UploadForm(request.POST)
     if not form.is_valid():
-        return _status_page(request, recording, form)
-    if jobs.resubmit(recording, **form.answers()):
-        audit.record(request, Action.REANALYZE, recording, "resubmitted")
-    return redirect("recording", recording_id)
-
-
-@login_required
-@require_POST
-def cancel(request: HttpRequest, recording_id: UUID) -> HttpResponse:
-    recording = recording_or_404(request, recording_id)
-    if not jobs.cancel(recording):
-        messages.info(request, "The analysis had already ended, so nothing was cancelled.")
-        return redirect("recording", recording_id)
-    audit.record(request, Action.EDIT, recording, "analysis cancelled")
-    return redirect("report" if recording.latest_result else "recording", recording_id)
-
-
-@login_required
-@require_POST
-def set_aside(request: HttpRequest, recording_id: UUID) -> HttpResponse:
-    recording = recording_or_404(request, recording_id)
-    attention.set_aside(recording)
-    audit.record(request, Action.EDIT, recording, "set aside")
-    return redirect("recordings", recording.clinic_id)
+        return JsonResponse({"error": form.problems()})
+    try:
+        matching.check(clinic, form.details())
+    except matching.ContradictionError as error:
+        return JsonResponse({"question": str(error)})
+    return JsonResponse({})
 
 
 @login_required
 @require_http_methods(["GET", "HEAD", "POST"])
 @never_cache
-def reanalyze(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+def change_patient(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = recording_or_404(request, recording_id)
-    roles.require(request, recording.clinic_id, Can.REANALYZE)
-    if recording.latest_result is None:
-        return redirect("recording", recording_id)
-    start = _starting_options(recording, recording.latest_result, request.GET.get("from"))
-    data = request.POST if request.method == "POST" else None
-    form = ReanalysisForm(recording.latest_result.kind, start, data)
+    # A post that lacks the field must not pass for one that empties it.
+    data = request.POST if "patient" in request.POST else None
+    form = MatchForm(data, initial={"patient": recording.patient and recording.patient.identifier})
+    question = ""
     if form.is_valid():
-        return _queue_version(request, recording, form.cleaned_data)
-    return _reanalysis_page(request, recording, form, RereadForm(recording.job))
-
-
-@login_required
-@require_POST
-def reread(request: HttpRequest, recording_id: UUID) -> HttpResponse:
-    recording = recording_or_404(request, recording_id)
-    roles.require(request, recording.clinic_id, Can.REANALYZE)
-    latest = recording.latest_result
-    if latest is None:
-        return redirect("recording", recording_id)
-    form, start = RereadForm(recording.job, request.POST), storage.load_options(latest)
-    if not form.is_valid():
-        return _reanalysis_page(request, recording, ReanalysisForm(latest.kind, start), form)
-    # Methods chosen for one kind of signal or set of leads may not work on another.
-    is_same_signal = not {"kind", "channels"} & set(form.changed_data)
-    return _queue_version(
-        request, recording, options.changed(start) if is_same_signal else {}, **form.reading()
-    )
-
-
-def _queue_version(
-    request: HttpRequest, recording: Recording, chosen: dict[str, Any], **reading: Any
-) -> HttpResponse:
-    if jobs.reanalyze(recording, chosen, **reading):
-        audit.record(request, Action.REANALYZE, recording)
-    else:
-        messages.info(request, "An analysis was already under way, so no other was started.")
-    return redirect("recording", recording.pk)
-
-
-def _reanalysis_page(
-    request: HttpRequest, recording: Recording, form: ReanalysisForm, reading: RereadForm
-) -> HttpResponse:
-    audit.record(request, Action.VIEW, recording)
-    failure = recording.job.error if recording.job.is_stuck else ""
+        try:
+            patient = matching.match(recording.clinic, form.details())
+        except matching.ContradictionError as error:
+            question = str(error)
+        else:
+            _reassign(request, recording, patient)
+            owner = f"patient {patient.identifier}" if patient else "no patient"
+            messages.info(request, f"{recording.title} now belongs to {owner}.")
+            return redirect("patient", patient.pk) if patient else redirect("recordings", recording.clinic_id)
+    trail.record(request, Action.VIEW, recording)
     context = {
         "clinic": recording.clinic,
         "recording": recording,
         "form": form,
-        "reading": reading,
-        "failure": failure,
+        "question": question,
+        "is_signed": recording.results.exclude(signed_at=None).exists(),
     }
-    return render(request, "recordings/reanalyze.html", context)
+    return render(request, "recordings/change_patient.html", context)
 
 
-def _starting_options(recording: Recording, latest: StoredResult, source: str | None) -> dict[str, Any]:
-    """Those of a version, the defaults, or else the last choice made, even if that failed."""
-    if source == "defaults":
-        return {}
-    if source:
-        return storage.load_options(version_or_404(recording, source))
-    return recording.job.options if recording.job.is_stuck else storage.load_options(latest)
-
-
-def _status_page(request: HttpRequest, recording: Recording, form: AnswerForm) -> HttpResponse:
-    audit.record(request, Action.VIEW, recording)
-    context = {
-        "clinic": recording.clinic,
-        "recording": recording,
-        "job": recording.job,
-        "form": form,
-        "sketches": [preview.sketch(channel) for channel in recording.job.preview],
-    }
-    return render(request, "recordings/status.html", context)
+@transaction.atomic
+def _reassign(request: HttpRequest, recording: Recording, patient: Patient | None) -> None:
+    """Noted under both patients."""
+    if recording.patient == patient:
+        return
+    if recording.patient:
+        trail.record(request, Action.EDIT, recording, "taken from patient")
+    recording.patient = patient
+    recording.save(update_fields=["patient"])
+    if patient:
+        trail.record(request, Action.EDIT, recording, "given to patient")

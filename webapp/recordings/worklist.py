@@ -10,7 +10,7 @@ from django.core.paginator import Page, Paginator
 from django.db.models import Count, Q, QuerySet
 
 from webapp.clinics.models import Clinic, User
-from webapp.recordings import patients
+from webapp.patients import matching
 from webapp.recordings.models import Attention, Kind, Recording
 
 PAGE_SIZE = 50
@@ -57,7 +57,7 @@ class FilterForm(forms.Form):
         self.is_valid()
         data = self.cleaned_data
         if text := data.get("q"):
-            rows = rows.filter(Q(title__icontains=text) | Q(patient__in=patients.search(self._clinic, text)))
+            rows = rows.filter(Q(title__icontains=text) | Q(patient__in=matching.search(self._clinic, text)))
         if status := data.get("status"):
             rows = rows.filter(attention__in=_STATUSES[status][1])
         for name in ("verdict", "kind", "reviewer"):

@@ -11,9 +11,9 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST, require_safe
 
-from webapp.clinics import audit
+from webapp.audit import trail
+from webapp.audit.models import Action
 from webapp.clinics.access import signed_in
-from webapp.clinics.models import Action
 from webapp.recordings import reviewed
 from webapp.recordings.models import StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
@@ -32,7 +32,7 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
     stored = recording.latest_result if version is None else version_or_404(recording, version)
     if stored is None:
         return redirect("recording", recording_id)
-    audit.record(request, Action.VIEW, stored)
+    trail.record(request, Action.VIEW, stored)
     return render(request, "reports/report.html", page.context(stored, _member(request, stored)))
 
 
@@ -80,7 +80,7 @@ def change(request: HttpRequest, recording_id: UUID, version: int) -> JsonRespon
         return JsonResponse({"error": str(error), "url": latest_url}, status=409)
     latest = recording_or_404(request, recording_id).latest_result or stored
     is_signing = data["action"] == "sign"
-    audit.record(
+    trail.record(
         request, Action.SIGN if is_signing else Action.EDIT, latest, "" if is_signing else data["action"]
     )
     return JsonResponse({"url": latest_url})
@@ -100,7 +100,7 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         version_or_404(recording, request.GET.get(name, default.stored.version))
         for name, default in (("a", listing[1]), ("b", listing[0]))
     ]
-    audit.record_each(request, Action.VIEW, pair)
+    trail.record_each(request, Action.VIEW, pair)
     results = [reviewed.result(stored) for stored in pair]
     context = {
         "clinic": recording.clinic,

@@ -10,9 +10,11 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
 
-from webapp.clinics import audit, tokens
+from webapp.audit import trail
+from webapp.audit.models import Action, AuditEntry
+from webapp.clinics import tokens
 from webapp.clinics.addresses import absolute
-from webapp.clinics.models import Action, AuditEntry, Membership
+from webapp.clinics.models import Membership
 from webapp.recordings.models import Recording, StoredResult
 from webapp.shares.models import MOST_WRONG_PASSCODES, Share
 
@@ -39,14 +41,14 @@ def create(
         expires_at=timezone.now() + timedelta(days=days),
         passcode_hash=make_password(passcode) if passcode else "",
     )
-    audit.record(request, Action.SHARE, share, "identified" if identified else "de-identified")
+    trail.record(request, Action.SHARE, share, "identified" if identified else "de-identified")
     return share, absolute(request, reverse("shared", args=[secret]))
 
 
 @transaction.atomic
 def revoke(request: HttpRequest, share: Share) -> None:
     if Share.objects.filter(pk=share.pk, revoked_at=None).update(revoked_at=timezone.now()):
-        audit.record(request, Action.REVOKE, share)
+        trail.record(request, Action.REVOKE, share)
 
 
 def find_active(secret: str) -> Share | None:

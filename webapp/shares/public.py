@@ -13,8 +13,8 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_POST, require_safe
 
-from webapp.clinics import audit
-from webapp.clinics.models import Action
+from webapp.audit import trail
+from webapp.audit.models import Action
 from webapp.recordings import reviewed
 from webapp.reports import page
 from webapp.reports.audience import Audience
@@ -69,7 +69,7 @@ def _audience(share: Share, path: str) -> Audience:
 @require_safe
 @_shared()
 def report(request: HttpRequest, share: Share, path: str) -> HttpResponse:
-    audit.record(None, Action.OPEN_SHARE, share)
+    trail.record(None, Action.OPEN_SHARE, share)
     identity = reviewed.heading(share.result) if share.is_identified else None
     return _page(
         "shares/report.html", **page.context(share.result, _audience(share, path)), identity=identity
@@ -80,7 +80,7 @@ def report(request: HttpRequest, share: Share, path: str) -> HttpResponse:
 @gzip_page
 @_shared()
 def window(request: HttpRequest, share: Share, path: str) -> HttpResponse:
-    audit.record(None, Action.VIEW, share)
+    trail.record(None, Action.VIEW, share)
     return page.window(request, share.result, _audience(share, path))
 
 
@@ -88,14 +88,14 @@ def window(request: HttpRequest, share: Share, path: str) -> HttpResponse:
 @gzip_page
 @_shared()
 def atrial_window(request: HttpRequest, share: Share, path: str) -> HttpResponse:
-    audit.record(None, Action.VIEW, share)
+    trail.record(None, Action.VIEW, share)
     return page.atrial_window(request, share.result, _audience(share, path))
 
 
 @require_safe
 @_shared()
 def download(request: HttpRequest, share: Share, path: str, name: str) -> HttpResponseBase:
-    audit.record(None, Action.EXPORT, share, name)
+    trail.record(None, Action.EXPORT, share, name)
     return downloads.respond(Report.of(share.result, identified=share.is_identified), name)
 
 

@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from tests.webapp import samples
-from webapp.recordings.models import Patient
+from webapp.patients.models import Patient
 
 
 def _create(person, **fields):

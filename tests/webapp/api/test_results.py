@@ -3,9 +3,9 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from tests.webapp import samples
+from webapp.audit.models import AuditEntry
 from webapp.clinics import accounts
-from webapp.clinics.models import AuditEntry
-from webapp.recordings import jobs
+from webapp.jobs import queue
 
 
 def _ids(person, **filters):
@@ -39,7 +39,7 @@ def test_a_longer_list_takes_no_more_queries(owner, analysed, work, django_asser
 
 
 def test_each_version_is_listed_and_read(owner, analysed, work):
-    jobs.reanalyze(analysed, {"episodes.min_episode_s": 60})
+    queue.reanalyze(analysed, {"episodes.min_episode_s": 60})
     work()
 
     listed = owner.api.get(reverse("api:results", args=[analysed.pk])).json()["items"]

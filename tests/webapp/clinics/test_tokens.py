@@ -1,7 +1,8 @@
 from django.test import Client
 from django.urls import reverse
 
-from webapp.clinics.models import ApiToken, AuditEntry
+from webapp.audit.models import AuditEntry
+from webapp.clinics.models import ApiToken
 
 
 def _page(person):

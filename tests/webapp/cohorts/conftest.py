@@ -4,7 +4,8 @@ import pytest
 
 from webapp.cohorts import enrolment
 from webapp.cohorts.models import Cohort
-from webapp.recordings.models import Patient, Recording, StoredResult
+from webapp.patients.models import Patient
+from webapp.recordings.models import Recording, StoredResult
 
 
 @pytest.fixture

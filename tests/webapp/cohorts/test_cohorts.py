@@ -2,8 +2,9 @@ from django.urls import reverse
 
 from tests.webapp import samples
 from webapp.cohorts.models import Cohort
-from webapp.recordings import patients
-from webapp.recordings.models import Patient, Recording
+from webapp.patients import matching
+from webapp.patients.models import Patient
+from webapp.recordings.models import Recording
 
 
 def post(person, view, *args, **data):
@@ -50,7 +51,7 @@ def test_an_import_never_overwrites_a_patient(owner, cohort):
     )
     patient.refresh_from_db()
     assert patient.sex == "male"
-    assert patients.search(owner.clinic, "new").get().identifier == "P-2"
+    assert matching.search(owner.clinic, "new").get().identifier == "P-2"
 
 
 def test_an_import_fills_in_unknown_details(owner, cohort):

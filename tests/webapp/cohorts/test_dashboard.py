@@ -8,12 +8,13 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from webapp.clinics.models import AuditEntry
+from webapp.audit.models import AuditEntry
 from webapp.cohorts import enrolment, links
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.cohorts.statistics import compute
-from webapp.recordings.models import Patient, Recording
+from webapp.patients.models import Patient
+from webapp.recordings.models import Recording
 
 
 def get(person, view="dashboard", **query):

@@ -6,7 +6,7 @@ import pytest
 
 from analysis import InputError
 from webapp.cohorts import patient_list
-from webapp.recordings.patients import Details
+from webapp.patients.matching import Details
 
 TODAY = date(2025, 6, 1)
 TEXT = "Patient ID,Name,Birth date,Sex\n007,Zoë Test,1950-03-04,F\nB-2,,1948-12-31,male\n"

@@ -9,12 +9,12 @@ from django.urls import reverse
 
 from analysis.result import Indexes, Source
 from tests.webapp import samples
-from webapp.clinics.models import AuditEntry
+from webapp.audit.models import AuditEntry
 from webapp.cohorts import enrolment
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.cohorts.statistics import compute
-from webapp.recordings.models import Patient
+from webapp.patients.models import Patient
 
 
 @pytest.fixture

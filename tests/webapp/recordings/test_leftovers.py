@@ -7,12 +7,13 @@ from django.core.files.base import ContentFile
 from django.utils import timezone
 
 from webapp.files import scratch
-from webapp.recordings import jobs, storage
+from webapp.jobs import queue
+from webapp.recordings import storage
 from webapp.recordings.models import PendingFiles
 
 
 def test_pending_files_go_once_their_rows_can_no_longer_come(queued, stored_files):
-    lease, long_ago = jobs.claim(queued.job.pk), timezone.now() - timedelta(days=1)
+    lease, long_ago = queue.claim(queued.job.pk), timezone.now() - timedelta(days=1)
     pending = {
         "being-uploaded": {},
         "being-saved": {"lease_token": lease.token, "created_at": long_ago},
@@ -23,7 +24,7 @@ def test_pending_files_go_once_their_rows_can_no_longer_come(queued, stored_file
     for key, fields in pending.items():
         PendingFiles.objects.create(keys=[storage.backend.save(key, ContentFile(b"x"))], **fields)
 
-    jobs.sweep()
+    queue.sweep()
 
     assert {path.name for path in stored_files()} & set(pending) == {"being-uploaded", "being-saved"}
 

@@ -6,7 +6,8 @@ from django.core.files.storage import FileSystemStorage
 from django.urls import reverse
 
 from tests.webapp import samples
-from webapp.recordings.models import Original, Patient, Recording, Status
+from webapp.patients.models import Patient
+from webapp.recordings.models import Original, Recording, Status
 
 
 def test_the_file_is_kept_unchanged_under_a_key_with_no_user_text(owner, stored_files):

@@ -7,7 +7,8 @@ from django.utils import timezone
 from analysis.result import Episode
 from tests.webapp import samples
 from webapp.clinics import zones
-from webapp.recordings import attention, jobs, worklist
+from webapp.jobs import queue
+from webapp.recordings import attention, worklist
 from webapp.recordings.models import Attention, Job, Recording
 
 AF = samples.result(verdict="af", af_burden_pct=50.0, episodes=(Episode(0, 300, "af", False, 110.0),))
@@ -35,7 +36,7 @@ def clinic_day(owner, teammate, add_finished):
     """Uploaded in an order that is neither the worklist's nor its reverse."""
     add_finished("af.csv", AF, patient="P-1", name="Émile Test")
     _change(add_finished("signed.csv", AF), signed_at=timezone.now(), reviewer=teammate.user)
-    jobs.claim(owner.add_recording(samples.unreadable_file()).job.pk).fail("Not a recording.")
+    queue.claim(owner.add_recording(samples.unreadable_file()).job.pk).fail("Not a recording.")
     add_finished("sinus.csv", samples.result("ppg"), patient="P-2")
     _change(add_finished("pause.csv", samples.result(verdict="other")), longest_pause_s=3.4)
     owner.add_recording(samples.named("queued.csv", b"1"))
@@ -93,18 +94,18 @@ def test_times_are_in_the_clinic_s_zone(queued, owner):
 
 
 def test_a_job_that_the_sweeper_gives_up_on_comes_first(queued, settings):
-    jobs.claim(queued.job.pk)
+    queue.claim(queued.job.pk)
     Job.objects.update(attempts=settings.JOB_MAX_ATTEMPTS, lease_expires_at=timezone.now() - timedelta(1))
-    jobs.sweep()
+    queue.sweep()
 
     assert _rank(queued) == Attention.STUCK
 
 
 def test_signing_settles_a_failed_reanalysis(add_finished):
     recording = add_finished("af.csv", AF)
-    jobs.reanalyze(recording, {})
+    queue.reanalyze(recording, {})
     assert _rank(recording) == Attention.ANALYSING
-    jobs.claim(recording.job.pk).fail("No.")
+    queue.claim(recording.job.pk).fail("No.")
     assert _rank(recording) == Attention.STUCK
 
     _change(recording, signed_at=timezone.now())
@@ -113,7 +114,7 @@ def test_signing_settles_a_failed_reanalysis(add_finished):
 
 def test_a_failure_can_be_set_aside_until_it_is_tried_again(queued, owner):
     url = reverse("set-aside", args=[queued.pk])
-    lease = jobs.claim(queued.job.pk)
+    lease = queue.claim(queued.job.pk)
     owner.browser.post(url)
     lease.fail("No.")
     assert _rank(queued) == Attention.STUCK
@@ -121,6 +122,6 @@ def test_a_failure_can_be_set_aside_until_it_is_tried_again(queued, owner):
     owner.browser.post(url)
     assert _rank(queued) == Attention.SET_ASIDE
 
-    jobs.resubmit(queued)
-    jobs.claim(queued.job.pk).fail("No.")
+    queue.resubmit(queued)
+    queue.claim(queued.job.pk).fail("No.")
     assert _rank(queued) == Attention.STUCK

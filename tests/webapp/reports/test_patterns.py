@@ -6,7 +6,7 @@ from django.template.loader import render_to_string
 
 from analysis.result import Beats, Episode, Source, Unreadable
 from tests.webapp import samples
-from webapp.recordings.models import Patient
+from webapp.patients.models import Patient
 from webapp.reports import page, patterns, review
 from webapp.reports.audience import Audience
 from webapp.reports.clock import Clock

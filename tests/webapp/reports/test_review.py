@@ -3,8 +3,9 @@ from django.urls import reverse
 
 from analysis.result import Episode, Unreadable
 from tests.webapp import samples
+from webapp.patients.models import Patient
 from webapp.recordings import reviewed
-from webapp.recordings.models import Attention, Patient, ReviewEdit
+from webapp.recordings.models import Attention, ReviewEdit
 
 EPISODE = {"start_s": 100, "end_s": 250}
 

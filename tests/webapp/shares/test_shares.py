@@ -12,8 +12,8 @@ from pypdf import PdfReader
 from analysis.simulation.ecg import simulate_ecg
 from analysis.simulation.rhythm import simulate_rhythm
 from tests.webapp import samples
-from webapp.clinics.models import Action, AuditEntry
-from webapp.recordings.models import Patient
+from webapp.audit.models import Action, AuditEntry
+from webapp.patients.models import Patient
 from webapp.reports.outputs.downloads import DOWNLOADS
 from webapp.shares.models import Share
 

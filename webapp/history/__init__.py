@@ -1,0 +1,1 @@
+"""One patient's recordings over time."""

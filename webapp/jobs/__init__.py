@@ -1,0 +1,1 @@
+"""Analyses on their way: the queue, leases, the runner and the sweeper."""

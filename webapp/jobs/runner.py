@@ -1,0 +1,163 @@
+"""What a worker does with a job: fetch the files, analyse them, store the result."""
+
+import faulthandler
+import logging
+import re
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import cast
+
+from django.conf import settings
+from django.db import DatabaseError, OperationalError, connection
+
+import analysis
+from analysis.progress import spanning_both
+from analysis.recording import Kind
+from webapp import _interrupts
+from webapp.files import scratch
+from webapp.jobs import preview, queue
+from webapp.recordings import storage
+from webapp.recordings.models import Recording
+
+_log = logging.getLogger(__name__)
+_REPORT_INTERVAL_S = 0.4
+_STANDARD_ERROR = 2
+_NAMES_A_FLAG = re.compile(r"(?P<question>.+) with --(?P<missing>fs|kind|channel)\.", re.DOTALL)
+
+
+def run(lease: queue.Lease) -> None:
+    """No file can make this raise."""
+    try:
+        with _heartbeat(lease):
+            _settle(lease)
+    except queue.LeaseLostError:
+        _log.warning("Job %s was cancelled, or taken back from this worker.", lease.job.pk)
+
+
+def _settle(lease: queue.Lease) -> None:
+    job_id = lease.job.pk
+    try:
+        with _interrupts.unwrapped():
+            _analyze(lease)
+    except analysis.NeedsInputError as error:
+        lease.ask(error.missing, error.question, error.choices, preview.to_stored(error.preview))
+    except analysis.InputError as error:
+        _refuse(lease, str(error))
+    except queue.LeaseLostError:
+        raise
+    except (OSError, OperationalError, MemoryError):
+        _log.exception("Job %s ran into trouble with the server.", job_id)
+        lease.retry_or_fail(
+            "The server's storage, database or memory failed during the analysis. "
+            "Tell its operator, then try again."
+        )
+    except Exception:
+        _log.exception("Job %s failed.", job_id)
+        lease.fail(
+            "The analysis stopped on a fault in afscreen. "
+            f"Ask the server's operator to look for job {job_id} in the log."
+        )
+    except SystemExit:
+        with suppress(queue.LeaseLostError):
+            lease.hand_back()
+        raise
+
+
+def _analyze(lease: queue.Lease) -> None:
+    job = lease.job
+    with _watchdog() as feed, scratch.as_default(), scratch.folder() as inputs, scratch.folder() as outputs:
+
+        def report(stage: str, fraction: float) -> None:
+            feed()
+            lease.report(stage, fraction)
+
+        throttled = _throttled(report)
+        progress = spanning_both(throttled)
+        recording = analysis.read(
+            _fetch_originals(job.recording, inputs),
+            fs_hz=job.fs_hz,
+            kind=cast(Kind | None, job.kind or None),
+            channels=tuple(job.channels),
+            progress=progress,
+        )
+        options = analysis.Settings.from_options(job.options)
+        result = analysis.analyze(recording, options, progress=progress, trace_folder=outputs)
+        throttled("Saving the report", 1.0)
+        traces, result_path = sorted(outputs.iterdir()), outputs / "result.npz"
+        result.save(result_path)
+        with storage.storing(job.clinic_id, "results", [*traces, result_path], lease.token) as keys:
+            lease.complete(result, keys[result_path], {path.name: keys[path] for path in traces})
+
+
+def _refuse(lease: queue.Lease, message: str) -> None:
+    """Where the remedy is a command-line flag, the web asks for its value instead."""
+    if remedy := _NAMES_A_FLAG.fullmatch(message):
+        lease.ask(remedy["missing"], remedy["question"])
+    else:
+        lease.fail(message)
+
+
+def _fetch_originals(recording: Recording, folder: Path) -> list[Path]:
+    originals = sorted(
+        recording.originals.all(), key=lambda each: (each.name != recording.file_name, each.name)
+    )
+    for original in originals:
+        storage.backend.fetch(original.key, folder / original.name, may_link=True)
+    return [folder / original.name for original in originals]
+
+
+def _throttled(report: Callable[[str, float], None]) -> Callable[[str, float], None]:
+    """A strip ends before the first report, and so spares the database them all."""
+    last_s = time.monotonic()
+
+    def progress(stage: str, fraction: float) -> None:
+        nonlocal last_s
+        if time.monotonic() - last_s >= _REPORT_INTERVAL_S:
+            report(stage, fraction)
+            last_s = time.monotonic()
+
+    return progress
+
+
+@contextmanager
+def _heartbeat(lease: queue.Lease) -> Iterator[None]:
+    """Renew the lease from a thread, since one step of an analysis may outlast it."""
+    done = threading.Event()
+
+    def beat() -> None:
+        while not done.wait(settings.JOB_LEASE_S / 5):
+            try:
+                lease.renew()
+            except queue.LeaseLostError:
+                return
+            except DatabaseError:
+                _log.exception("Could not renew the lease on job %s.", lease.job.pk)
+            finally:
+                connection.close()
+
+    thread = threading.Thread(target=beat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+@contextmanager
+def _watchdog() -> Iterator[Callable[[], None]]:
+    """End this process unless the given function is called often enough. Celery starts another.
+
+    faulthandler needs no help from the interpreter, which a hang in compiled code may hold. It
+    also logs where the analysis stood.
+    """
+    feed = partial(faulthandler.dump_traceback_later, settings.JOB_STALL_S, exit=True, file=_STANDARD_ERROR)
+    feed()
+    try:
+        yield feed
+    finally:
+        faulthandler.cancel_dump_traceback_later()

@@ -1,0 +1,36 @@
+"""A clinic's patients."""
+
+import unicodedata
+from typing import Any
+
+from django.db import models
+
+from webapp.clinics.models import ClinicRow
+
+
+def folded(text: str) -> str:
+    """For comparing without case or spacing. SQLite itself folds only ASCII."""
+    return unicodedata.normalize("NFC", " ".join(text.split()).casefold())
+
+
+class Sex(models.TextChoices):
+    FEMALE = "female"
+    MALE = "male"
+    OTHER = "other"
+
+
+class Patient(ClinicRow):
+    identifier = models.CharField(max_length=100)
+    match_key = models.CharField(max_length=400, editable=False, help_text="The identifier, folded.")
+    name = models.CharField(max_length=200, blank=True)
+    search_text = models.TextField(editable=False, help_text="The identifier and the name, folded.")
+    birth_date = models.DateField(null=True, blank=True)
+    sex = models.CharField(max_length=8, choices=Sex, blank=True)
+
+    class Meta:
+        db_table = "recordings_patient"
+        constraints = (models.UniqueConstraint(fields=("clinic", "match_key"), name="patient_key_unique"),)
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.match_key, self.search_text = folded(self.identifier), folded(f"{self.identifier} {self.name}")
+        super().save(*args, **kwargs)

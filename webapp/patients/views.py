@@ -1,0 +1,81 @@
+"""Listing, finding and editing a clinic's patients."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.paginator import Paginator
+from django.db import IntegrityError, transaction
+from django.db.models import Count, Max
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_safe
+
+from webapp.audit import trail
+from webapp.audit.models import Action
+from webapp.clinics.access import member_or_404, signed_in, visible
+from webapp.patients import matching
+from webapp.patients.forms import PatientForm
+from webapp.patients.models import Patient, folded
+
+_PAGE_SIZE = 50
+_N_SUGGESTIONS = 8
+
+
+def patient_or_404(request: HttpRequest, patient_id: UUID) -> Patient:
+    return get_object_or_404(visible(Patient, signed_in(request)).select_related("clinic"), pk=patient_id)
+
+
+@login_required
+@require_safe
+@never_cache
+def patient_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
+    clinic, text = member_or_404(request, clinic_id).clinic, _search_text(request)
+    page = Paginator(matching.search(clinic, text), _PAGE_SIZE).get_page(request.GET.get("page"))
+    rows = Patient.objects.filter(pk__in=[each.pk for each in page]).order_by("match_key")
+    counted = rows.annotate(n_recordings=Count("recording"), last_upload=Max("recording__created_at"))
+    trail.record(request, Action.VIEW, clinic, "patient list")
+    context = {"clinic": clinic, "page": page, "patients": counted, "text": text}
+    return render(request, "patients/list.html", context)
+
+
+@login_required
+@require_safe
+@never_cache
+def suggest(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
+    """The patients that a half-typed identifier or name may mean, and the one that it matches."""
+    clinic, text = member_or_404(request, clinic_id).clinic, _search_text(request)
+    found = matching.search(clinic, text)[:_N_SUGGESTIONS] if folded(text) else ()
+    exact = matching.find(clinic, text).first()
+    trail.record(request, Action.VIEW, clinic, "patient list")
+    return JsonResponse({"match": exact and _brief(exact), "suggestions": [_brief(each) for each in found]})
+
+
+@login_required
+@require_http_methods(["GET", "HEAD", "POST"])
+@never_cache
+def edit_patient(request: HttpRequest, patient_id: UUID) -> HttpResponse:
+    patient = patient_or_404(request, patient_id)
+    form = PatientForm(patient, request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            with transaction.atomic():
+                form.save()
+                trail.record(request, Action.EDIT, patient, "details")
+        except IntegrityError:
+            form.add_error("identifier", "Another patient has just been given this ID.")
+        else:
+            messages.info(request, "Saved. Signed reports keep the details that they were signed with.")
+            return redirect("patient", patient_id)
+    trail.record(request, Action.VIEW, patient)
+    context = {"clinic": patient.clinic, "patient": patient, "form": form}
+    return render(request, "patients/edit.html", context)
+
+
+def _search_text(request: HttpRequest) -> str:
+    return request.GET.get("q", "").replace("\0", "").strip()[:200]
+
+
+def _brief(patient: Patient) -> dict[str, str]:
+    return {"identifier": patient.identifier, "details": matching.describe(patient)}
