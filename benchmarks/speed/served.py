@@ -17,15 +17,15 @@ from typing import Any
 import requests
 
 from benchmarks._table import print_table
+from benchmarks.server import Server
 from benchmarks.speed import _files
-from tests.system.server import Installation
 
 _BOUNDARY = "benchmark-boundary"
 _N_STRIPS = 200
 
 
 class _Clinic:
-    def __init__(self, server: Any) -> None:
+    def __init__(self, server: Server) -> None:
         self.server = server
         link, self._token = server.add_user("benchmark@example.org", "Benchmark")
         self._browser = requests.Session()
@@ -82,8 +82,8 @@ class _Clinic:
 @contextmanager
 def _clinic(n_workers: int) -> Iterator[_Clinic]:
     with TemporaryDirectory() as folder:
-        installation = Installation(Path(folder), AFSCREEN_WORKERS=str(n_workers), PYTHONDONTWRITEBYTECODE="")
-        with installation.serving(echo=False) as server:
+        server = Server(Path(folder), AFSCREEN_WORKERS=str(n_workers), PYTHONDONTWRITEBYTECODE="")
+        with server.serving(echo=False):
             clinic = _Clinic(server)
             for _ in range(12):  # Until every process has seen one.
                 clinic.seconds_to_report(_files.as_strip())
@@ -91,7 +91,7 @@ def _clinic(n_workers: int) -> Iterator[_Clinic]:
 
 
 @contextmanager
-def _peak_memory_mb(server: Any) -> Iterator[list[float]]:
+def _peak_memory_mb(server: Server) -> Iterator[list[float]]:
     """Of the largest process, and of all together with shared pages counted once."""
     peaks, pids, done = [0.0, 0.0], server.pids(), threading.Event()
 

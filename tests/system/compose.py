@@ -15,8 +15,9 @@ import boto3
 import yaml
 from botocore.config import Config
 
+from benchmarks.processes import Group
 from tests import postgres
-from tests.system.processes import Group, free_port, is_listening
+from tests.system.processes import free_port, is_listening
 from tests.system.server import CHECKOUT, Installation
 
 COMPOSE_FILE = CHECKOUT / "docker-compose.yml"

@@ -1,40 +1,29 @@
-"""A real installation in a folder of its own, run through the ``afscreen`` command."""
+"""A real server, with the means that tests need to use it, look inside it and break it."""
 
 import json
-import os
 import re
 import shutil
 import sqlite3
-import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
-import psycopg
 import requests
 
+from benchmarks.processes import wait_for
+from benchmarks.server import AFSCREEN, Server
 from tests import postgres
-from tests.system.processes import Group, wait_for
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-AFSCREEN = (sys.executable, "-m", "webapp.cli")
 
 
-class Installation:
+class Installation(Server):
     """On one machine. An empty ``AFSCREEN_DATABASE_URL`` insists on SQLite."""
 
     def __init__(self, folder, command=AFSCREEN, options=(), **environment):
-        self.folder, self.command, self.data = folder, command, folder / "data"
-        folder.mkdir(exist_ok=True)
-        inherited = {key: value for key, value in os.environ.items() if not key.startswith("AFSCREEN_")}
-        own = {"AFSCREEN_DATA_DIR": str(self.data), "AFSCREEN_WORKERS": "2", "PYTHONPATH": str(CHECKOUT)}
         if postgres.IS_DEFAULT and "AFSCREEN_DATABASE_URL" not in environment:
-            own["AFSCREEN_DATABASE_URL"] = postgres.new_database()
-        self.environment = inherited | own | environment
-        self.groups = [Group([*command, "serve", "--port", "0", *options], self.environment, folder, "serve")]
-
-    def run(self, *arguments):
-        return self._run([*self.command, *map(str, arguments)])
+            environment["AFSCREEN_DATABASE_URL"] = postgres.new_database()
+        super().__init__(folder, command, options, **environment)
 
     def python(self, source):
         """Runs it with Django set up as the server has it. Returns what it prints."""
@@ -43,52 +32,8 @@ class Installation:
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    def _run(self, command):
-        return subprocess.run(command, env=self.environment, cwd=self.folder, capture_output=True, text=True)
-
-    def add_user(self, email, clinic, role="clinician"):
-        """Returns the password link and the API token."""
-        done = self.run("add-user", email, "--clinic", clinic, "--role", role, "--token")
-        assert done.returncode == 0, done.stderr
-        return re.search(r"http\S+", done.stdout)[0], done.stdout.splitlines()[-1]
-
-    @contextmanager
-    def serving(self, echo=True):
-        try:
-            self.start()
-            yield self
-        finally:
-            self.kill()
-            if echo:
-                print(self.log())
-
-    def start(self):
-        """Whatever is not running."""
-        stopped = [group for group in self.groups if not group.is_running]
-        for group in stopped:
-            group.start()
-        for group in stopped:
-            group.await_ready()
-        self.url = re.findall(r"running at (\S+)/", self.log())[-1].replace("localhost", "127.0.0.1")
-
-    def kill(self):
-        for group in self.groups:
-            group.kill()
-
-    def log(self):
-        return "".join(group.log() for group in self.groups)
-
-    def pids(self, word=""):
-        return [pid for group in self.groups for pid in group.pids(word)]
-
     def setup_link(self):
         return re.findall(r"http\S+/setup/\S+", self.log())[-1]
-
-    def request(self, method, path, token="", **arguments):
-        with requests.Session() as session:
-            session.trust_env = False  # A configured proxy must not see loopback requests.
-            headers = {"Authorization": f"Bearer {token}"} if token else {}
-            return session.request(method, self.url + path, headers=headers, timeout=120, **arguments)
 
     @contextmanager
     def signed_in(self, email, password):
@@ -118,14 +63,6 @@ class Installation:
             return state["status"] in (*statuses, "done", "failed", "needs_input") and state
 
         return wait_for(reached)
-
-    def _database(self):
-        url = self.environment.get("AFSCREEN_DATABASE_URL")
-        return closing(psycopg.connect(url) if url else sqlite3.connect(self.data / "afscreen.sqlite3", 30))
-
-    def query(self, sql):
-        with self._database() as database:
-            return database.execute(sql).fetchall()
 
     @contextmanager
     def sole_writer(self):

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from benchmarks.processes import wait_for
 from tests.stored import answers
 from tests.system.compose import Cluster
-from tests.system.processes import wait_for
 from tests.system.server import Installation
 from tests.webapp import samples
 

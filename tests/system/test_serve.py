@@ -2,8 +2,8 @@ import socket
 
 import pytest
 
+from benchmarks.processes import wait_for
 from tests import postgres
-from tests.system.processes import wait_for
 from tests.system.server import Installation
 from tests.webapp import samples
 

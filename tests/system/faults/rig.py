@@ -6,8 +6,9 @@ import uuid
 from contextlib import contextmanager
 from pathlib import Path
 
+from benchmarks.processes import wait_for
 from tests.system.compose import Cluster
-from tests.system.processes import is_stopped, wait_for
+from tests.system.processes import is_stopped
 from tests.system.server import CHECKOUT, Installation
 from tests.webapp import samples
 

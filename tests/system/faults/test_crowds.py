@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.system.processes import wait_for
+from benchmarks.processes import wait_for
 from tests.webapp import samples
 
 ENVIRONMENT = {"AFSCREEN_JOB_LEASE_S": "30"}

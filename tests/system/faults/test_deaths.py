@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from tests.system.processes import wait_for
+from benchmarks.processes import wait_for
 
 
 @pytest.mark.parametrize("step", ["analysing", "storing"])

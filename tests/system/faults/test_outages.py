@@ -5,7 +5,7 @@ import socket
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
-from tests.system.processes import wait_for
+from benchmarks.processes import wait_for
 from tests.webapp import samples
 
 _SEND_AGAIN = """

@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connection, transaction
 
+from benchmarks.processes import wait_for
 from tests import postgres
-from tests.system.processes import wait_for
 from webapp.jobs import queue, runner
 from webapp.reports import review
 
