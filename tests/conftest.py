@@ -52,5 +52,12 @@ def compose_services(postgres_server):
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """Slow files first, so that the test processes finish together."""
-    items.sort(key=lambda item: not item.nodeid.startswith(("tests/browser", "tests/system", "tests/stored")))
+    """Slow files run first, so that the test processes finish together.
+
+    They run the product in other processes, so tracing them for coverage would only cost time.
+    """
+    slow_folders = ("tests/browser", "tests/system", "tests/stored")
+    items.sort(key=lambda item: not item.nodeid.startswith(slow_folders))
+    for item in items:
+        if item.nodeid.startswith(slow_folders):
+            item.add_marker(pytest.mark.no_cover)
