@@ -30,7 +30,7 @@ def test_a_patient_is_matched_asked_about_followed_and_corrected(clinician):
     expect(page.locator("#live .mini-lane")).to_have_count(3)
     expect(page.locator("#live .name a")).to_have_text(["photo.bin", "af.csv", "strip.csv", "<i>long.csv"])
 
-    page.get_by_label("Finding").select_option("af")
+    page.get_by_label("Verdict").select_option("af")
     page.get_by_role("button", name="Filter").click()
     expect(page.locator("#live .name a")).to_have_text(["af.csv"])
     page.get_by_role("link", name="<b>Test</b>").click()

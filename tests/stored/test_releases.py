@@ -13,6 +13,15 @@ from webapp.reports.outputs.downloads import DOWNLOADS
 _ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
 
 
+def _assert_not_passed_off_as_searched(server, session, token):
+    worklist = session.get(server.url).text
+    assert "Nothing found" not in worklist
+    assert "No AF, but not searched for urgent rhythms" in worklist
+    listed = server.request("GET", "/api/v1/recordings", token).json()["items"]
+    results = [recording["latest"] for recording in listed if recording["latest"]]
+    assert {(result["urgency"], result["findings"]) for result in results} == {(None, None)}
+
+
 def test_there_is_an_archive_of_the_first_release():
     assert _ARCHIVES[0].name == "0.1.0.tar.xz"
 
@@ -32,6 +41,8 @@ def test_it_opens_whole(tmp_path, archive, way):
 
     with installation.serving() as server, server.signed_in(known["email"], known["password"]) as session:
         assert answers.within(known["answers"], answers.of(server, known["token"])) == known["answers"]
+        if archive.name == "0.1.0.tar.xz":
+            _assert_not_passed_off_as_searched(server, session, known["token"])
         assert server.stored_keys() == server.named_keys()
         assert server.request("GET", known["shared_path"]).status_code == 200
         for path in [path.partition("?")[0] for path in known["answers"] if "/results/" in path]:

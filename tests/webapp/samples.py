@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 
 from analysis import Settings
+from analysis.findings.catalogue import kinds_for
 from analysis.frequency.spectrogram import SPECTRUM_HZ
 from analysis.result import (
     AtrialFindings,
@@ -102,6 +103,7 @@ def result(kind="ecg", duration_s=600.0, **changes):
         episodes=(),
         unreadable=(),
         beats=Beats(time_s, np.diff(time_s, prepend=np.nan)),
+        searched_for=tuple(each.code for each in kinds_for(kind)),
     )
     return dataclasses.replace(regular, **changes)
 

@@ -11,6 +11,7 @@ from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
+from analysis.findings.catalogue import KINDS
 from webapp.api import results
 from webapp.api.access import TokenRequest, recording_or_404, rows
 from webapp.audit import trail
@@ -84,6 +85,47 @@ class Filters(Schema):
     status: models.Status | None = None
     verdict: Literal["af", "flutter", "other", "sinus", "inconclusive"] | None = None
     kind: models.Kind | None = None
+    urgency: list[Literal["critical", "urgent", "review", "routine", "not_searched"]] = Field(
+        default_factory=list, description="Repeat it to accept any of several."
+    )
+    finding: list[str] = Field(
+        default_factory=list, description="A finding's code. Repeat it to accept any of several."
+    )
+
+
+class FindingSummary(Schema):
+    """All of a result's findings of one kind."""
+
+    code: str
+    title: str
+    urgency: models.Urgency
+    count: int = Field(validation_alias="n_findings")
+    total_s: float
+    worst: dict[str, Any] = Field(description="In the form of an entry of the full result's `findings`.")
+
+    @staticmethod
+    def resolve_total_s(summary: models.FindingSummary) -> float:
+        return round(summary.total_s, 2)
+
+    @staticmethod
+    def resolve_worst(summary: models.FindingSummary) -> dict[str, Any]:
+        return summary.worst.summary()
+
+
+class LatestResult(results.ResultSummary):
+    """With the reviewers' edits applied. `urgency` and `findings` are null if it was not searched."""
+
+    urgency: models.Urgency | None
+    findings: list[FindingSummary] | None
+    searched_for: list[str]
+
+    @staticmethod
+    def resolve_urgency(stored: models.StoredResult) -> str | None:
+        return stored.urgency or None
+
+    @staticmethod
+    def resolve_findings(stored: models.StoredResult) -> list[models.FindingSummary] | None:
+        return stored.findings if stored.urgency else None
 
 
 class RecordingSummary(Schema):
@@ -96,7 +138,7 @@ class RecordingSummary(Schema):
     uploaded_at: datetime = Field(validation_alias="created_at")
     status: models.Status = Field(validation_alias="latest_job.status")
     error: str | None
-    latest: results.ResultSummary | None = Field(validation_alias="latest_result")
+    latest: LatestResult | None = Field(validation_alias="latest_result")
 
     @staticmethod
     def resolve_patient(recording: models.Recording) -> str | None:
@@ -119,6 +161,13 @@ def list_recordings(request: TokenRequest, filters: Query[Filters]) -> Any:
     found = rows(request, models.Recording).filter(**{name: value for name, value in wanted.items() if value})
     if filters.patient is not None:
         found = found.filter(patient__in=matching.find(request.auth.clinic, filters.patient))
+    if filters.urgency:
+        found = found.filter(worklist.has_urgency(request.auth.clinic, filters.urgency))
+    if filters.finding:
+        # A misspelt code would otherwise look as if nothing had been found.
+        if not set(filters.finding) <= KINDS.keys():
+            raise HttpError(400, f"finding: There is no such code. The codes are: {', '.join(KINDS)}.")
+        found = found.filter(worklist.has_finding(request.auth.clinic, filters.finding))
     trail.record(request, Action.VIEW, request.auth.clinic, "worklist")
     return worklist.with_findings(found).order_by("created_at", "id")
 

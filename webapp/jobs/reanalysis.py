@@ -14,6 +14,7 @@ _GROUP_TITLES = {
     "": "General",
     "atrial": "Atrial extraction",
     "beats": "Beat detection",
+    "findings": "Limits of findings",
     "frequency": "Frequency tracking",
     "ppg": "PPG",
 }

@@ -2,16 +2,17 @@
 
 from django.db import transaction
 
-from webapp.recordings.models import Attention, Recording, StoredResult
+from webapp.recordings.models import Attention, Recording, StoredResult, Urgency
 
 LONG_PAUSE_S = 3.0
+_BY_URGENCY: dict[str, Attention] = {Urgency.CRITICAL: Attention.CRITICAL, Urgency.URGENT: Attention.URGENT}
 
 
 @transaction.atomic
 def refresh(recording: Recording) -> None:
     """Call after any change to the recording's latest job or version. Reads both afresh."""
     row = Recording.objects.filter(pk=recording.pk)
-    # Locked before it is read, so that the later of two changes writes last.
+    # The row is locked before it is read, so that the later of two changes writes last.
     row.select_for_update(no_key=True).values("pk").get()
     recording.attention = _rank(row.select_related("latest_job", "latest_result").get())
     row.update(attention=recording.attention)
@@ -27,7 +28,11 @@ def set_aside(recording: Recording) -> None:
 
 
 def _rank(recording: Recording) -> Attention:
-    job, result = recording.job, recording.latest_result
+    job = recording.job
+    result = recording.latest_result
+    # An urgent finding stays on top until it is signed, whatever becomes of a re-analysis.
+    if result and not result.signed_at and result.urgency in _BY_URGENCY:
+        return _BY_URGENCY[result.urgency]
     if job.is_active:
         return Attention.ANALYSING
     if result is None:
@@ -40,6 +45,15 @@ def _rank(recording: Recording) -> Attention:
 
 
 def of_unsigned(result: StoredResult) -> Attention:
-    if result.verdict in ("af", "flutter") or result.longest_pause_s >= LONG_PAUSE_S:
+    if result.urgency in _BY_URGENCY:
+        return _BY_URGENCY[result.urgency]
+    if result.verdict in ("af", "flutter") or has_unlisted_pause(result):
         return Attention.PRIORITY
-    return Attention.ROUTINE if result.verdict == "sinus" else Attention.UNCLEAR
+    if result.verdict != "sinus":
+        return Attention.UNCLEAR
+    return Attention.ROUTINE if result.urgency else Attention.NOT_SEARCHED
+
+
+def has_unlisted_pause(result: StoredResult) -> bool:
+    """A result of 0.1.0 lists no findings, but it did measure its longest pause."""
+    return not result.urgency and result.longest_pause_s >= LONG_PAUSE_S

@@ -1,9 +1,15 @@
 """Recordings, the jobs that analyse them, and the results."""
 
-from django.db import models
+from collections.abc import Iterable
+from typing import Any, cast
+
+from django.db import models, transaction
 from django.db.models.functions import Now
 from django.utils import timezone
 
+from analysis import result as analysis_result
+from analysis.findings.catalogue import kind_of
+from analysis.findings.wording import FindingGroup, describe
 from webapp.clinics.models import ClinicRow, User
 from webapp.patients.models import Patient
 
@@ -26,13 +32,23 @@ ACTIVE = (Status.QUEUED, Status.RUNNING)
 SHORTEST_FOR_BURDEN_S = 300
 
 
-class Attention(models.IntegerChoices):
-    """The worklist's order. Only ``attention.refresh`` sets it."""
+class Urgency(models.TextChoices):
+    CRITICAL = "critical"
+    URGENT = "urgent"
+    REVIEW = "review", "Needs review"
+    ROUTINE = "routine"
 
+
+class Attention(models.IntegerChoices):
+    """The worklist's order. ``attention`` has the rules."""
+
+    CRITICAL = 3, "Critical findings"
+    URGENT = 6, "Urgent findings"
     STUCK = 10, "Needs input or failed"
     ANALYSING = 20, "Being analysed"
     PRIORITY = 30, "AF, flutter or a long pause"
     UNCLEAR = 40, "Other findings or inconclusive"
+    NOT_SEARCHED = 45, "No AF, but not searched for urgent rhythms"
     ROUTINE = 50, "Nothing found"
     SET_ASIDE = 60, "Set aside"
     SIGNED = 70, "Signed"
@@ -77,7 +93,7 @@ class Recording(ClinicRow):
 
 
 class Job(ClinicRow):
-    """One request to analyse a recording. Only ``jobs`` changes these rows."""
+    """One request to analyse a recording. Only ``jobs.queue`` changes these rows."""
 
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="jobs")
     status = models.CharField(max_length=16, choices=Status, default=Status.QUEUED)
@@ -149,6 +165,10 @@ class StoredResult(ClinicRow):
     # Copied from the result with its edits applied, for lists and cohort figures.
     kind = models.CharField(max_length=8, choices=Kind)
     verdict = models.CharField(max_length=16)
+    urgency = models.CharField(
+        max_length=8, choices=Urgency, blank=True, help_text="Empty if it was not searched for findings."
+    )
+    searched_for = models.JSONField(default=list, help_text="The codes of the findings that were looked for.")
     duration_s = models.FloatField()
     analysable_s = models.FloatField()
     af_burden_pct = models.FloatField(null=True)
@@ -171,10 +191,13 @@ class StoredResult(ClinicRow):
     signed_key = models.CharField(max_length=200, blank=True, help_text="The edited result as it was signed.")
     signed_heading = models.JSONField(default=dict, help_text="``reviewed.Heading`` as it was signed.")
 
+    _unsaved_findings: list[FindingGroup] | None = None
+
     class Meta:
         constraints = (models.UniqueConstraint(fields=("recording", "version"), name="version_unique"),)
-        # All that the dashboard reads, so that it need not scan these wide rows.
         indexes = (
+            models.Index(fields=("clinic", "urgency", "id"), name="result_urgency"),
+            # This holds all that the dashboard reads, so that it need not scan these wide rows.
             models.Index(
                 fields=(
                     *("clinic", "id", "started_at", "signed_at", "kind", "verdict"),
@@ -184,10 +207,87 @@ class StoredResult(ClinicRow):
             ),
         )
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        with transaction.atomic(savepoint=False):
+            super().save(*args, **kwargs)
+            if self._unsaved_findings is not None:
+                self.finding_summaries.all().delete()
+                FindingSummary.objects.bulk_create(
+                    FindingSummary.of(self, position, group)
+                    for position, group in enumerate(self._unsaved_findings)
+                )
+                self._unsaved_findings = None
+
+    @property
+    def findings(self) -> list["FindingSummary"]:
+        """A summary of each kind that was found, the most urgent first.
+
+        Assign the groups that ``analysis.findings.wording.grouped`` gives, and ``save`` stores them.
+        """
+        return list(self.finding_summaries.all())
+
+    @findings.setter
+    def findings(self, groups: Iterable[FindingGroup]) -> None:
+        self._unsaved_findings = list(groups)
+
     @property
     def is_strip(self) -> bool:
         """Whether it is so short that it only shows AF or does not: a share of it would mislead."""
         return self.duration_s < SHORTEST_FOR_BURDEN_S
+
+
+class FindingSummary(ClinicRow):
+    """All of one version's findings of one kind, with its edits applied, for lists and filters.
+
+    The kind is a value and not a column, so a new kind needs no migration.
+    """
+
+    result = models.ForeignKey(StoredResult, models.CASCADE, related_name="finding_summaries")
+    position = models.PositiveSmallIntegerField(help_text="Its place in the report's order.")
+    code = models.CharField(max_length=64)
+    n_findings = models.PositiveIntegerField()
+    total_s = models.FloatField()
+
+    # These describe the worst finding of the kind.
+    urgency = models.CharField(max_length=8, choices=Urgency)
+    start_s = models.FloatField()
+    end_s = models.FloatField()
+    measures = models.JSONField(help_text="Pairs of name and value, since PostgreSQL would reorder keys.")
+
+    class Meta:
+        ordering = ("position",)
+        constraints = (models.UniqueConstraint(fields=("result", "code"), name="finding_code_unique"),)
+        indexes = (models.Index(fields=("clinic", "code", "result"), name="finding_code"),)
+
+    @classmethod
+    def of(cls, stored: StoredResult, position: int, group: FindingGroup) -> "FindingSummary":
+        return cls(
+            clinic_id=stored.clinic_id,
+            result=stored,
+            position=position,
+            code=group.kind.code,
+            n_findings=len(group.findings),
+            total_s=group.total_s,
+            urgency=group.urgency,
+            start_s=group.worst.start_s,
+            end_s=group.worst.end_s,
+            measures=[(name, float(value)) for name, value in group.worst.measures.items()],
+        )
+
+    @property
+    def title(self) -> str:
+        return kind_of(self.code).title
+
+    @property
+    def worst(self) -> analysis_result.Finding:
+        urgency = cast(analysis_result.Urgency, self.urgency)
+        return analysis_result.Finding(self.code, self.start_s, self.end_s, urgency, dict(self.measures))
+
+    @property
+    def description(self) -> str:
+        """Such as "4.1 s", or "3 times, at worst 4.1 s"."""
+        times = f"{self.n_findings:,} times, at worst " if self.n_findings > 1 else ""
+        return times + describe(self.worst)
 
 
 class ReviewEdit(ClinicRow):

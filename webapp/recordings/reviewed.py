@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from analysis.findings.wording import grouped
 from analysis.result import Result, Rhythm
 from analysis.review import Action, Edit, apply_edits
 from analysis.spans import covered_s
@@ -76,6 +77,9 @@ def columns(findings: Result, time_zone: str) -> dict[str, Any]:
     return {
         "kind": findings.source.kind,
         "verdict": findings.verdict,
+        "urgency": findings.urgency or "",
+        "searched_for": list(findings.searched_for),
+        "findings": grouped(findings.findings),
         "duration_s": findings.source.duration_s,
         "analysable_s": findings.analysable_s,
         "af_burden_pct": findings.af_burden_pct,

@@ -21,7 +21,7 @@ from webapp.patients.forms import MatchForm
 from webapp.patients.models import Patient
 from webapp.recordings import uploads, worklist
 from webapp.recordings.forms import UploadForm
-from webapp.recordings.models import Attention, Recording, StoredResult
+from webapp.recordings.models import Recording, StoredResult
 from webapp.recordings.receiving import too_large_message
 
 
@@ -51,8 +51,8 @@ def home(request: HttpRequest) -> HttpResponse:
 def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     member = member_or_404(request, clinic_id)
     rows = visible(Recording, member.user).filter(clinic=member.clinic)
-    # Asked first: a job that ends while the page is made is then seen at the next refresh.
-    is_live = rows.filter(attention=Attention.ANALYSING).exists()
+    # This is asked first, so that a job that ends while the page is made is seen at the next refresh.
+    is_live = worklist.is_any_job_active(member.clinic)
     filters = worklist.FilterForm(member.clinic, request.GET)
     page, groups = worklist.page_of(filters.narrow(rows), request.GET.get("page"))
     trail.record(request, Action.VIEW, member.clinic, "worklist")

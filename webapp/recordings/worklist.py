@@ -1,6 +1,6 @@
 """A page of a clinic's recordings by need of attention, in a constant number of queries."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -9,9 +9,20 @@ from django import forms
 from django.core.paginator import Page, Paginator
 from django.db.models import Count, Q, QuerySet
 
+from analysis.findings.catalogue import KINDS
 from webapp.clinics.models import Clinic, User
 from webapp.patients import matching
-from webapp.recordings.models import Attention, Kind, Recording
+from webapp.recordings.models import (
+    ACTIVE,
+    Attention,
+    FindingSummary,
+    Job,
+    Kind,
+    Recording,
+    Status,
+    StoredResult,
+    Urgency,
+)
 
 PAGE_SIZE = 50
 _VERDICTS = {
@@ -21,12 +32,28 @@ _VERDICTS = {
     "sinus": "Sinus rhythm, or no AF",
     "inconclusive": "Inconclusive",
 }
+NOT_SEARCHED = "not_searched"
+"""Stands for the empty urgency of a result that lists no findings."""
+_URGENCIES: dict[str, tuple[str, list[str]]] = {
+    "critical_or_urgent": ("Critical or urgent", [Urgency.CRITICAL, Urgency.URGENT]),
+    **{urgency.value: (urgency.label, [urgency]) for urgency in Urgency},
+    NOT_SEARCHED: ("Not searched", [NOT_SEARCHED]),
+}
+# These rank by their findings even during a re-analysis, so their job's status is looked up.
+_ON_TOP = (Attention.CRITICAL, Attention.URGENT)
+_ACTIVE_JOBS = Job.objects.filter(status__in=ACTIVE)
+_STUCK_JOBS = Job.objects.filter(status__in=(Status.NEEDS_INPUT, Status.FAILED), is_cancelled=False)
+_UNSIGNED = (*_ON_TOP, Attention.PRIORITY, Attention.UNCLEAR, Attention.NOT_SEARCHED, Attention.ROUTINE)
 _STATUSES = {
-    "stuck": ("Needs input or failed", [Attention.STUCK]),
-    "analysing": ("Being analysed", [Attention.ANALYSING]),
-    "unsigned": ("Not signed", [Attention.PRIORITY, Attention.UNCLEAR, Attention.ROUTINE]),
-    "signed": ("Signed", [Attention.SIGNED]),
-    "aside": ("Set aside", [Attention.SET_ASIDE]),
+    "stuck": (
+        "Needs input or failed",
+        Q(attention=Attention.STUCK)
+        | Q(attention__in=_ON_TOP, latest_job__in=_STUCK_JOBS, is_set_aside=False),
+    ),
+    "analysing": ("Being analysed", Q(latest_job__in=_ACTIVE_JOBS)),
+    "unsigned": ("Not signed", Q(attention__in=_UNSIGNED)),
+    "signed": ("Signed", Q(attention=Attention.SIGNED)),
+    "aside": ("Set aside", Q(attention=Attention.SET_ASIDE)),
 }
 _NOBODY = "nobody"
 
@@ -38,7 +65,13 @@ class FilterForm(forms.Form):
         max_length=200,
         widget=forms.SearchInput({"placeholder": "Patient ID, name or title"}),
     )
-    verdict = forms.ChoiceField(label="Finding", required=False, choices=[("", "Any"), *_VERDICTS.items()])
+    urgency = forms.ChoiceField(
+        required=False, choices=[("", "Any"), *((name, label) for name, (label, _) in _URGENCIES.items())]
+    )
+    finding = forms.ChoiceField(
+        required=False, choices=lambda: [("", "Any"), *((code, kind.title) for code, kind in KINDS.items())]
+    )
+    verdict = forms.ChoiceField(required=False, choices=[("", "Any"), *_VERDICTS.items()])
     status = forms.ChoiceField(
         required=False, choices=[("", "Any"), *((name, label) for name, (label, _) in _STATUSES.items())]
     )
@@ -47,7 +80,7 @@ class FilterForm(forms.Form):
     def __init__(self, clinic: Clinic, data: Mapping[str, Any]) -> None:
         super().__init__(data, auto_id="filter_%s")
         self._clinic = clinic
-        # Former members too: their signatures remain.
+        # Former members are offered too, because their signatures remain.
         members = User.objects.filter(membership__clinic=clinic).order_by("name", "email")
         choices = [("", "Any"), (_NOBODY, "Nobody yet"), *((str(each.pk), each.label) for each in members)]
         self.fields["reviewer"] = forms.ChoiceField(required=False, choices=choices)
@@ -59,11 +92,30 @@ class FilterForm(forms.Form):
         if text := data.get("q"):
             rows = rows.filter(Q(title__icontains=text) | Q(patient__in=matching.search(self._clinic, text)))
         if status := data.get("status"):
-            rows = rows.filter(attention__in=_STATUSES[status][1])
+            rows = rows.filter(_STATUSES[status][1])
+        if urgency := data.get("urgency"):
+            rows = rows.filter(has_urgency(self._clinic, _URGENCIES[urgency][1]))
+        if code := data.get("finding"):
+            rows = rows.filter(has_finding(self._clinic, [code]))
         for name in ("verdict", "kind", "reviewer"):
             if value := data.get(name):
                 rows = rows.filter(**{f"latest_result__{name}": None if value == _NOBODY else value})
         return rows
+
+
+def has_urgency(clinic: Clinic, urgencies: Collection[str]) -> Q:
+    """Passes the recordings whose latest version has one of these, which may include ``NOT_SEARCHED``."""
+    stored = ["" if urgency == NOT_SEARCHED else urgency for urgency in urgencies]
+    return Q(latest_result__in=StoredResult.objects.filter(clinic=clinic, urgency__in=stored))
+
+
+def has_finding(clinic: Clinic, codes: Collection[str]) -> Q:
+    """Passes the recordings whose latest version has a finding of one of these kinds."""
+    return Q(latest_result__in=FindingSummary.objects.filter(clinic=clinic, code__in=codes).values("result"))
+
+
+def is_any_job_active(clinic: Clinic) -> bool:
+    return _ACTIVE_JOBS.filter(clinic=clinic).exists()
 
 
 @dataclass(frozen=True)
@@ -80,7 +132,7 @@ def page_of(rows: QuerySet[Recording], number: str | None) -> tuple["Page[Any]",
     paginator = Paginator(rows.order_by(*order).values_list("pk", flat=True), PAGE_SIZE)
     paginator.count = sum(counts.values())
     page = paginator.get_page(number)
-    # Ids first, so that a late page does not join every row that it skips.
+    # The ids are fetched first, so that a late page does not join every row that it skips.
     shown = with_findings(Recording.objects.filter(pk__in=list(page))).order_by(*order)
     groups = []
     for rank, members in groupby(shown, lambda recording: recording.attention):
@@ -93,4 +145,5 @@ def page_of(rows: QuerySet[Recording], number: str | None) -> tuple["Page[Any]",
 def with_findings(rows: QuerySet[Recording]) -> QuerySet[Recording]:
     """With all that a table row shows."""
     related = rows.select_related("patient", "latest_job", "latest_result__reviewer")
+    related = related.prefetch_related("latest_result__finding_summaries")
     return related.defer("latest_job__preview", "latest_result__options", "latest_result__interpretation")

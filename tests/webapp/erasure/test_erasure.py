@@ -34,7 +34,7 @@ def _whole_database():
 
 @pytest.fixture
 def recording(owner, work):
-    added = _add(owner, "Qzx")
+    added = _add(owner, "Qzxwvk")
     work()
     added.refresh_from_db()
     return added
@@ -44,16 +44,16 @@ def test_nothing_of_the_patient_is_left_and_nothing_else_is_touched(owner, teamm
     kept = _add(owner, "P-2")
     work()
     files = stored_files()
-    recording = _add(owner, "Qzx")
+    recording = _add(owner, "Qzxwvk")
     work()
     cohort = Cohort.objects.create(clinic=owner.clinic, name="Trial")
     cohort.patients.add(kept.patient, recording.patient)
-    _sign(recording, teammate, "Qzx is well.")
-    assert _sign(recording, teammate, "Qzx is very well.").version == 2
+    _sign(recording, teammate, "Qzxwvk is well.")
+    assert _sign(recording, teammate, "Qzxwvk is very well.").version == 2
 
-    assert "The patient is erased." in _erase(owner, recording.patient, " qzx").text
+    assert "The patient is erased." in _erase(owner, recording.patient, " qzxwvk").text
 
-    assert "qzx" not in _whole_database()
+    assert "qzxwvk" not in _whole_database()
     assert stored_files() == files
     assert list(cohort.patients.all()) == [kept.patient]
     assert owner.browser.get(reverse("report", args=[kept.pk])).status_code == 200
@@ -82,7 +82,7 @@ def test_files_that_another_recording_needs_go_with_the_last(owner, recording, s
     stored.pk, stored.job, stored.recording = None, None, twin
     stored.save()
     warning = owner.browser.get(reverse("patient-erase", args=[recording.patient_id])).text
-    assert "Other recordings need Qzx.csv" in warning
+    assert "Other recordings need Qzxwvk.csv" in warning
 
     _erase(owner, recording.patient)
     assert stored_files() == files
@@ -98,13 +98,13 @@ def test_a_report_signed_under_the_wrong_patient_loses_their_details(owner, team
 
     _erase(owner, patient)
 
-    assert "qzx name" not in _whole_database()
+    assert "qzxwvk name" not in _whole_database()
     assert StoredResult.objects.get().signed_heading["signer"] == signed.signed_heading["signer"]
     assert "(erased)" in owner.browser.get(reverse("report", args=[recording.pk])).text
 
 
 def test_an_analysis_under_way_leaves_nothing_behind(owner, work, stored_files, monkeypatch):
-    patient, analyze = _add(owner, "Qzx").patient, analysis.analyze
+    patient, analyze = _add(owner, "Qzxwvk").patient, analysis.analyze
 
     def erased_meanwhile(*arguments, **options):
         result = analyze(*arguments, **options)

@@ -6,6 +6,14 @@ from tests.webapp import samples
 from webapp.recordings import storage
 from webapp.recordings.models import Job, Status
 
+_LIMITS_WITHOUT_ECG = {
+    f"findings.{name}"
+    for name in (
+        *("pause_s", "bradycardia_bpm", "bradycardia_beats", "tachycardia_bpm", "tachycardia_beats"),
+        *("slow_mean_bpm", "fast_mean_bpm", "frequent_ectopy_pct"),
+    )
+}
+
 
 def _form_page(person, recording, **query):
     return person.browser.get(reverse("reanalyze", args=[recording.pk]), query)
@@ -39,8 +47,8 @@ def test_a_choice_makes_a_new_version_and_reads_the_file_as_before(owner, teamma
     ("kind", "fits"),
     [
         ("ecg", lambda name: not name.startswith("ppg.")),
-        ("ppg", lambda name: name.startswith(("ppg.", "episodes."))),
-        ("rr", lambda name: name.startswith("episodes.")),
+        ("ppg", lambda name: name.startswith(("ppg.", "episodes.")) or name in _LIMITS_WITHOUT_ECG),
+        ("rr", lambda name: name.startswith("episodes.") or name in _LIMITS_WITHOUT_ECG),
     ],
 )
 def test_it_offers_what_fits_the_signal_with_methods_first(owner, with_result, kind, fits):

@@ -38,7 +38,7 @@ def clinic_day(owner, teammate, add_finished):
     _change(add_finished("signed.csv", AF), signed_at=timezone.now(), reviewer=teammate.user)
     queue.claim(owner.add_recording(samples.unreadable_file()).job.pk).fail("Not a recording.")
     add_finished("sinus.csv", samples.result("ppg"), patient="P-2")
-    _change(add_finished("pause.csv", samples.result(verdict="other")), longest_pause_s=3.4)
+    _change(add_finished("pause.csv", samples.result(verdict="other", searched_for=())), longest_pause_s=3.4)
     owner.add_recording(samples.named("queued.csv", b"1"))
     add_finished("noise.csv", samples.result(verdict="inconclusive", af_burden_pct=None))
 

@@ -5,7 +5,8 @@ from itertools import groupby
 
 from django import template
 
-from webapp.recordings.attention import LONG_PAUSE_S
+from analysis.findings.catalogue import kinds_for
+from webapp.recordings import attention
 from webapp.recordings.models import Kind, StoredResult
 from webapp.recordings.templatetags.findings import NO_VALUE, percent
 
@@ -39,14 +40,23 @@ def burden_label(result: StoredResult) -> str:
     return "AF found" if result.kind == Kind.ECG else "AF suggested"
 
 
+register.filter(attention.has_unlisted_pause)
+
+
 @register.filter
-def has_long_pause(result: StoredResult) -> bool:
-    return result.longest_pause_s >= LONG_PAUSE_S
+def not_searched_note(result: StoredResult) -> str:
+    """Empty unless this release looks for findings that the result's release did not."""
+    if not result.urgency:
+        return "Not searched for urgent rhythms"
+    if any(kind.code not in result.searched_for for kind in kinds_for(result.kind)):
+        return "Not searched for newer kinds of finding"
+    return ""
 
 
 @register.filter
 def lane_stretches(lane: str) -> list[Stretch]:
-    stretches, start_cell = [], 0
+    stretches = []
+    start_cell = 0
     for letter, cells in groupby(lane):
         stretches.append(Stretch(start_cell, len(list(cells)), _LANE[letter][0]))
         start_cell += stretches[-1].n_cells
