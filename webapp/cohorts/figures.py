@@ -12,7 +12,7 @@ from webapp.cohorts.definitions import SOURCES
 from webapp.cohorts.statistics import Share, Statistics
 from webapp.cohorts.templatetags.cohorts import interval
 from webapp.recordings.plot_theme import theme
-from webapp.recordings.templatetags.findings import percent
+from webapp.wording.quantities import percent
 
 Figure = dict[str, Any]
 _COLOURS = {"ecg": "var(--af)", "pulse": "var(--accent)"}

@@ -16,7 +16,8 @@ from webapp.cohorts.columns import CODE, ID, NUMBER, Seconds
 from webapp.cohorts.definitions import SEXES, Finding
 from webapp.cohorts.selection import Selection
 from webapp.patients.models import Patient
-from webapp.recordings.models import SHORTEST_FOR_BURDEN_S, Kind
+from webapp.recordings.models import Kind
+from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S
 
 NOBODY = -1
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

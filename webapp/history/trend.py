@@ -14,7 +14,7 @@ from django.urls import reverse
 
 from webapp.recordings.models import Kind, Recording, StoredResult
 from webapp.recordings.plot_theme import theme
-from webapp.recordings.templatetags.findings import duration, percent
+from webapp.wording.quantities import duration, percent
 
 # Name: colour token and marker. An open marker is a finding that no ECG has confirmed.
 _SERIES = {

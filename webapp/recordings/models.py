@@ -12,12 +12,13 @@ from analysis.findings.catalogue import kind_of
 from analysis.findings.wording import FindingGroup, describe
 from webapp.clinics.models import ClinicRow, User
 from webapp.patients.models import Patient
+from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S, SIGNAL_NAMES
 
 
 class Kind(models.TextChoices):
-    ECG = "ecg", "ECG"
-    PPG = "ppg", "PPG"
-    RR = "rr", "Beat intervals"
+    ECG = "ecg", SIGNAL_NAMES["ecg"]
+    PPG = "ppg", SIGNAL_NAMES["ppg"]
+    RR = "rr", SIGNAL_NAMES["rr"]
 
 
 class Status(models.TextChoices):
@@ -29,7 +30,6 @@ class Status(models.TextChoices):
 
 
 ACTIVE = (Status.QUEUED, Status.RUNNING)
-SHORTEST_FOR_BURDEN_S = 300
 
 
 class Urgency(models.TextChoices):

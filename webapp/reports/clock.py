@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from analysis._types import Floats
-from webapp.recordings.templatetags.findings import elapsed
+from webapp.wording.quantities import elapsed
 
 HOUR_S, DAY_S = 3600, 86_400
 # Every zone changes its offset on a quarter of an hour.

@@ -7,7 +7,7 @@ import numpy as np
 
 from analysis.indexes.catalogue import INDEXES, LORENZ_INDEXES, IndexInfo
 from analysis.result import Indexes, Result
-from webapp.recordings.templatetags.findings import NO_VALUE
+from webapp.wording.quantities import NO_VALUE
 
 SVM_CLASSES = {"sinus": "Sinus-like", "af": "AF-like", "other": "Other irregularity"}
 

@@ -8,12 +8,12 @@ from django.template.loader import render_to_string
 from analysis.result import Episode, Result
 from webapp.recordings import storage
 from webapp.recordings.models import StoredResult
-from webapp.recordings.templatetags.findings import verdict_label
 from webapp.reports import atrial, deidentify, indexes, overview, patterns, review, sentence, versions
 from webapp.reports.audience import Audience, findings
 from webapp.reports.figures import charts, intervals, lorenz, paper, spectrogram, spectrum, timeline, waveform
 from webapp.reports.figures._clouds import MAX_POINTS
 from webapp.reports.forms import MAX_INTERPRETATION, WindowForm
+from webapp.wording.rhythms import verdict_label
 
 _SIGNAL_TRACE, _ATRIAL_TRACE = "signal.trace", "atrial.trace"
 # Up to here the viewer shows the whole recording, so it needs no timeline.
@@ -39,7 +39,7 @@ def context(stored: StoredResult, audience: Audience) -> dict[str, Any]:
         "sentence": sentence.findings(result, is_strip=is_strip),
         "is_strip": is_strip,
         "machine": machine if is_edited else None,
-        "machine_label": verdict_label(StoredResult(kind=stored.kind, verdict=machine.verdict)),
+        "machine_label": verdict_label(stored.kind, machine.verdict),
         "machine_overview": overview.describe(machine) if is_edited else None,
         "rates": {group: patterns.rate(rr_s) for group, rr_s in intervals_s.items()},
         "variability": patterns.variability(result),

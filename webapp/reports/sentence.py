@@ -2,7 +2,7 @@
 
 from analysis.result import Result
 from webapp.recordings.attention import LONG_PAUSE_S
-from webapp.recordings.templatetags.findings import bpm, duration, percent
+from webapp.wording.quantities import bpm, duration, percent
 
 
 def findings(result: Result, *, is_strip: bool) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 from analysis.result import Result
 from webapp.recordings import options, storage
 from webapp.recordings.models import Recording, StoredResult
-from webapp.recordings.templatetags import findings as words
+from webapp.wording import quantities as words
+from webapp.wording import rhythms
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def _findings(stored: StoredResult, result: Result) -> dict[str, str]:
     n_usable = sum(not measures.problem for measures in measured)
     atrial = result.atrial
     return {
-        "Finding": words.verdict_label(stored),
+        "Finding": rhythms.verdict_label(stored.kind, stored.verdict),
         "AF burden": words.percent(result.af_burden_pct),
         "Flutter burden": words.percent(result.flutter_burden_pct or None),
         "Episodes": str(len(episodes)),
@@ -67,7 +68,7 @@ def _findings(stored: StoredResult, result: Result) -> dict[str, str]:
         "Analysable time": words.duration(result.analysable_s),
         "Episodes with a usable extraction": f"{n_usable} of {len(measured)}" if measured else words.NO_VALUE,
         "Atrial rate": words.atrial_rate(atrial.frequency_hz if atrial else None),
-        "Termination rule (research measure)": words.termination_label(
+        "Termination rule (research measure)": rhythms.termination_label(
             atrial.termination if atrial else None
         ),
         "afscreen release": result.software_version or words.NO_VALUE,

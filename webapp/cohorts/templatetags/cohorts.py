@@ -7,7 +7,7 @@ from webapp.cohorts import links
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.cohorts.statistics import Share
-from webapp.recordings.templatetags.findings import NO_VALUE, percent
+from webapp.wording.quantities import NO_VALUE, percent
 
 register = template.Library()
 

@@ -8,7 +8,7 @@ from django import template
 from analysis.findings.catalogue import kinds_for
 from webapp.recordings import attention
 from webapp.recordings.models import Kind, StoredResult
-from webapp.recordings.templatetags.findings import NO_VALUE, percent
+from webapp.wording.quantities import NO_VALUE, percent
 
 register = template.Library()
 

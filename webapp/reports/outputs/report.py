@@ -9,8 +9,9 @@ from zoneinfo import ZoneInfo
 from analysis.result import Episode, Result
 from analysis.traces import Trace
 from webapp.recordings import reviewed, storage
-from webapp.recordings.models import SHORTEST_FOR_BURDEN_S, StoredResult
+from webapp.recordings.models import StoredResult
 from webapp.reports import deidentify
+from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """The sentences that the outputs share."""
 
 from analysis.result import Episode
-from webapp.recordings.models import StoredResult
-from webapp.recordings.templatetags.findings import duration, percent, run_label, verdict_label
 from webapp.reports.outputs.report import Report
+from webapp.wording.quantities import duration, percent
+from webapp.wording.rhythms import run_label, verdict_label
 
 DISCLAIMER = "afscreen is screening support, not a certified medical device."
 SIMULATED = "This recording is simulated and comes from no patient."
@@ -11,7 +11,7 @@ NEEDS_ECG = "An ECG is needed to confirm it."
 
 
 def verdict(report: Report) -> str:
-    return verdict_label(StoredResult(kind=report.findings.source.kind, verdict=report.findings.verdict))
+    return verdict_label(report.findings.source.kind, report.findings.verdict)
 
 
 def sentence(report: Report) -> str:
@@ -38,7 +38,7 @@ def sentence(report: Report) -> str:
 
 def rhythm(report: Report, run: Episode) -> str:
     if report.is_ecg:
-        return run_label(run)
+        return run_label("ecg", run)
     return "Irregular, brief" if run.brief else "Suggestive of AF"
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from reportlab.platypus import Flowable
 
 from analysis.result import Episode
-from webapp.recordings.templatetags.findings import NO_VALUE, bpm, duration
 from webapp.reports.outputs import wording
 from webapp.reports.outputs.pdf import style, times
 from webapp.reports.outputs.pdf.style import grid, text
 from webapp.reports.outputs.report import Report
+from webapp.wording.quantities import NO_VALUE, bpm, duration
 
 # About a page. The CSV has them all.
 _MAX_ROWS = 40

@@ -8,12 +8,12 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from analysis.traces import Trace
-from webapp.recordings.templatetags.findings import bpm, duration
 from webapp.reports.outputs import wording
 from webapp.reports.outputs.pdf import axes, paper, times
 from webapp.reports.outputs.pdf.paper import GUTTER_MM, MM_PER_MV, MM_PER_S, ROW_S, Row, Segment
 from webapp.reports.outputs.pdf.style import BOLD, INK, LEAD_IN, SECTION, Drawn, label, text
 from webapp.reports.outputs.report import Report
+from webapp.wording.quantities import bpm, duration
 
 _WHOLE_UP_TO_S = 61
 _N_EPISODES, _N_LEADS, _BEFORE_ONSET_S = 3, 2, 4

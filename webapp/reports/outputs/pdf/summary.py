@@ -6,11 +6,11 @@ from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from webapp.recordings.models import Kind
-from webapp.recordings.templatetags.findings import atrial_rate, bpm, duration, percent
 from webapp.reports.outputs import wording
 from webapp.reports.outputs.pdf import charts, measures, style, times
 from webapp.reports.outputs.pdf.style import HINT, SECTION, STRONG, WIDTH, grid, text
 from webapp.reports.outputs.report import Report
+from webapp.wording.quantities import atrial_rate, bpm, duration, percent
 
 _Pairs = list[tuple[str, str]]
 

@@ -4,8 +4,8 @@ import math
 from datetime import datetime
 from itertools import pairwise
 
-from webapp.recordings.templatetags.findings import elapsed
 from webapp.reports.outputs.report import Report
+from webapp.wording.quantities import elapsed
 
 HOUR_S, DAY_S = 3600, 86_400
 _STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, *(HOUR_S * n for n in (1, 2, 3, 6, 12, 24, 48, 96)))

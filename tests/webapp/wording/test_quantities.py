@@ -1,6 +1,6 @@
 import pytest
 
-from webapp.recordings.templatetags.findings import duration, elapsed, percent
+from webapp.wording.quantities import duration, elapsed, percent
 
 
 @pytest.mark.parametrize(
