@@ -19,8 +19,9 @@ from webapp.audit.models import Action
 from webapp.clinics import roles
 from webapp.clinics.roles import Can
 from webapp.cohorts import enrolment, research_table
-from webapp.cohorts.dashboard_views import figures_response
-from webapp.cohorts.forms import FilterForm, ImportForm
+from webapp.cohorts.dashboard.forms import SelectionForm
+from webapp.cohorts.dashboard.views import figures_response
+from webapp.cohorts.importing.forms import ImportForm
 from webapp.cohorts.models import Cohort
 
 router = Router(tags=["cohorts"])
@@ -123,7 +124,8 @@ def import_patient_list(
     request: TokenRequest, cohort_id: UUID, fields: Form[ImportFields], file: File[UploadedFile | None] = None
 ) -> Any:
     """A CSV or xlsx list. New patients are created. If any row is refused, nobody is added."""
-    cohort, form = _cohort(request, cohort_id), ImportForm(fields.dict(), request.FILES)
+    cohort = _cohort(request, cohort_id)
+    form = ImportForm(fields.dict(), request.FILES)
     if not form.is_valid():
         raise HttpError(400, form.problems())
     outcome, ignored = form.apply(cohort)
@@ -143,7 +145,7 @@ def export_figures(
 ) -> HttpResponse:
     """For administrators. The dashboard's figures as CSV."""
     cohort = _cohort(request, cohort_id)
-    form = FilterForm(cohort.clinic, {"cohort": cohort.pk, "first_day": first_day, "last_day": last_day})
+    form = SelectionForm(cohort.clinic, {"cohort": cohort.pk, "first_day": first_day, "last_day": last_day})
     if not form.is_valid():
         raise HttpError(400, form.problems())
     return figures_response(request, form.selections())

@@ -1,13 +1,15 @@
 from django.urls import path
 
-from webapp.cohorts import dashboard_views, views
+from webapp.cohorts import views
+from webapp.cohorts.dashboard import views as dashboard_views
 
-_CLINIC, _COHORT = "clinics/<uuid:clinic_id>/", "cohorts/<uuid:cohort_id>/"
+_CLINIC = "clinics/<uuid:clinic_id>/"
+_COHORT = "cohorts/<uuid:cohort_id>/"
 
 urlpatterns = [
     path(f"{_CLINIC}dashboard/", dashboard_views.dashboard, name="dashboard"),
     path(f"{_CLINIC}dashboard/figures.csv", dashboard_views.dashboard_csv, name="dashboard-csv"),
-    path(f"{_CLINIC}dashboard/patients/", dashboard_views.patients_behind, name="dashboard-patients"),
+    path(f"{_CLINIC}dashboard/patients/", dashboard_views.patients, name="dashboard-patients"),
     path(f"{_CLINIC}cohorts/", views.cohort_list, name="cohorts"),
     path(f"{_CLINIC}cohorts/new/", views.create, name="cohort-create"),
     path(_COHORT, views.cohort_page, name="cohort"),

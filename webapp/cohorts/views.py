@@ -19,7 +19,7 @@ from webapp.clinics.access import signed_in, visible
 from webapp.clinics.models import Clinic
 from webapp.clinics.roles import Can
 from webapp.cohorts import enrolment, research_table
-from webapp.cohorts.forms import ImportForm
+from webapp.cohorts.importing.forms import ImportForm
 from webapp.cohorts.models import Cohort
 from webapp.recordings.worklist import PAGE_SIZE
 
@@ -78,7 +78,8 @@ def add_patients(request: HttpRequest, cohort_id: UUID) -> HttpResponse:
 @login_required
 @require_POST
 def import_list(request: HttpRequest, cohort_id: UUID) -> HttpResponse:
-    cohort, form = _cohort(request, cohort_id), ImportForm(request.POST, request.FILES)
+    cohort = _cohort(request, cohort_id)
+    form = ImportForm(request.POST, request.FILES)
     if not form.is_valid():
         return _cohort_page(request, cohort, import_problem=form.problems())
     try:

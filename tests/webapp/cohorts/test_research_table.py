@@ -11,9 +11,9 @@ from analysis.result import Indexes, Source
 from tests.webapp import samples
 from webapp.audit.models import AuditEntry
 from webapp.cohorts import enrolment
+from webapp.cohorts.dashboard.statistics import compute
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
-from webapp.cohorts.statistics import compute
 from webapp.patients.models import Patient
 
 

@@ -9,10 +9,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from webapp.audit.models import AuditEntry
-from webapp.cohorts import enrolment, links
+from webapp.cohorts import enrolment
+from webapp.cohorts.dashboard import links
+from webapp.cohorts.dashboard.statistics import compute
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
-from webapp.cohorts.statistics import compute
 from webapp.patients.models import Patient
 from webapp.recordings.models import Recording
 
@@ -22,7 +23,7 @@ def get(person, view="dashboard", **query):
 
 
 @pytest.mark.parametrize(
-    ("wanted", "expected"),
+    ("criteria", "expected"),
     [
         ({"finding": 5}, "ACD"),
         ({"finding": 5, "sex": "female"}, "AC"),
@@ -37,8 +38,8 @@ def get(person, view="dashboard", **query):
         ({"having": "signed"}, "ABC"),
     ],
 )
-def test_a_figure_leads_to_its_patients(small_case, owner, cohort, wanted, expected):
-    rows = get(owner, "dashboard-patients", cohort=cohort.pk, **wanted).context["rows"]
+def test_a_figure_leads_to_its_patients(small_case, owner, cohort, criteria, expected):
+    rows = get(owner, "dashboard-patients", cohort=cohort.pk, **criteria).context["rows"]
     assert "".join(sorted(row.patient.identifier for row in rows)) == expected
 
 
@@ -51,7 +52,7 @@ def test_every_count_on_the_page_is_the_length_of_its_list(small_case, owner, co
 
 
 def test_a_rising_patient_is_listed_with_both_burdens(small_case, owner, cohort):
-    url = links.behind(Selection(owner.clinic, cohort), {"having": "watched"})
+    url = links.patients_url(Selection(owner.clinic, cohort), {"having": "watched"})
     rows = owner.browser.get(url).context["rows"]
     assert [(row.burden_pct, row.earlier_pct, row.latest_pct) for row in rows] == [
         (60, None, 60),

@@ -1,4 +1,4 @@
-"""The dashboard, its CSV, and the patients behind a figure."""
+"""The dashboard, its CSV, and the list of a figure's patients."""
 
 from uuid import UUID
 
@@ -13,8 +13,9 @@ from webapp.audit.models import Action
 from webapp.clinics import roles
 from webapp.clinics.models import Clinic
 from webapp.clinics.roles import Can
-from webapp.cohorts import behind, definitions, figures, figures_csv, links, statistics
-from webapp.cohorts.forms import BehindForm, FilterForm
+from webapp.cohorts.dashboard import charts, csv_file, definitions, drill_down, links
+from webapp.cohorts.dashboard.forms import CriteriaForm, SelectionForm
+from webapp.cohorts.dashboard.statistics import compute
 from webapp.cohorts.selection import Selection
 
 
@@ -23,22 +24,24 @@ from webapp.cohorts.selection import Selection
 @never_cache
 def dashboard(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     clinic = roles.require(request, clinic_id, Can.MANAGE_COHORTS).clinic
-    form = FilterForm(clinic, request.GET)
+    form = SelectionForm(clinic, request.GET)
     simulated = [key for key, cohort in form.cohorts.items() if cohort.is_simulated]
+    # A clinic that has only tried the demo opens on it, since its own dashboard would be empty.
     if not request.GET and simulated and not Selection(clinic).recordings().exists():
         return redirect(f"{request.path}?cohort={simulated[0]}")
-    every = statistics.compute(*form.selections()) if form.is_valid() else []
+    compared = compute(*form.selections()) if form.is_valid() else []
     trail.record(request, Action.VIEW, clinic, "dashboard")
-    charts = {
-        "distribution": figures.distribution,
-        "over_time": figures.over_time,
-        "groups": figures.breakdown,
-    }
     columns = [
-        {"shown": each, **{name: draw(each, every) for name, draw in charts.items()}} for each in every
+        {
+            "statistics": statistics,
+            "burden_distribution": charts.burden_distribution(statistics, compared),
+            "burden_by_month": charts.burden_by_month(statistics, compared),
+            "af_by_subgroup": charts.af_by_subgroup(statistics, compared),
+        }
+        for statistics in compared
     ]
     context = {"clinic": clinic, "form": form, "columns": columns, "limits": definitions}
-    return render(request, "cohorts/dashboard.html", context, status=200 if every else 400)
+    return render(request, "cohorts/dashboard/page.html", context, status=200 if compared else 400)
 
 
 @login_required
@@ -46,17 +49,16 @@ def dashboard(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 @never_cache
 def dashboard_csv(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     clinic = roles.require(request, clinic_id, Can.MANAGE_COHORTS).clinic
-    form = FilterForm(clinic, request.GET)
+    form = SelectionForm(clinic, request.GET)
     if not form.is_valid():
         return _refusal(request, clinic, form.problems())
     return figures_response(request, form.selections())
 
 
 def figures_response(request: HttpRequest, selections: list[Selection]) -> HttpResponse:
-    content = figures_csv.write(statistics.compute(*selections))
-    trail.record_each(
-        request, Action.EXPORT, [each.cohort or each.clinic for each in selections], "dashboard"
-    )
+    content = csv_file.write(compute(*selections))
+    subjects = [selection.cohort or selection.clinic for selection in selections]
+    trail.record_each(request, Action.EXPORT, subjects, "dashboard")
     headers = {"Content-Disposition": 'attachment; filename="dashboard.csv"', "Cache-Control": "no-store"}
     return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
 
@@ -64,25 +66,28 @@ def figures_response(request: HttpRequest, selections: list[Selection]) -> HttpR
 @login_required
 @require_safe
 @never_cache
-def patients_behind(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
+def patients(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     clinic = roles.require(request, clinic_id, Can.MANAGE_COHORTS).clinic
-    form, wanted = FilterForm(clinic, request.GET), BehindForm(request.GET)
-    if not (form.is_valid() and wanted.is_valid()):
-        return _refusal(request, clinic, form.problems() or wanted.problems())
+    form = SelectionForm(clinic, request.GET)
+    criteria = CriteriaForm(request.GET)
+    if not (form.is_valid() and criteria.is_valid()):
+        return _refusal(request, clinic, form.problems() or criteria.problems())
     selection = form.selections()[0]
-    page, rows = behind.page_of(selection, wanted.cleaned_data, request.GET.get("page"))
+    page, rows = drill_down.page_of_patients(selection, criteria.cleaned_data, request.GET.get("page"))
     trail.record(request, Action.VIEW, selection.cohort or clinic, "patient list")
     context = {
         "clinic": clinic,
         "selection": selection,
-        "back": links.query(selection, {}),
-        "description": wanted.description(),
-        "is_watched": wanted.cleaned_data["having"] == "watched",
+        "dashboard_query": links.query_string(selection, {}),
+        "description": criteria.description(),
+        "shows_trend": criteria.cleaned_data["having"] == "watched",
         "page": page,
         "rows": rows,
     }
-    return render(request, "cohorts/behind.html", context)
+    return render(request, "cohorts/dashboard/patients.html", context)
 
 
 def _refusal(request: HttpRequest, clinic: Clinic, problem: str) -> HttpResponse:
-    return render(request, "cohorts/behind.html", {"clinic": clinic, "problem": problem}, status=400)
+    return render(
+        request, "cohorts/dashboard/patients.html", {"clinic": clinic, "problem": problem}, status=400
+    )

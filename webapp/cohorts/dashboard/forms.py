@@ -1,15 +1,13 @@
-"""Choosing what the dashboard shows, and importing a list. Pages and the API share these checks."""
+"""The forms that choose the dashboard's recordings and a figure's patients. The API shares their checks."""
 
 from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
 from django import forms
-from django.utils import timezone
 
 from webapp.clinics.models import Clinic
-from webapp.cohorts import birth_dates, enrolment, patient_list, sheets
-from webapp.cohorts.definitions import AGE_BANDS, BURDEN_BANDS, FINDINGS, SEXES, SOURCES
+from webapp.cohorts.dashboard.definitions import AF_STATUSES, AGE_GROUPS, BURDEN_BANDS, SEXES, SOURCES
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.recordings.forms import ProblemsForm
@@ -33,19 +31,19 @@ class _DayField(forms.DateField):
             raise forms.ValidationError("Give a year from 1900 to 9000.")
 
 
-class FilterForm(ProblemsForm):
+class SelectionForm(ProblemsForm):
     first_day = _DayField("From")
     last_day = _DayField("To")
 
     def __init__(self, clinic: Clinic, data: Mapping[str, Any]) -> None:
         super().__init__(data)
         self._clinic = clinic
-        self.cohorts = {str(each.pk): each for each in Cohort.objects.filter(clinic=clinic)}
-        choices = [("all", "Whole clinic"), *((key, each.label) for key, each in self.cohorts.items())]
-        gone = {"invalid_choice": "This clinic has no such cohort: choose another."}
-        self.fields["cohort"] = forms.ChoiceField(required=False, choices=choices, error_messages=gone)
+        self.cohorts = {str(cohort.pk): cohort for cohort in Cohort.objects.filter(clinic=clinic)}
+        choices = [("all", "Whole clinic"), *((key, cohort.label) for key, cohort in self.cohorts.items())]
+        messages = {"invalid_choice": "This clinic has no such cohort: choose another."}
+        self.fields["cohort"] = forms.ChoiceField(required=False, choices=choices, error_messages=messages)
         self.fields["versus"] = forms.ChoiceField(
-            label="Compare with", required=False, choices=[("", "Nothing"), *choices], error_messages=gone
+            label="Compare with", required=False, choices=[("", "Nothing"), *choices], error_messages=messages
         )
         self.order_fields(["cohort", "versus"])
 
@@ -56,6 +54,7 @@ class FilterForm(ProblemsForm):
         return data
 
     def selections(self) -> list[Selection]:
+        """The chosen cohort, and then the one to compare it with if that is another."""
         data = self.cleaned_data
         keys = dict.fromkeys(filter(None, (data["cohort"] or "all", data["versus"])))
         return [
@@ -69,14 +68,13 @@ def _choice(options: Mapping[Any, str], coerce: Callable[[Any], Any] = str) -> f
     return forms.TypedChoiceField(required=False, choices=choices, coerce=coerce, empty_value=None)
 
 
-class BehindForm(ProblemsForm):
-    """Which of the screened patients a figure counts."""
+class CriteriaForm(ProblemsForm):
+    """Which of the screened patients a figure counts. The fields are the parameters of its address."""
 
     having = _choice(_HAVING)
-    finding = _choice(FINDINGS, int)
-    age_band = _choice(
-        {**{at: f"Age: {label}" for at, label in enumerate(AGE_BANDS)}, -1: "Age: Not stated"}, int
-    )
+    # This is the patient's AF status. The parameter keeps the name that saved links use.
+    finding = _choice(AF_STATUSES, int)
+    age_band = _choice({band: f"Age: {label}" for band, label in AGE_GROUPS.items()}, int)
     sex = _choice({key: f"Sex: {label}" for key, label in SEXES.items()})
     kind = _choice({key: f"Signal: {label}" for key, label in Kind.choices})
     source = _choice({key: f"Burden measured by {label}" for key, label in SOURCES.items()})
@@ -84,36 +82,10 @@ class BehindForm(ProblemsForm):
     month = forms.RegexField(r"^[0-9]{4}-(0[1-9]|1[0-2])\Z", required=False)
 
     def description(self) -> str:
+        """The criteria in words, as the heading of the list."""
         words = [
             dict(getattr(self.fields[name], "choices", ())).get(str(value), value)
             for name, value in self.cleaned_data.items()
             if value not in (None, "")
         ]
         return " · ".join(words) or "Patients screened"
-
-
-class ImportForm(ProblemsForm):
-    file = forms.FileField(label="Patient list", widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"}))
-    date_order = forms.ChoiceField(
-        label="Order of dates",
-        required=False,
-        choices=[("", "As the file shows"), *birth_dates.ORDERS.items()],
-    )
-    code_page = forms.ChoiceField(
-        required=False, choices=[("", "Unicode, or plain letters"), *sheets.CODE_PAGES.items()]
-    )
-    keep_stored = forms.BooleanField(required=False)
-
-    def apply(self, cohort: Cohort) -> tuple[enrolment.Outcome, list[str]]:
-        """Also returns the headings of the columns that were not used."""
-        data = self.cleaned_data
-        listed = patient_list.read(
-            data["file"].name,
-            data["file"].read(sheets.MAX_BYTES + 1),
-            timezone.now().date(),
-            code_page=data["code_page"],
-            date_order=data["date_order"],
-        )
-        return enrolment.add_listed(
-            cohort, listed.rows, keep_stored=data["keep_stored"]
-        ), listed.ignored_columns

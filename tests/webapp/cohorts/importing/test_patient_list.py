@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from analysis import InputError
-from webapp.cohorts import patient_list
+from webapp.cohorts.importing import patient_list
 from webapp.patients.matching import Details
 
 TODAY = date(2025, 6, 1)

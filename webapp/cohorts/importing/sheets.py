@@ -48,7 +48,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def worksheets(name: str, content: bytes) -> dict[str, list[tuple[int, list[str]]]]:
-    """The visible sheets by title."""
+    """The rows of each visible sheet, by its title."""
     with refusing_damage(Path(name), "xlsx"):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if "xl/workbook.xml" not in archive.namelist():
@@ -56,12 +56,12 @@ def worksheets(name: str, content: bytes) -> dict[str, list[tuple[int, list[str]
             if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
                 raise InputError(f"“{name}” is too large once unpacked. Save the list alone, or split it.")
         with closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
-            shown = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
-            return {sheet.title: list(islice(_sheet_rows(sheet), 2 * MAX_ROWS)) for sheet in shown}
+            visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
+            return {sheet.title: list(islice(_sheet_rows(sheet), 2 * MAX_ROWS)) for sheet in visible}
 
 
 def text_readings(name: str, content: bytes, code_page: str) -> list[Rows]:
-    """One for each delimiter."""
+    """The rows of a text file, read once with each delimiter that it might use."""
     text = _decoded(name, content, code_page)
     return [_text_rows(text, delimiter) for delimiter in ",;\t|"]
 
@@ -72,7 +72,7 @@ def _decoded(name: str, content: bytes, code_page: str) -> str:
     if decode_head(content) is None:
         raise InputError(f"“{name}” is neither text nor a workbook. Save the list as xlsx or CSV.")
     encoding = encoding_of(content)
-    # Unlike numbers, names differ between code pages, so the stand-in will not do.
+    # cp1252 is only a guess for text that is not Unicode. A wrong guess would spoil the patients' names.
     if encoding == "cp1252":
         if not code_page:
             lines = split_lines(content.decode("ascii", "replace"))
@@ -107,7 +107,7 @@ def _text_rows(text: str, delimiter: str) -> Rows:
 
 
 def _sheet_rows(sheet: Any) -> Rows:
-    sheet.reset_dimensions()  # Writers often misstate them.
+    sheet.reset_dimensions()  # Programs often store a wrong size for the sheet.
     for number, row in enumerate(islice(sheet.iter_rows(), _MAX_SHEET_ROWS), 1):
         if any(cells := [_cell_text(cell) for cell in row[:_MAX_COLUMNS]]):
             yield number, cells
@@ -126,5 +126,5 @@ def _cell_text(cell: Any) -> str:
 
 def _tidy(text: str) -> str:
     text = " ".join(re.sub("[\0\u200b\ufeff]", "", text).split())
-    # How exporters make a spreadsheet keep leading zeros.
+    # Some programs write ="00123", so that a spreadsheet keeps the leading zeros.
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
