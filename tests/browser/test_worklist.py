@@ -44,3 +44,20 @@ def test_a_patient_is_matched_asked_about_followed_and_corrected(clinician):
     expect(page.get_by_role("heading", level=1)).to_have_text("P-2")
     page.locator("#trend .scatterlayer .point").click(force=True)
     driving.await_report(page)
+
+
+def test_a_pause_heads_the_list_and_links_to_its_finding(clinician):
+    page = clinician
+    files = samples.ecg_csv("pause.csv", pause_s=(60, 65.6)), samples.af_csv(), samples.unreadable_file()
+    driving.upload(page, *map(driving.payload, files))
+    expect(page.locator("#live .mini-lane")).to_have_count(2)
+    expect(page.locator("#live .name a")).to_have_text(["pause.csv", "photo.bin", "af.csv"])
+    expect(page.locator("#live .urgency-mark")).to_have_text("Critical")
+
+    page.get_by_label("Finding", exact=True).select_option("pause")
+    page.get_by_role("button", name="Filter").click()
+    expect(page.locator("#live .name a")).to_have_text(["pause.csv"])
+    link = page.get_by_role("link", name="Pause", exact=True)
+    assert link.get_attribute("href").endswith("/report/#finding-pause")
+    link.click()
+    driving.await_report(page)

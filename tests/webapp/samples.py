@@ -31,11 +31,12 @@ GOOD = AtrialMeasures(
 POOR = AtrialMeasures("svd", "V1", 0.05, _QUALITY, "The extracted signal is mostly noise.")
 
 
-def ecg_csv(name="strip.csv", *, with_time=True, duration_s=120, fs_hz=250):
-    """Simulated spikes at exactly 75 bpm, as an open file."""
+def ecg_csv(name="strip.csv", *, with_time=True, duration_s=120, fs_hz=250, pause_s=(0, 0)):
+    """Simulated spikes at exactly 75 bpm, but for none within ``pause_s``, as an open file."""
     time_s = np.arange(duration_s * fs_hz) / fs_hz
     phase_s = time_s % 0.8
     ecg_mv = np.exp(-(((phase_s - 0.3) / 0.015) ** 2)) + 0.2 * np.exp(-(((phase_s - 0.55) / 0.06) ** 2))
+    ecg_mv[(pause_s[0] <= time_s) & (time_s < pause_s[1])] = 0
     ecg_mv += np.random.default_rng(0).normal(0, 0.01, len(time_s))
     columns, header = ([time_s, ecg_mv], "time,ECG") if with_time else ([ecg_mv], "ECG")
     text = io.BytesIO()

@@ -11,7 +11,7 @@ from django.utils import timezone
 from webapp.audit.models import Action, AuditEntry
 from webapp.clinics.models import Clinic, ClinicRow, Membership, User
 
-# A reader goes back and forth, and an API client asks again every few seconds.
+# Views this close together are one entry, because readers go back and forth and API clients poll.
 _SAME_VIEW = timedelta(minutes=10)
 _FIXED_WORD = re.compile(r"[a-z0-9_. -]{0,40}")
 
@@ -30,7 +30,7 @@ def record(
 def record_each(
     request: HttpRequest | None, action: Action, subjects: Iterable[ClinicRow | Clinic], detail: str = ""
 ) -> None:
-    """In one statement: an upload may hold hundreds of recordings."""
+    """Like ``record`` for many subjects, in one statement: an upload may hold hundreds of recordings."""
     entries = (_entry(request, action, each, detail) for each in subjects)
     recent = AuditEntry.objects.filter(created_at__gt=timezone.now() - _SAME_VIEW)
     AuditEntry.objects.bulk_create(

@@ -35,7 +35,7 @@ class Line:
     noun: str
     name: str
     recording: str | None
-    """Like ``patient``, None once it is erased."""
+    """This and ``patient`` are None once their row is erased."""
     patient: str | None
 
 
@@ -97,6 +97,7 @@ def audit_trail(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 
 
 def _lines(entries: Sequence[AuditEntry]) -> list[Line]:
+    # The apps that own the subjects stand above this one, so their models are looked up and not imported.
     models = {model._meta.model_name: model for model in apps.get_models()}
     titles = _names(models["recording"], "title", [entry.recording_id for entry in entries])
     identifiers = _names(models["patient"], "identifier", [entry.patient_id for entry in entries])

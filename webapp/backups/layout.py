@@ -13,7 +13,10 @@ from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
 FORMAT_VERSION = 1
-ROWS, FILES, SECRET_KEY, MANIFEST = "rows", "files", "secret_key", "manifest.json"
+ROWS = "rows"
+FILES = "files"
+SECRET_KEY = "secret_key"
+MANIFEST = "manifest.json"
 APPS = ("clinics", "audit", "patients", "recordings", "jobs", "shares", "cohorts")
 # These are about the processes and the storage of one installation.
 _LEFT_OUT = (
@@ -74,7 +77,12 @@ def models_after(migrations: list[Migration]) -> dict[str, Any]:
     if set(migrations) - set(loader.graph.nodes):
         raise BackupError("This data is from a newer afscreen: upgrade, then try again.")
     models = loader.project_state(migrations).apps.get_models(include_auto_created=True) if migrations else ()
-    return {model._meta.label_lower: model for model in models if model._meta.app_label in APPS}
+    # While a model moves to another app, both apps have it. Its table must be listed only once.
+    ours = sorted(
+        (each for each in models if each._meta.app_label in APPS), key=lambda each: each._meta.label
+    )
+    by_table = {model._meta.db_table: model for model in ours}
+    return {model._meta.label_lower: model for model in by_table.values()}
 
 
 def tables_after(migrations: list[Migration]) -> dict[str, Any]:

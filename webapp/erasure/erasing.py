@@ -48,7 +48,7 @@ def extent(subject: Patient | Recording) -> Extent:
 
 
 def erase(request: HttpRequest, subject: Patient | Recording) -> bool:
-    """Whether the files are gone already."""
+    """Erase the rows and then the files. Returns False if some files are left for the sweeper."""
     with transaction.atomic():
         trail.record(request, Action.ERASE, subject)
         _delete_rows(subject)
@@ -56,9 +56,10 @@ def erase(request: HttpRequest, subject: Patient | Recording) -> bool:
 
 
 def _delete_rows(subject: Patient | Recording) -> None:
-    recordings, clinic_id = _recordings(subject), subject.clinic_id
+    recordings = _recordings(subject)
+    clinic_id = subject.clinic_id
     copies.wait_turn(clinic_id)
-    # Locked, so that no upload, analysis or signature adds a file after the keys are read.
+    # The rows are locked, so that no upload, analysis or signature adds a file once the keys are read.
     # A worker that is still analysing then finds its lease gone and drops its work.
     if isinstance(subject, Patient):
         list(Patient.objects.filter(pk=subject.pk).select_for_update())
@@ -93,7 +94,7 @@ def _recordings(subject: Patient | Recording) -> QuerySet[Recording]:
 
 
 def _signed_elsewhere(patient: Patient) -> QuerySet[StoredResult]:
-    """Signed with this patient's details, on a recording that has since been given to another."""
+    """Versions signed with this patient's details, whose recording has since been given to another."""
     named = StoredResult.objects.filter(
         clinic=patient.clinic_id, signed_heading__patient_identifier=patient.identifier
     )

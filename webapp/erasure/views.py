@@ -25,7 +25,8 @@ class _ConfirmForm(forms.Form):
 
     def __init__(self, word: str, data: Any) -> None:
         super().__init__(data)
-        self._word, self.fields["confirm"].label = word, f"Type “{word}” to confirm"
+        self._word = word
+        self.fields["confirm"].label = f"Type “{word}” to confirm"
 
     def clean_confirm(self) -> None:
         if folded(self.cleaned_data["confirm"]) != folded(self._word):

@@ -28,16 +28,18 @@ _SERIES = {
     "Inconclusive": ("unreadable", "x"),
 }
 _ROWS = ("Inconclusive", "Strip: no AF", "Strip: flutter", "Strip: AF found")
-_BURDEN_HEIGHT_PX, _ROW_HEIGHT_PX, _MARGINS_PX = 220, 32, 90
+_BURDEN_HEIGHT_PX = 220
+_ROW_HEIGHT_PX = 32
+_MARGINS_PX = 90
 
 
 def taken_at(recording: Recording) -> datetime:
-    """When it began, or else when it was uploaded."""
+    """When the recording began, or else when it was uploaded."""
     return (recording.latest_result and recording.latest_result.started_at) or recording.created_at
 
 
 def figure(recordings: Sequence[Recording], time_zone: str) -> dict[str, Any] | None:
-    """None until one of them has a result."""
+    """The Plotly figure, or None until one of the recordings has a result."""
     points = defaultdict(list)
     for recording in sorted(recordings, key=taken_at):
         if result := recording.latest_result:
@@ -85,13 +87,14 @@ def _hover(recording: Recording, result: StoredResult, clock: datetime, name: st
 def _trace(name: str, points: list[tuple[datetime, float | str, str, str]]) -> dict[str, Any]:
     clocks, values, texts, urls = zip(*points, strict=True)
     token, symbol = _SERIES[name]
-    colour, is_row = f"var(--{token})", isinstance(values[0], str)
+    colour = f"var(--{token})"
+    is_row = isinstance(values[0], str)
     return {
         "name": name,
         "x": [clock.isoformat(timespec="seconds") for clock in clocks],
         "y": list(values),
         "yaxis": "y2" if is_row else "y",
-        # No line: nothing is known about the time between two recordings.
+        # No line joins the marks, because nothing is known about the time between two recordings.
         "mode": "markers",
         "marker": {"color": colour, "symbol": symbol, "size": 12, "line": {"color": colour, "width": 2}},
         "cliponaxis": False,

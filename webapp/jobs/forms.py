@@ -31,7 +31,7 @@ class RereadForm(ReadingForm):
         self.fields["fs"].help_text = "Used only where the file states none."
 
     def reading(self) -> dict[str, Any]:
-        """For ``queue.reanalyze``."""
+        """The keyword arguments for ``queue.reanalyze``."""
         data = self.cleaned_data
         return {"fs_hz": data["fs"], "kind": data["kind"], "channels": data["channels"]}
 
@@ -62,6 +62,6 @@ class AnswerForm(ReadingForm):
             self.fields["kind"] = forms.ChoiceField(label="Signal", choices=offered, widget=forms.RadioSelect)
 
     def answers(self) -> dict[str, Any]:
-        """For ``queue.resubmit``."""
+        """The keyword arguments for ``queue.resubmit``."""
         names = {"fs": "fs_hz", "kind": "kind", "channel": "channels"}
         return {names[name]: value for name, value in self.cleaned_data.items()}

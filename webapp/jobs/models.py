@@ -4,7 +4,7 @@ from django.db import models
 
 
 class Service(models.Model):
-    """A running ``afscreen serve``, which signs here every few seconds."""
+    """A running ``afscreen serve``, which updates its row every few seconds."""
 
     id = models.UUIDField(primary_key=True)
     host = models.CharField(max_length=255)

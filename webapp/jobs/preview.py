@@ -30,7 +30,10 @@ class Sketch:
 
 
 def to_stored(preview: Mapping[str, np.ndarray]) -> list[Stored]:
-    """A list, since PostgreSQL reorders keys. JSON has no NaN, and PostgreSQL no NUL."""
+    """The channels as a list, because PostgreSQL reorders the keys of an object.
+
+    NaN becomes None and NUL is dropped, because its JSON can hold neither.
+    """
     return [
         Stored(
             name=name.replace("\0", ""),
@@ -44,8 +47,10 @@ def to_stored(preview: Mapping[str, np.ndarray]) -> list[Stored]:
 def sketch(channel: Stored) -> Sketch:
     samples = channel["samples"]
     known = [value for value in samples if value is not None]
-    low, high = min(known), max(known)
-    steps, command = [], "M"
+    low = min(known)
+    high = max(known)
+    steps = []
+    command = "M"
     for index, value in enumerate(samples):
         if value is not None:
             depth = (high - value) / (high - low) if high > low else 0.5

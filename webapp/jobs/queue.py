@@ -28,9 +28,10 @@ from webapp.recordings import attention, reviewed, storage
 from webapp.recordings.models import ACTIVE, Job, Recording, Status, StoredResult
 
 _log = logging.getLogger(__name__)
-# For one upload or one sweep. Each keeps a worker busy until the next sweep.
+# One upload or one sweep sends no more than this. Each message keeps a worker busy until the next sweep.
 _MOST_MESSAGES = 32
-_LARGEST_SHORT_BYTES, _MOST_SHORT_JOBS = 5 * 10**6, 5
+_LARGEST_SHORT_BYTES = 5 * 10**6
+_MOST_SHORT_JOBS = 5
 _BROKER_PAUSE_S = 3.0
 _NO_LEASE = {"lease_token": None, "lease_expires_at": None}
 _ENDED = {"finished_at": Now(), "stage": "", **_NO_LEASE}
@@ -59,8 +60,9 @@ class Lease:
     @transaction.atomic
     def complete(self, result: Result, key: str, trace_keys: dict[str, str]) -> None:
         self._update(status=Status.DONE, progress_fraction=1, **_ENDED)
-        recording, row = self.job.recording, Recording.objects.filter(pk=self.job.recording_id)
-        # Or an amendment could take the same version.
+        recording = self.job.recording
+        row = Recording.objects.filter(pk=self.job.recording_id)
+        # The recording is locked so that a reviewer who amends it just now cannot take the same version.
         row.select_for_update(no_key=True).values("pk").get()
         stored = StoredResult.objects.create(
             clinic_id=recording.clinic_id,
@@ -90,14 +92,14 @@ class Lease:
         self._finish(Status.FAILED, error=message.replace("\0", ""))
 
     def retry_or_fail(self, message: str) -> None:
-        """After trouble that may pass. The next sweep wakes a worker, which gives it a moment."""
+        """Queue the job again after trouble that may pass. It rests until the next sweep wakes a worker."""
         if self.job.attempts >= settings.JOB_MAX_ATTEMPTS:
             self.fail(message)
         else:
             self._update(**_BACK_IN_QUEUE)
 
     def hand_back(self) -> None:
-        """On shutdown, which is not the file's fault and costs it no attempt."""
+        """Return the job to the queue at shutdown. That is not the file's fault, so it costs no attempt."""
         self._update(attempts=F("attempts") - 1, **_BACK_IN_QUEUE)
 
     @transaction.atomic
@@ -127,7 +129,8 @@ def enqueue(
         channels=list(channels),
         options=options or {},
     )
-    recording.latest_job, recording.is_set_aside = job, False
+    recording.latest_job = job
+    recording.is_set_aside = False
     recording.save(update_fields=["latest_job", "is_set_aside"])
     attention.refresh(recording)
     wake_on_commit([job])
@@ -135,7 +138,10 @@ def enqueue(
 
 
 def wake_on_commit(queued: Sequence[Job], **_: Any) -> None:
-    """A small recording is also offered to the short queue, unless it is one of many."""
+    """Wake workers once the transaction commits.
+
+    A small recording is also offered to the short queue, unless it is one of many.
+    """
 
     def wake() -> None:
         few = queued if len(queued) <= _MOST_SHORT_JOBS else ()
@@ -235,10 +241,10 @@ def sweep(*, wake_all: bool = False) -> None:
     storage.delete_erased_files()
 
 
-def _give_up(spent: QuerySet[Job]) -> None:
-    for job in spent.select_related("recording"):
+def _give_up(out_of_attempts: QuerySet[Job]) -> None:
+    for job in out_of_attempts.select_related("recording"):
         with transaction.atomic():
-            spent.filter(pk=job.pk).update(
+            out_of_attempts.filter(pk=job.pk).update(
                 status=Status.FAILED,
                 error="The analysis crashed or stalled at every attempt. The file may be damaged, or need "
                 "more memory or time than the server allows: tell its operator, then try again.",
@@ -252,7 +258,10 @@ def _waiting() -> QuerySet[Job]:
 
 
 def _due() -> QuerySet[Job]:
-    """A message is repeated only while a worker stands idle, or repeats would fill the broker."""
+    """The waiting jobs that need a message.
+
+    A message is repeated only while a worker stands idle. Otherwise repeats would fill the broker.
+    """
     is_due = Q(woken_at=None)
     if services.n_slots() > Job.objects.filter(status=Status.RUNNING).count():
         is_due |= Q(woken_at__lt=Now() - timedelta(seconds=1.5 * settings.JOB_LEASE_S))
@@ -269,7 +278,7 @@ def _wake(job_ids: Sequence[uuid.UUID], short_ids: Container[uuid.UUID] = ()) ->
             if job_id in short_ids:
                 app.send_task("afscreen.analyze_short", [str(job_id)], ignore_result=True)
             app.send_task("afscreen.analyze", [str(job_id)], ignore_result=True)
-    except Exception as error:  # Each transport raises its own.
+    except Exception as error:  # Each kind of broker raises its own kind of error.
         _broker_paused_until_s = time.monotonic() + _BROKER_PAUSE_S
         _log.warning("The broker took no message (%s). The sweeper will send it again.", error)
     else:
@@ -277,5 +286,5 @@ def _wake(job_ids: Sequence[uuid.UUID], short_ids: Container[uuid.UUID] = ()) ->
 
 
 def _lease_end() -> Combinable:
-    # The database's clock, so that machines need not agree on the time.
+    # This is the database's clock, so that machines need not agree on the time.
     return Now() + timedelta(seconds=settings.JOB_LEASE_S)

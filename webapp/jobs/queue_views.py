@@ -39,7 +39,8 @@ def _failed(member: Membership) -> QuerySet[Recording]:
 @never_cache
 def queue_page(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     member = roles.require(request, clinic_id, Can.WATCH_QUEUE)
-    is_waiting, is_own = Q(status=Status.QUEUED), Q(clinic=member.clinic)
+    is_waiting = Q(status=Status.QUEUED)
+    is_own = Q(clinic=member.clinic)
     depth = Job.objects.filter(status__in=ACTIVE).aggregate(
         n_waiting=Count("pk", filter=is_waiting),
         n_running=Count("pk", filter=~is_waiting),
@@ -64,8 +65,9 @@ def queue_page(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 @login_required
 @require_POST
 def retry(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
-    """The failed recordings that the form names: one, or all that its page showed."""
-    member, named = roles.require(request, clinic_id, Can.WATCH_QUEUE), set(request.POST.getlist("recording"))
+    """Queue again the failed recordings that the form names: one, or all that its page showed."""
+    member = roles.require(request, clinic_id, Can.WATCH_QUEUE)
+    named = set(request.POST.getlist("recording"))
     retried = [each for each in _failed(member) if str(each.pk) in named and queue.resubmit(each)]
     trail.record_each(request, Action.REANALYZE, retried, "resubmitted")
     messages.info(request, f"{len(retried)} recording{pluralize(len(retried), ' was,s were')} queued again.")

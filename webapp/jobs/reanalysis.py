@@ -32,7 +32,8 @@ class ReanalysisForm(forms.Form):
 
     def __init__(self, kind: str, start: Mapping[str, Any], data: Any = None) -> None:
         super().__init__(data, initial=dict(start))
-        self._kind, self._offered = kind, options.offered(kind)
+        self._kind = kind
+        self._offered = options.offered(kind)
         self.fields = {option.name: _field(option) for option in self._offered}
 
     def methods(self) -> list[Group]:
@@ -53,12 +54,12 @@ class ReanalysisForm(forms.Form):
         groups = []
         for name in dict.fromkeys(map(options.group_of, shown)):
             fields = [self[option.name] for option in shown if options.group_of(option) == name]
-            is_open = any(map(_needs_seeing, fields))
+            is_open = any(map(_must_be_visible, fields))
             groups.append(Group(_GROUP_TITLES.get(name, name.capitalize()), fields, is_open))
         return groups
 
 
-def _needs_seeing(bound: forms.BoundField) -> bool:
+def _must_be_visible(bound: forms.BoundField) -> bool:
     """Neither a mistake nor a value carried over may stay folded away."""
     is_given = bound.value() not in (None, "")
     return bool(bound.errors) or (is_given and bound.field.has_changed(bound.field.initial, bound.value()))

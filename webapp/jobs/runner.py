@@ -30,15 +30,15 @@ _NAMES_A_FLAG = re.compile(r"(?P<question>.+) with --(?P<missing>fs|kind|channel
 
 
 def run(lease: queue.Lease) -> None:
-    """No file can make this raise."""
+    """Carry out a job and record how it ended. Whatever its files hold, this does not raise."""
     try:
         with _heartbeat(lease):
-            _settle(lease)
+            _analyze_or_explain(lease)
     except queue.LeaseLostError:
         _log.warning("Job %s was cancelled, or taken back from this worker.", lease.job.pk)
 
 
-def _settle(lease: queue.Lease) -> None:
+def _analyze_or_explain(lease: queue.Lease) -> None:
     job_id = lease.job.pk
     try:
         with _interrupts.unwrapped():
@@ -87,7 +87,8 @@ def _analyze(lease: queue.Lease) -> None:
         options = analysis.Settings.from_options(job.options)
         result = analysis.analyze(recording, options, progress=progress, trace_folder=outputs)
         throttled("Saving the report", 1.0)
-        traces, result_path = sorted(outputs.iterdir()), outputs / "result.npz"
+        traces = sorted(outputs.iterdir())
+        result_path = outputs / "result.npz"
         result.save(result_path)
         with storage.storing(job.clinic_id, "results", [*traces, result_path], lease.token) as keys:
             lease.complete(result, keys[result_path], {path.name: keys[path] for path in traces})
@@ -111,7 +112,7 @@ def _fetch_originals(recording: Recording, folder: Path) -> list[Path]:
 
 
 def _throttled(report: Callable[[str, float], None]) -> Callable[[str, float], None]:
-    """A strip ends before the first report, and so spares the database them all."""
+    """Report progress only now and then. A strip ends before the first report, so it writes none."""
     last_s = time.monotonic()
 
     def progress(stage: str, fraction: float) -> None:

@@ -1,4 +1,4 @@
-"""Which workers and sweepers are running. Each signs the database, which all machines share."""
+"""Which workers and sweepers are running. Each writes a heartbeat to the shared database."""
 
 import socket
 import uuid
@@ -11,11 +11,11 @@ from django.db.models.functions import Now
 from analysis import __version__
 from webapp.jobs.models import Service
 
-# One that died without signing off is shown as silent for this long.
+# A service that died without removing its row is shown as silent for this long.
 _REMEMBERED = timedelta(hours=1)
 
 
-def sign(service_id: uuid.UUID, *, n_slots: int, is_sweeper: bool) -> None:
+def record_heartbeat(service_id: uuid.UUID, *, n_slots: int, is_sweeper: bool) -> None:
     about = {
         "host": socket.gethostname(),
         "n_slots": n_slots,
@@ -27,12 +27,12 @@ def sign(service_id: uuid.UUID, *, n_slots: int, is_sweeper: bool) -> None:
         Service.objects.create(id=service_id, seen_at=Now(), **about)
 
 
-def sign_off(service_id: uuid.UUID) -> None:
+def remove(service_id: uuid.UUID) -> None:
     Service.objects.filter(pk=service_id).delete()
 
 
 def listing() -> QuerySet[Service]:
-    """Each with ``is_alive``."""
+    """The services seen lately, each annotated with ``is_alive``."""
     recent = Service.objects.filter(seen_at__gte=Now() - _REMEMBERED)
     return recent.annotate(is_alive=_is_alive()).order_by("-is_alive", "host", "id")
 

@@ -90,7 +90,8 @@ def reread(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     latest = recording.latest_result
     if latest is None:
         return redirect("recording", recording_id)
-    form, start = RereadForm(recording.job, request.POST), storage.load_options(latest)
+    form = RereadForm(recording.job, request.POST)
+    start = storage.load_options(latest)
     if not form.is_valid():
         return _reanalysis_page(request, recording, ReanalysisForm(latest.kind, start), form)
     # Methods chosen for one kind of signal or set of leads may not work on another.
@@ -126,7 +127,7 @@ def _reanalysis_page(
 
 
 def _starting_options(recording: Recording, latest: StoredResult, source: str | None) -> dict[str, Any]:
-    """Those of a version, the defaults, or else the last choice made, even if that failed."""
+    """The form's first settings: a version's, the defaults, or else the last choice, even if it failed."""
     if source == "defaults":
         return {}
     if source:

@@ -33,7 +33,7 @@ def find(clinic: Clinic, identifier: str) -> QuerySet[Patient]:
 
 
 def search(clinic: Clinic, text: str) -> QuerySet[Patient]:
-    """Those with every word of ``text`` somewhere in their identifier or name."""
+    """The patients with every word of ``text`` somewhere in their identifier or name."""
     found = Patient.objects.filter(clinic=clinic).order_by("match_key")
     for word in folded(text).split():
         found = found.filter(search_text__contains=word.strip(","))
@@ -85,7 +85,7 @@ def _agrees(patient: Patient, details: Details) -> bool:
 
 
 def _words(name: str) -> list[str]:
-    """Devices and people put the family name first or last."""
+    """The name's words in sorted order, because the family name may come first or last."""
     return sorted(filter(None, re.split(r"[\s,^]+", folded(name))))
 
 

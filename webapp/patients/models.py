@@ -9,7 +9,7 @@ from webapp.clinics.models import ClinicRow
 
 
 def folded(text: str) -> str:
-    """For comparing without case or spacing. SQLite itself folds only ASCII."""
+    """The text in a form that compares without case or spacing. SQLite itself folds only ASCII."""
     return unicodedata.normalize("NFC", " ".join(text.split()).casefold())
 
 
@@ -32,5 +32,6 @@ class Patient(ClinicRow):
         constraints = (models.UniqueConstraint(fields=("clinic", "match_key"), name="patient_key_unique"),)
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.match_key, self.search_text = folded(self.identifier), folded(f"{self.identifier} {self.name}")
+        self.match_key = folded(self.identifier)
+        self.search_text = folded(f"{self.identifier} {self.name}")
         super().save(*args, **kwargs)

@@ -31,7 +31,8 @@ def patient_or_404(request: HttpRequest, patient_id: UUID) -> Patient:
 @require_safe
 @never_cache
 def patient_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
-    clinic, text = member_or_404(request, clinic_id).clinic, _search_text(request)
+    clinic = member_or_404(request, clinic_id).clinic
+    text = _search_text(request)
     page = Paginator(matching.search(clinic, text), _PAGE_SIZE).get_page(request.GET.get("page"))
     rows = Patient.objects.filter(pk__in=[each.pk for each in page]).order_by("match_key")
     counted = rows.annotate(n_recordings=Count("recording"), last_upload=Max("recording__created_at"))
@@ -45,7 +46,8 @@ def patient_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 @never_cache
 def suggest(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
     """The patients that a half-typed identifier or name may mean, and the one that it matches."""
-    clinic, text = member_or_404(request, clinic_id).clinic, _search_text(request)
+    clinic = member_or_404(request, clinic_id).clinic
+    text = _search_text(request)
     found = matching.search(clinic, text)[:_N_SUGGESTIONS] if folded(text) else ()
     exact = matching.find(clinic, text).first()
     trail.record(request, Action.VIEW, clinic, "patient list")

@@ -53,7 +53,8 @@ def heading(stored: StoredResult) -> Heading:
     if stored.signed_heading:
         return Heading(**stored.signed_heading)
     recording = stored.recording
-    clinic, patient = recording.clinic, recording.patient
+    clinic = recording.clinic
+    patient = recording.patient
     person = (
         (patient.identifier, patient.name, str(patient.birth_date or ""), patient.sex)
         if patient

@@ -39,7 +39,8 @@ def storing(
     """
     keys = {path: f"{clinic_id}/{category}/{uuid.uuid4()}" for path in paths}
     listed = PendingFiles.objects.create(keys=list(keys.values()), lease_token=lease_token)
-    pending, may_have_committed = PendingFiles.objects.filter(pk=listed.pk), False
+    pending = PendingFiles.objects.filter(pk=listed.pk)
+    may_have_committed = False
     try:
         # Before the transaction: SQLite has one writer, who must not wait for a disk or a network.
         backend.take_in(keys)
@@ -74,8 +75,8 @@ def give_up_pending() -> None:
 
 
 def delete_erased_files() -> bool:
-    """Whether all are gone. The sweeper calls this too, for any that were left."""
-    # At random, so that a file that cannot be deleted does not shield the rest.
+    """Delete the files whose rows are gone. Returns False if some are left, for the sweeper to try again."""
+    # The order is random, so that a file that cannot be deleted does not hold up the rest for ever.
     for erased in ErasedFile.objects.order_by("?"):
         try:
             backend.delete(erased.key)

@@ -21,7 +21,8 @@ from webapp.recordings import copies, storage
 from webapp.recordings.models import Job, Original, Recording
 
 _log = logging.getLogger(__name__)
-_MAX_NAME_BYTES = _MAX_TITLE_LENGTH = 255
+_MAX_NAME_BYTES = 255
+_MAX_TITLE_LENGTH = 255
 
 # Sent inside the transaction, with ``clinic``, ``cohort`` (its name), ``patient`` and ``is_simulated``.
 cohort_named = Signal()

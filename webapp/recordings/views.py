@@ -147,7 +147,7 @@ def change_patient(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 
 @transaction.atomic
 def _reassign(request: HttpRequest, recording: Recording, patient: Patient | None) -> None:
-    """Noted under both patients."""
+    """Give the recording to another patient. The audit trail notes it under both."""
     if recording.patient == patient:
         return
     if recording.patient:

@@ -47,7 +47,7 @@ class _WebServer(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        # Only now, since it also takes the log back from gunicorn, whose format would show private paths.
+        # Importing it this late also takes the log back from gunicorn, whose format shows private paths.
         from webapp.wsgi import application
 
         return application
@@ -64,7 +64,7 @@ def start_worker(listener: socket.socket | None, *, is_short: bool) -> BaseProce
 def _work(listener: socket.socket | None, is_short: bool) -> None:
     if listener:
         listener.close()
-    # It concerns pickled messages, which are not accepted.
+    # The warning is about pickled messages, which this app does not accept.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     arguments = ["--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
     if is_short:
@@ -83,7 +83,7 @@ def stop(processes: Iterable[BaseProcess]) -> None:
 
 
 def _fork(run: Callable[[], None]) -> BaseProcess:
-    # Or each child's garbage collector would touch, and so copy, all that it inherits.
+    # Without this, each child's garbage collector would touch, and so copy, all the memory it inherits.
     gc.freeze()
     process = multiprocessing.get_context("fork").Process(target=_as_child, args=[run])
     process.start()
@@ -100,6 +100,6 @@ def _as_child(run: Callable[[], None]) -> None:
         set_pdeathsig(signal.SIGTERM)
     # Celery imports from the working folder, which must not shadow the installed packages.
     os.chdir(settings.DATA_DIR / "run")
-    # Only Celery's advice on Ctrl-C goes there; logs go to stderr.
+    # Standard output would carry only Celery's advice on Ctrl-C. Logs go to standard error.
     os.dup2(os.open(os.devnull, os.O_WRONLY), _STANDARD_OUTPUT)
     run()

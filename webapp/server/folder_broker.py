@@ -50,5 +50,6 @@ class Channel(virtual.Channel):
 
 class Transport(virtual.Transport):
     Channel = Channel
-    driver_type = driver_name = "spool"
+    driver_type = "spool"
+    driver_name = "spool"
     default_port = 0

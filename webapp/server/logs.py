@@ -10,7 +10,7 @@ import traceback
 from copy import copy
 from typing import Any
 
-# A path or a query as a server quotes it. Source files in tracebacks do not come through here.
+# This matches a path or a query as a server quotes it. Source files in tracebacks do not come through here.
 _SECRET_PATH = re.compile(r"(/(?:shared|join|reset|setup|password)/|\?(?=\w+=))[^\s'\"]+")
 
 
@@ -31,7 +31,9 @@ class PrivateFormatter(logging.Formatter):
             record.args = tuple(
                 _described(each) if isinstance(each, BaseException) else each for each in record.args
             )
-        record.msg, record.args, record.exc_text = self._message(record), None, None
+        record.msg = self._message(record)
+        record.args = None
+        record.exc_text = None
         return super().format(record)
 
     def _message(self, record: logging.LogRecord) -> str:
@@ -45,7 +47,9 @@ class PrivateFormatter(logging.Formatter):
         return _SECRET_PATH.sub(r"\1…", record.getMessage())
 
     def formatException(self, exc_info: Any) -> str:  # noqa: N802
-        parts, seen, error = [], set(), exc_info[1]
+        parts = []
+        seen = set()
+        error = exc_info[1]
         while isinstance(error, BaseException) and id(error) not in seen:
             seen.add(id(error))
             frames = "".join(traceback.format_tb(error.__traceback__))

@@ -44,6 +44,6 @@ class ExplainTrouble(MiddlewareMixin):
             return None
         _log.error("The database or the storage failed.", exc_info=error)
         if "text/html" in request.headers.get("Accept", ""):
-            # Without the request, whose user is in the database.
+            # The page is made without the request, because looking up its user needs the database.
             return HttpResponse(render_to_string("503.html", {"trouble": _TROUBLE}), status=503)
         return JsonResponse({"error": _TROUBLE}, status=503)

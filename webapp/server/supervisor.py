@@ -26,18 +26,25 @@ _POLL_S = 0.1
 
 class Supervisor:
     def __init__(self, only: str | None, listener: socket.socket | None) -> None:
-        self._id, self._listener, self._alive_file = uuid.uuid4(), listener, datadir.alive_file(only)
-        self._has_workers, self._is_sweeper = only in (None, "worker"), only in (None, "scheduler")
+        self._id = uuid.uuid4()
+        self._listener = listener
+        self._alive_file = datadir.alive_file(only)
+        self._has_workers = only in (None, "worker")
+        self._is_sweeper = only in (None, "scheduler")
         self._ready_file = self._alive_file.with_name(f"{self._id}.ready")
         self._children: dict[str, BaseProcess] = {}
-        self._has_swept = self._is_stopping = self._is_compiling = False
+        self._has_swept = False
+        self._is_stopping = False
+        self._is_compiling = False
 
     def run(self, on_ready: Callable[[], None]) -> int:
-        """Until a signal comes or the server cannot go on. Returns the exit status."""
+        """Run until a signal comes or the server cannot go on. Returns the exit status."""
         for number in children.STOP_SIGNALS:
-            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            # Under nohup, SIGHUP is ignored and must stay so.
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._stop)
-        is_announced, next_round_s = False, 0.0
+        is_announced = False
+        next_round_s = 0.0
         try:
             self._prepare()
             while not self._is_stopping:
@@ -57,13 +64,14 @@ class Supervisor:
             self._ready_file.unlink(missing_ok=True)
             self._alive_file.unlink(missing_ok=True)
             with suppress(DatabaseError, InterfaceError):
-                services.sign_off(self._id)
-                # The last to close folds SQLite's log, which may hold erased rows, into the database.
+                services.remove(self._id)
+                # Closing the last connection empties SQLite's write-ahead log, which may hold erased rows.
                 connection.close()
 
     def _stop(self, number: int, frame: FrameType | None) -> None:
         self._is_stopping = True
-        if self._is_compiling:  # Which may take minutes.
+        # Compiling may take minutes, so it is interrupted instead of awaited.
+        if self._is_compiling:
             self._is_compiling = False
             raise SystemExit
 
@@ -85,7 +93,7 @@ class Supervisor:
         return not self._has_workers or self._ready_file.exists()
 
     def _keep_children_running(self) -> bool:
-        """False if one ended by itself before it was of use, as it would again."""
+        """Replace workers that died. Returns False where starting the process again would not help."""
         for name, child in list(self._children.items()):
             if child.exitcode is not None:
                 if name == "web server" or (child.exitcode >= 0 and not self._is_ready):
@@ -96,7 +104,7 @@ class Supervisor:
         if self._has_workers and "worker" not in self._children:
             self._ready_file.unlink(missing_ok=True)
             self._children["worker"] = children.start_worker(self._listener, is_short=False)
-        # Second, so that trouble that stops both is reported once.
+        # The short worker starts second, so that trouble that would stop both is reported once.
         if self._has_workers and self._is_ready and "short worker" not in self._children:
             self._children["short worker"] = children.start_worker(self._listener, is_short=True)
         return True
@@ -104,10 +112,10 @@ class Supervisor:
     def _do_round(self) -> None:
         n_slots = settings.CELERY_WORKER_CONCURRENCY if self._has_workers and self._is_ready else 0
         try:
-            # First, since it may free the space that the database needs.
+            # This comes first, because it may free the space that the database needs.
             scratch.sweep()
             if n_slots or self._is_sweeper:
-                services.sign(self._id, n_slots=n_slots, is_sweeper=self._is_sweeper)
+                services.record_heartbeat(self._id, n_slots=n_slots, is_sweeper=self._is_sweeper)
             if self._is_sweeper:
                 queue.sweep(wake_all=not self._has_swept)
                 self._has_swept = True

@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 
 from tests.webapp import samples
+from webapp.backups import layout
 from webapp.backups.layout import BackupError
 from webapp.backups.restoring import restore_backup
 from webapp.backups.writing import write_backup
@@ -76,3 +77,13 @@ def test_a_backup_that_this_release_cannot_read_is_refused(queued, tmp_path, cha
 
     with pytest.raises(BackupError, match=complaint):
         restore_backup(tmp_path / "backup")
+
+
+@pytest.mark.django_db
+def test_a_table_is_listed_once_while_its_model_moves_between_apps():
+    halfway = [("recordings", "0010_operations"), ("patients", "0001_initial"), ("jobs", "0001_initial")]
+
+    tables = [model._meta.db_table for model in layout.tables_after(halfway).values()]
+
+    assert tables.count("recordings_patient") == 1
+    assert "recordings_service" not in tables

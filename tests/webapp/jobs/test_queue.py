@@ -51,7 +51,7 @@ def test_an_upload_outlives_a_dead_broker(owner, messages, monkeypatch, django_c
 
 
 def test_a_message_is_sent_again_only_when_overdue(queued, messages):
-    services.sign(uuid.uuid4(), n_slots=1, is_sweeper=False)
+    services.record_heartbeat(uuid.uuid4(), n_slots=1, is_sweeper=False)
     queue.sweep()
     queue.sweep()
     assert len(messages) == 1
@@ -64,7 +64,7 @@ def test_a_message_is_sent_again_only_when_overdue(queued, messages):
 @pytest.mark.parametrize("n_slots", [0, 1])
 def test_messages_do_not_pile_up_while_workers_are_absent_or_busy(queued, owner, messages, n_slots):
     queue.claim(owner.add_recording(samples.ecg_csv()).job.pk)
-    services.sign(uuid.uuid4(), n_slots=n_slots, is_sweeper=True)
+    services.record_heartbeat(uuid.uuid4(), n_slots=n_slots, is_sweeper=True)
     Job.objects.update(woken_at=timezone.now() - timedelta(minutes=5))
 
     queue.sweep()

@@ -32,12 +32,12 @@ def test_other_clinics_show_only_as_a_total(owner, outsider, queued):
 
 
 def test_it_warns_when_the_worker_or_the_scheduler_falls_silent(owner):
-    services.sign(uuid4(), n_slots=3, is_sweeper=False)
+    services.record_heartbeat(uuid4(), n_slots=3, is_sweeper=False)
     assert "No worker" not in _page(owner).text
     assert "No scheduler" in _page(owner).text
 
     Service.objects.update(seen_at=timezone.now() - timedelta(minutes=5))
-    services.sign(uuid4(), n_slots=0, is_sweeper=True)
+    services.record_heartbeat(uuid4(), n_slots=0, is_sweeper=True)
     assert "No worker" in _page(owner).text
     assert "Silent since" in _page(owner).text
     assert "No scheduler" not in _page(owner).text
