@@ -12,7 +12,6 @@ urlpatterns = [
     path("", include("webapp.history.urls")),
     path("", include("webapp.erasure.urls")),
     path("", include("webapp.reports.urls")),
-    path("", include("webapp.reports.outputs.urls")),
     path("", include("webapp.shares.urls")),
     path("", include("webapp.cohorts.urls")),
     path("api/v1/", api.urls),

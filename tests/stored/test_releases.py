@@ -8,7 +8,7 @@ import pytest
 
 from tests.stored import answers
 from tests.system.server import Installation
-from webapp.reports.outputs.downloads import DOWNLOADS
+from webapp.reports.downloads import DOWNLOADS
 
 _ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
 

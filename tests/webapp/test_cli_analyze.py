@@ -41,8 +41,8 @@ def test_json_has_a_line_for_each_input_in_order(demo, tmp_path):
 def test_plain_output_names_the_verdict(demo):
     process = afscreen_analyze(demo[1], "--set", "filtering.cascade=case_3")
     assert process.returncode == 0
-    assert "sinus rhythm" in process.stdout
-    assert "AF burden    0.0%" in process.stdout
+    assert f"{demo[1]}: Sinus rhythm\n" in process.stdout
+    assert re.search(r"AF burden +0% ", process.stdout)
 
 
 def test_a_bad_setting_stops_before_any_file(demo):

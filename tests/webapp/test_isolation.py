@@ -19,7 +19,7 @@ from webapp.clinics.models import ApiToken
 from webapp.cohorts.models import Cohort
 from webapp.patients.models import Patient
 from webapp.recordings import uploads
-from webapp.reports.outputs.downloads import DOWNLOADS
+from webapp.reports.downloads import DOWNLOADS
 
 SIGN_IN = "sent to sign in"
 ROLES = ("admin", "clinician", "researcher")

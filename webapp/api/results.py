@@ -17,8 +17,9 @@ from webapp.audit.models import Action
 from webapp.clinics.addresses import absolute
 from webapp.recordings import reviewed, storage
 from webapp.recordings.models import Kind, StoredResult
-from webapp.reports.outputs import downloads
-from webapp.reports.outputs.report import Report
+from webapp.reports import downloads
+from webapp.reports.content.audience import Audience
+from webapp.reports.loading import load_report
 
 router = Router(tags=["results"])
 
@@ -82,7 +83,7 @@ def download(
     stored = get_object_or_404(recording_or_404(request, recording_id).results, version=version)
     if format_name not in downloads.DOWNLOADS:
         raise HttpError(404, f"There is no such format: ask for one of {_FORMATS}.")
-    response = downloads.respond(Report.of(stored, identified=identified), format_name)
+    response = downloads.respond(load_report(stored, Audience.outside(identified=identified)), format_name)
     trail.record(
         request, Action.EXPORT, stored, format_name if identified else f"{format_name} de-identified"
     )

@@ -12,15 +12,6 @@ from typing import Any
 import analysis
 from webapp.cli._progress_line import progress_line
 
-_VERDICT_WORDS = {
-    "af": "atrial fibrillation",
-    "flutter": "atrial flutter",
-    "other": "other finding",
-    "sinus": "sinus rhythm",
-    "inconclusive": "inconclusive",
-}
-_SUGGESTED_AF = "irregular rhythm suggestive of AF; an ECG is needed to confirm it"
-
 
 class _ListSettings(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
@@ -61,12 +52,13 @@ def run(args: argparse.Namespace) -> int:
     settings = replace(settings, ppg=replace(settings.ppg, svm_model=args.ppg_model))
     any_refused = False
     for name, paths in _recordings(args.files):
-        line = {"file": name, **_screen(paths, args, settings)}
-        any_refused |= "error" in line
-        if args.json:
-            print(json.dumps(line), flush=True)
+        try:
+            result = _screen(paths, args, settings)
+        except analysis.InputError as error:
+            any_refused = True
+            _print_refusal(name, error, args)
         else:
-            print(_printable(_describe(line)), file=sys.stderr if "error" in line else sys.stdout, flush=True)
+            _print_result(name, result, args)
     return int(any_refused)
 
 
@@ -81,45 +73,31 @@ def _recordings(names: list[str]) -> Iterator[tuple[str, list[Path]]]:
                 yield (name if paths[0] == root else str(name / paths[0].relative_to(root))), paths
 
 
-def _screen(paths: list[Path], args: argparse.Namespace, settings: analysis.Settings) -> dict[str, Any]:
-    try:
-        with progress_line() as progress:
-            recording = analysis.read(
-                paths, fs_hz=args.fs, kind=args.kind, channels=args.channel, progress=progress
-            )
-            return analysis.analyze(recording, settings, progress=progress).summary(beats=args.beats)
-    except analysis.InputError as error:
-        return {"error": str(error)}
+def _screen(paths: list[Path], args: argparse.Namespace, settings: analysis.Settings) -> analysis.Result:
+    with progress_line() as progress:
+        recording = analysis.read(
+            paths, fs_hz=args.fs, kind=args.kind, channels=args.channel, progress=progress
+        )
+        return analysis.analyze(recording, settings, progress=progress)
 
 
-def _describe(line: dict[str, Any]) -> list[str]:
-    if "error" in line:
-        return [f"{line['file']}: {line['error']}"]
-    is_suggested = line["verdict"] == "af" and line["kind"] != "ecg"
-    rows = [f"{line['file']}: {_SUGGESTED_AF if is_suggested else _VERDICT_WORDS[line['verdict']]}"]
-    if line["reason"]:
-        rows.append(f"  {line['reason']}")
-    rows.append(f"  analysable   {_clock(line['analysable_s'])} of {_clock(line['duration_s'])}")
-    if line["af_burden_pct"] is not None:
-        rows.append(f"  AF burden    {line['af_burden_pct']:.1f}%")
-    if line["flutter_burden_pct"]:
-        rows.append(f"  flutter      {line['flutter_burden_pct']:.1f}%")
-    if line["mean_hr_bpm"]:
-        rows.append(f"  mean rate    {line['mean_hr_bpm']:.0f} bpm")
-    for episode in line["episodes"]:
-        name = ("brief " if episode["brief"] else "") + {"af": "AF"}.get(episode["rhythm"], episode["rhythm"])
-        rows.append(f"  {name:<12} {_clock(episode['start_s'])} to {_clock(episode['end_s'])}")
-    rows += [f"  warning      {warning}" for warning in line["warnings"]]
-    if "beats_s" in line:
-        rows.append(f"  beats (s)    {' '.join(map(str, line['beats_s']))}")
-    return rows
+def _print_refusal(name: str, error: analysis.InputError, args: argparse.Namespace) -> None:
+    if args.json:
+        print(json.dumps({"file": name, "error": str(error)}), flush=True)
+    else:
+        print(_printable([f"{name}: {error}"]), file=sys.stderr, flush=True)
+
+
+def _print_result(name: str, result: analysis.Result, args: argparse.Namespace) -> None:
+    if args.json:
+        print(json.dumps({"file": name, **result.summary(beats=args.beats)}), flush=True)
+        return
+    # This is imported only now, so that the other commands and ``--help`` start without it.
+    from webapp.reports import terminal
+
+    print(_printable(terminal.lines(name, result, beats=args.beats)), flush=True)
 
 
 def _printable(rows: list[str]) -> str:
     """Names from a file must not be able to send control codes to the terminal."""
     return "\n".join("".join(char if char.isprintable() else "?" for char in row) for row in rows)
-
-
-def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(round(time_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"

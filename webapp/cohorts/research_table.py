@@ -24,8 +24,8 @@ from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.recordings import reviewed, storage
 from webapp.recordings.models import Recording, StoredResult
-from webapp.reports.outputs.csv_files import inert_lines
-from webapp.reports.outputs.tables import index_column
+from webapp.reports.content.tables import index_column
+from webapp.reports.exports.csv_files import inert_lines
 
 _log = logging.getLogger(__name__)
 _BATCH_ROWS = 200

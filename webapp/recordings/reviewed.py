@@ -13,6 +13,7 @@ from analysis.review import Action, Edit, apply_edits
 from analysis.spans import covered_s
 from webapp.recordings import storage
 from webapp.recordings.models import StoredResult
+from webapp.wording.rhythms import is_af_judged
 
 _LANE_CELLS = 100
 
@@ -110,6 +111,6 @@ def lane(findings: Result) -> str:
             for rhythm in ("af", "flutter")
         ),
         share(list(findings.episodes)) > 1e-6,
-        (share(list(findings.unreadable)) > 0.5) | (findings.verdict == "inconclusive"),
+        (share(list(findings.unreadable)) > 0.5) | (not is_af_judged(findings)),
     ]
     return "".join(np.select(conditions, list("afbu"), "n"))

@@ -15,7 +15,8 @@ from webapp.clinics.models import Role, User
 from webapp.files import scratch
 from webapp.recordings import attention, reviewed, storage
 from webapp.recordings.models import Recording, ReviewEdit, StoredResult
-from webapp.reports.audience import findings
+from webapp.reports.loading import edited_result
+from webapp.wording.rhythms import is_af_judged
 
 
 class ConflictError(Exception):
@@ -31,13 +32,13 @@ def may_review(user: User, stored: StoredResult) -> bool:
 
 
 def can_settle(result: Result) -> bool:
-    """Only doubt can be settled, not a lack of signal."""
-    return result.verdict == "inconclusive" != apply_edits(result, [Edit("settle")]).verdict
+    """Whether a reviewer can rule AF out where the machine could not. A lack of signal cannot be settled."""
+    return not is_af_judged(result) and is_af_judged(apply_edits(result, [Edit("settle")]))
 
 
 def edit(stored: StoredResult, user: User, revision: int, change: Edit) -> StoredResult:
     with _draft(stored, user, revision) as draft:
-        _check(change, findings(stored))
+        _check(change, edited_result(stored))
         ReviewEdit.objects.create(
             clinic_id=draft.clinic_id,
             result=draft,
@@ -86,7 +87,9 @@ def sign(stored: StoredResult, user: User, revision: int, text: str) -> StoredRe
             _require_news(stored, text)
             _refresh(draft)
             draft.signed_heading = asdict(replace(reviewed.heading(draft), signer=user.label))
-            draft.signed_key, draft.interpretation, draft.signed_at = keys[path], text, timezone.now()
+            draft.signed_key = keys[path]
+            draft.interpretation = text
+            draft.signed_at = timezone.now()
     return draft
 
 
@@ -121,7 +124,7 @@ def _amendment(signed: StoredResult) -> StoredResult:
         trace_keys=signed.trace_keys,
         options=signed.options,
         interpretation=signed.interpretation,
-        **reviewed.columns(findings(signed), signed.clinic.time_zone),
+        **reviewed.columns(edited_result(signed), signed.clinic.time_zone),
     )
     own = ("id", "created_at", "result_id")
     ReviewEdit.objects.bulk_create(

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from webapp.reports import views
+from webapp.reports.downloads import DOWNLOADS
 
 _VERSION = "recordings/<uuid:recording_id>/report/<int:version>/"
 
@@ -11,4 +12,8 @@ urlpatterns = [
     path(f"{_VERSION}atrial/", views.atrial_window, name="report-atrial"),
     path(f"{_VERSION}review/", views.change, name="report-review"),
     path("recordings/<uuid:recording_id>/compare/", views.compare, name="compare"),
+    *(
+        path(_VERSION + download.file_name, views.download, {"name": name}, name=f"download-{name}")
+        for name, download in DOWNLOADS.items()
+    ),
 ]

@@ -1,10 +1,10 @@
-"""A version's report for the clinic's members, its review, and two versions side by side."""
+"""For the clinic's members: a version's report, its downloads, its review, and two versions side by side."""
 
 from uuid import UUID
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
@@ -14,13 +14,17 @@ from django.views.decorators.http import require_POST, require_safe
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics.access import signed_in
-from webapp.recordings import reviewed
 from webapp.recordings.models import StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
-from webapp.reports import page, review, versions
-from webapp.reports.audience import Audience
-from webapp.reports.figures import comparison
-from webapp.reports.forms import ChangeForm
+from webapp.reports import downloads, review
+from webapp.reports.content import comparison
+from webapp.reports.content.audience import Audience
+from webapp.reports.content.headline import DISCLAIMER
+from webapp.reports.content.report import Report
+from webapp.reports.loading import load_report
+from webapp.reports.web import clinic, page, windows
+from webapp.reports.web.figures.comparison import figure as comparison_figure
+from webapp.reports.web.forms import ChangeForm
 
 
 @login_required
@@ -33,7 +37,9 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
     if stored is None:
         return redirect("recording", recording_id)
     trail.record(request, Action.VIEW, stored)
-    return render(request, "reports/report.html", page.context(stored, _member(request, stored)))
+    data_url = reverse("report-version", args=[recording_id, stored.version])
+    context = page.context(_for_member(request, stored), data_url, stored.revision)
+    return render(request, "reports/report.html", context | clinic.context(stored))
 
 
 @login_required
@@ -42,7 +48,7 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
 @gzip_page
 def window(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    return page.window(request, stored, _member(request, stored))
+    return windows.signal(request, _for_member(request, stored))
 
 
 @login_required
@@ -51,20 +57,31 @@ def window(request: HttpRequest, recording_id: UUID, version: int) -> JsonRespon
 @gzip_page
 def atrial_window(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    return page.atrial_window(request, stored, _member(request, stored))
+    return windows.atrial_activity(request, _for_member(request, stored))
+
+
+@login_required
+@require_safe
+@never_cache
+def download(request: HttpRequest, recording_id: UUID, version: int, name: str) -> StreamingHttpResponse:
+    stored = version_or_404(recording_or_404(request, recording_id), version)
+    trail.record(request, Action.EXPORT, stored, name)
+    return downloads.respond(load_report(stored, Audience.IDENTIFIED), name)
 
 
 @login_required
 @require_POST
 def change(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     """One step of a review. ``url`` in the answer is the report as it now stands."""
-    stored, user = version_or_404(recording_or_404(request, recording_id), version), signed_in(request)
+    stored = version_or_404(recording_or_404(request, recording_id), version)
+    user = signed_in(request)
     if not review.may_review(user, stored):
         return JsonResponse({"error": "Only a clinician can edit or sign a report."}, status=403)
     form = ChangeForm(request.POST, stored.duration_s)
     if not form.is_valid():
         return JsonResponse({"error": form.problems()}, status=400)
-    data, latest_url = form.cleaned_data, reverse("report", args=[recording_id])
+    data = form.cleaned_data
+    latest_url = reverse("report", args=[recording_id])
     try:
         if data["action"] == "undo":
             review.undo(stored, user, data["revision"], data["position"] or 0)
@@ -92,7 +109,7 @@ def change(request: HttpRequest, recording_id: UUID, version: int) -> JsonRespon
 def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     """Versions ``a`` and ``b``; by default the last two."""
     recording = recording_or_404(request, recording_id)
-    listing = versions.listing(recording)
+    listing = clinic.versions(recording)
     if len(listing) < 2:
         messages.info(request, "There is nothing to compare yet: that takes two analyses of the recording.")
         return redirect("report", recording_id)
@@ -101,25 +118,23 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         for name, default in (("a", listing[1]), ("b", listing[0]))
     ]
     trail.record_each(request, Action.VIEW, pair)
-    results = [reviewed.result(stored) for stored in pair]
+    reports = [load_report(stored, Audience.MEMBER) for stored in pair]
+    labels = [f"Version {each.version}" for each in reports]
     context = {
         "clinic": recording.clinic,
         "recording": recording,
         "versions": listing,
         "pair": pair,
-        "findings": versions.findings(pair, results),
-        "differences": versions.differing_settings(*results),
-        "figure": comparison.figure([f"Version {stored.version}" for stored in pair], results),
+        "results": comparison.results(*reports),
+        "differences": comparison.settings(*reports),
+        "needs_ecg": any(each.episodes and not each.is_ecg for each in reports),
+        "figure": comparison_figure(labels, [each.result for each in reports]),
+        "disclaimer": DISCLAIMER,
     }
     return render(request, "reports/compare.html", context)
 
 
-def _member(request: HttpRequest, stored: StoredResult) -> Audience:
+def _for_member(request: HttpRequest, stored: StoredResult) -> Report:
     is_latest = stored.pk == stored.recording.latest_result_id
-    return Audience(
-        reverse("report-version", args=[stored.recording_id, stored.version]),
-        reviewed.heading(stored),
-        can_edit=is_latest and review.may_review(signed_in(request), stored),
-        shows_dates=True,
-        shows_file_text=True,
-    )
+    can_edit = is_latest and review.may_review(signed_in(request), stored)
+    return load_report(stored, Audience.REVIEWER if can_edit else Audience.MEMBER)

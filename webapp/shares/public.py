@@ -15,15 +15,16 @@ from django.views.decorators.http import require_POST, require_safe
 
 from webapp.audit import trail
 from webapp.audit.models import Action
-from webapp.recordings import reviewed
-from webapp.reports import page
-from webapp.reports.audience import Audience
-from webapp.reports.outputs import downloads
-from webapp.reports.outputs.report import Report
+from webapp.reports import downloads
+from webapp.reports.content.audience import Audience
+from webapp.reports.content.report import Report
+from webapp.reports.loading import load_report
+from webapp.reports.web import page, windows
 from webapp.shares import links
 from webapp.shares.models import Share
 
-_COOKIE, _UNLOCKED_S = "share", 8 * 3600
+_COOKIE = "share"
+_UNLOCKED_S = 8 * 3600
 _View = Callable[..., HttpResponseBase]
 
 
@@ -33,7 +34,8 @@ def _shared(*, needs_passcode: bool = True) -> Callable[[_View], _View]:
     def decorate(view: _View) -> _View:
         @wraps(view)
         def guarded(request: HttpRequest, share_secret: str, **arguments: Any) -> HttpResponseBase:
-            share, path = links.find_active(share_secret), reverse("shared", args=[share_secret])
+            share = links.find_active(share_secret)
+            path = reverse("shared", args=[share_secret])
             response: HttpResponseBase
             if share is None:
                 response = _page("shares/gone.html", status=404)
@@ -62,18 +64,15 @@ def _is_unlocked(request: HttpRequest, share: Share) -> bool:
     )
 
 
-def _audience(share: Share, path: str) -> Audience:
-    return Audience(path, shows_dates=share.is_identified, shows_file_text=share.is_identified)
+def _report(share: Share) -> Report:
+    return load_report(share.result, Audience.outside(identified=share.is_identified))
 
 
 @require_safe
 @_shared()
 def report(request: HttpRequest, share: Share, path: str) -> HttpResponse:
     trail.record(None, Action.OPEN_SHARE, share)
-    identity = reviewed.heading(share.result) if share.is_identified else None
-    return _page(
-        "shares/report.html", **page.context(share.result, _audience(share, path)), identity=identity
-    )
+    return HttpResponse(render_to_string("shares/report.html", page.context(_report(share), path)))
 
 
 @require_safe
@@ -81,7 +80,7 @@ def report(request: HttpRequest, share: Share, path: str) -> HttpResponse:
 @_shared()
 def window(request: HttpRequest, share: Share, path: str) -> HttpResponse:
     trail.record(None, Action.VIEW, share)
-    return page.window(request, share.result, _audience(share, path))
+    return windows.signal(request, _report(share))
 
 
 @require_safe
@@ -89,14 +88,14 @@ def window(request: HttpRequest, share: Share, path: str) -> HttpResponse:
 @_shared()
 def atrial_window(request: HttpRequest, share: Share, path: str) -> HttpResponse:
     trail.record(None, Action.VIEW, share)
-    return page.atrial_window(request, share.result, _audience(share, path))
+    return windows.atrial_activity(request, _report(share))
 
 
 @require_safe
 @_shared()
 def download(request: HttpRequest, share: Share, path: str, name: str) -> HttpResponseBase:
     trail.record(None, Action.EXPORT, share, name)
-    return downloads.respond(Report.of(share.result, identified=share.is_identified), name)
+    return downloads.respond(_report(share), name)
 
 
 # With no referrer a browser sends no origin either. The post acts on no account, and needs the link.

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from webapp.reports.outputs.downloads import DOWNLOADS
+from webapp.reports.downloads import DOWNLOADS
 from webapp.shares import public, views
 
 _LINK = "shared/<slug:share_secret>/"

@@ -3,7 +3,7 @@
 Only an ECG shows the atria, so only an ECG can name AF or sinus rhythm. Other signals suggest them.
 """
 
-from analysis.result import Episode, Termination
+from analysis.result import Episode, Result, Termination
 from webapp.wording.quantities import NO_VALUE, percent
 
 SHORTEST_FOR_BURDEN_S = 300
@@ -21,6 +21,11 @@ _VERDICTS = {
     "inconclusive": "Inconclusive",
 }
 _VERDICTS_WITHOUT_ECG = _VERDICTS | {"af": "Irregular rhythm suggestive of AF", "sinus": "No sign of AF"}
+
+
+def is_af_judged(result: Result) -> bool:
+    """Whether AF was shown or ruled out. If not, nothing may say "no AF", whatever the verdict is."""
+    return result.verdict != "inconclusive" and not result.doubt
 
 
 def verdict_label(kind: str, verdict: str) -> str:

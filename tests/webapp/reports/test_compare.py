@@ -28,7 +28,7 @@ def _differing(rows):
 def test_it_sets_the_last_two_side_by_side(three_versions, teammate):
     context = _compare(teammate, three_versions).context
 
-    assert _differing(context["findings"]) == {
+    assert _differing(context["results"]) == {
         "AF burden": ("25%", "50%"),
         "Atrial rate": ("6.2 Hz (372 per minute)", "5.0 Hz (300 per minute)"),
     }
@@ -52,7 +52,7 @@ def test_with_no_atrial_findings_there_is_no_row_for_them(three_versions, owner)
 
     assert "yaxis4" not in alone.context["figure"]["layout"]
     assert "Atrial rate" not in alone.text
-    assert _differing(beside_af.context["findings"])["Atrial rate"][0] == "–"
+    assert _differing(beside_af.context["results"])["Atrial rate"][0] == "–"
 
 
 def test_two_weeks_make_a_small_page(owner, with_result):

@@ -7,9 +7,12 @@ from django.template.loader import render_to_string
 from analysis.result import Beats, Episode, Source, Unreadable
 from tests.webapp import samples
 from webapp.patients.models import Patient
-from webapp.reports import page, patterns, review
-from webapp.reports.audience import Audience
-from webapp.reports.clock import Clock
+from webapp.reports import review
+from webapp.reports.content import intervals, lanes
+from webapp.reports.content.audience import Audience
+from webapp.reports.content.clock import Clock
+from webapp.reports.loading import load_report
+from webapp.reports.web import page
 
 DAY_S = 86_400
 TWO_DAYS = {
@@ -55,9 +58,9 @@ def test_rates_and_variability_keep_af_and_extra_beats_apart():
     rr_s[[50, 51]], classes[50] = (0.5, 1.5), b"V"
     result = samples.result(beats=Beats(time_s, rr_s, classes), episodes=(Episode(400.1, 501, "af", False),))
 
-    rates = {name: patterns.rate(each_s) for name, each_s in patterns.intervals_s(result).items()}
+    rates = {name: intervals.rate(each_s) for name, each_s in intervals.by_rhythm(result).items()}
     assert (rates["af"].mean_bpm, rates["outside"].mean_bpm) == pytest.approx((120, 60))
-    found = patterns.variability(result)
+    found = intervals.variability(result)
     assert (found.sdnn_ms, found.rmssd_ms, found.pnn50_pct) == pytest.approx((20, 40, 0), abs=0.1)
 
 
@@ -66,18 +69,35 @@ def test_rates_and_variability_keep_af_and_extra_beats_apart():
     [((3, 30), ["31 Mar 01:59:59", "31 Mar 03:00:00"]), ((10, 26), ["27 Oct 02:59:59", "27 Oct 02:00:00"])],
 )
 def test_the_clock_follows_daylight_saving(day, labels):
-    clock = Clock.of(datetime(2024, *day, 20, 0, 7, tzinfo=UTC), DAY_S, "Europe/Rome", shows_dates=True)
+    clock = Clock.of(datetime(2024, *day, 20, 0, 7, tzinfo=UTC), DAY_S, "Europe/Rome")
 
     assert [clock.label(5 * 3600 - 7 + step_s) for step_s in (-1, 0)] == labels
 
 
-def test_without_a_heading_the_page_holds_no_identity_date_or_free_text(teammate, with_result):
+def test_days_follow_the_clinics_clock_through_the_end_of_summer_time():
+    clock = Clock.of(datetime(2026, 10, 23, 20, 30, tzinfo=UTC), 3 * DAY_S, "Europe/Athens")
+
+    assert np.array(clock.boundaries_s(DAY_S)) / 3600 == pytest.approx([0.5, 24.5, 49.5])
+
+
+def test_charted_burden_leaves_out_unreadable_time():
+    unreadable = (Unreadable(90, 110, "noise"), Unreadable(300, 600, "flat"))
+    result = samples.result(episodes=(Episode(100, 220, "af", False),), unreadable=unreadable)
+    edges_s = np.array([0.0, 150, 300, 600])
+
+    assert lanes.analysable_s(result, edges_s) == pytest.approx([130, 150, 0])
+    assert lanes.analysable_s(result, edges_s, "af") == pytest.approx([40, 70, 0])
+
+
+def test_a_deidentified_page_holds_no_identity_date_or_free_text(teammate, with_result):
     recording = with_result(samples.result(**TWO_DAYS))
     recording.refresh_from_db()
     recording.patient = Patient.objects.create(clinic=recording.clinic, identifier="P-4711")
     recording.save()
     stored = review.sign(recording.latest_result, teammate.user, 0, "Private words.")
-    text = render_to_string("reports/report.html", page.context(stored, Audience("/elsewhere/")))
+    text = render_to_string(
+        "reports/report.html", page.context(load_report(stored, Audience.DEIDENTIFIED), "/elsewhere/")
+    )
 
     assert "Day 2 23:00:00" in text
     for private in ("P-4711", "strip.csv", "North", "teammate@", "Private words", " Mar", str(recording.pk)):

@@ -16,6 +16,10 @@ def _traces(response):
     return {trace["name"]: trace for trace in response.context["timeline"]["data"]}
 
 
+def _stated(page, label):
+    return re.search(rf"<dt>{label}</dt>\s*<dd>\s*(.*?)\s*</dd>", page)[1]
+
+
 def test_it_gives_verdict_burden_and_episodes(report_of):
     page = report_of(samples.result(**AF)).text
 
@@ -56,7 +60,7 @@ def test_brief_runs_are_listed_apart_from_episodes(report_of):
     brief = (Episode(10, 22, "af", True),)
     response = report_of(samples.result(verdict="other", reason="One brief run.", episodes=brief))
 
-    assert "<dt>Episodes</dt><dd>0</dd>" in response.text
+    assert _stated(response.text, "Episodes") == "0"
     assert _traces(response)["Brief run"]["x"][:3] == [10, 10, 22]
     assert "AF" not in _traces(response)
 
@@ -147,16 +151,16 @@ def test_pauses_extremes_and_ectopy_lead_into_the_viewer(report_of):
     page = report_of(samples.result(beats=Beats(np.arange(200.0), np.ones(200), classes), events=events)).text
 
     for text, time_s in (("38 bpm", 70), ("141 bpm", 9), ("3 (1.5%), first", 50), ("longest 3.4 s", 75)):
-        assert f'{text} at <button class="link" data-start-s="{time_s}.00"' in page
-    assert '<tr data-start-s="30.00"' in page
-    assert "<dt>Supraventricular</dt><dd>None" in page
+        assert f'{text} at <button type="button" class="link" data-start-s="{time_s}.000"' in page
+    assert '<tr data-start-s="30.000"' in page
+    assert _stated(page, "Supraventricular") == "None"
     assert "<dt>Paced" not in page
 
 
 def test_without_an_ecg_premature_beats_have_no_class(report_of):
     page = report_of(samples.result("ppg", events=Events(n_premature=15))).text
 
-    assert "<dt>Premature</dt><dd>15 (2%)</dd>" in page
+    assert _stated(page, "Premature") == "15 (2%)"
     assert "<dt>Ventricular" not in page
 
 

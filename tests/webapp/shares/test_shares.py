@@ -14,7 +14,7 @@ from analysis.simulation.rhythm import simulate_rhythm
 from tests.webapp import samples
 from webapp.audit.models import Action, AuditEntry
 from webapp.patients.models import Patient
-from webapp.reports.outputs.downloads import DOWNLOADS
+from webapp.reports.downloads import DOWNLOADS
 from webapp.shares.models import Share
 
 PLANTED = "Qzx7"

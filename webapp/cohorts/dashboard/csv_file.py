@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from webapp.cohorts.dashboard.definitions import SOURCES
 from webapp.cohorts.dashboard.proportions import Proportion
 from webapp.cohorts.dashboard.statistics import Statistics
-from webapp.reports.outputs.csv_files import inert_lines
-from webapp.reports.outputs.tables import Cell
+from webapp.reports.content.tables import Cell
+from webapp.reports.exports.csv_files import inert_lines
 
 _HEADER = (
     *("cohort", "simulated", "first_day", "last_day", "figure", "group"),

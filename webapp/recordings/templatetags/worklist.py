@@ -8,7 +8,7 @@ from django import template
 from analysis.findings.catalogue import kinds_for
 from webapp.recordings import attention
 from webapp.recordings.models import Kind, StoredResult
-from webapp.wording.quantities import NO_VALUE, percent
+from webapp.wording import rhythms
 
 register = template.Library()
 
@@ -31,13 +31,7 @@ class Stretch:
 
 @register.filter
 def burden_label(result: StoredResult) -> str:
-    if result.verdict == "inconclusive":
-        return NO_VALUE
-    if not result.is_strip:
-        return percent(result.af_burden_pct)
-    if result.verdict != "af":
-        return "No AF found"
-    return "AF found" if result.kind == Kind.ECG else "AF suggested"
+    return rhythms.burden_label(result.kind, result.verdict, result.af_burden_pct, is_strip=result.is_strip)
 
 
 register.filter(attention.has_unlisted_pause)

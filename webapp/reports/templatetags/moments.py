@@ -1,8 +1,11 @@
 """Times within a recording, as its report writes them."""
 
-from django import template
+from datetime import datetime
 
-from webapp.reports.clock import Clock
+from django import template
+from django.utils.html import format_html
+
+from webapp.reports.content.clock import Clock
 
 register = template.Library()
 
@@ -10,6 +13,18 @@ register = template.Library()
 @register.filter
 def at(time_s: float, clock: Clock) -> str:
     return clock.label(time_s)
+
+
+@register.filter
+def link(time_s: float, clock: Clock) -> str:
+    """The time as a button that opens it in the viewer."""
+    button = '<button type="button" class="link" data-start-s="{}">{}</button>'
+    return format_html(button, exact(time_s), clock.label(time_s))
+
+
+@register.filter
+def dated(moment: datetime, clock: Clock) -> str:
+    return clock.dated(moment)
 
 
 @register.filter

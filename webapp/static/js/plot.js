@@ -1,4 +1,4 @@
-// Draws a figure from webapp/reports/figures with the page's colours and a time axis.
+// Draws a figure from webapp/reports/web/figures with the page's colours and a time axis.
 
 import { label, ticks } from "./time.js";
 
@@ -16,6 +16,7 @@ export function token(name) {
 export function parseFigure(json) {
   return JSON.parse(json, (key, value) => {
     if (key === "colorscale") return value.map(([stop, colour]) => [stop, resolved(colour)]);
+    if (key === "color" && Array.isArray(value)) return value.map(resolved);
     return typeof value === "string" && /color$|^family$/.test(key) ? resolved(value) : value;
   });
 }
@@ -63,7 +64,7 @@ export function onTimeClicked(element, listener) {
     const box = event.target.getBoundingClientRect();
     const [startS, endS] = element.layout.xaxis.range;
     const pixelS = (endS - startS) / box.width;
-    listener(startS + (event.clientX - box.left) * pixelS, pixelS, event.detail);
+    listener(startS + (event.clientX - box.left) * pixelS, pixelS, event.detail, event.target.dataset.subplot);
   });
 }
 

@@ -2,6 +2,7 @@
 
 import { createAtrial } from "./atrial.js";
 import { drawCharts } from "./charts.js";
+import { codeInAddress, FINDINGS_LANE, findingNear, rowOfKind } from "./findings.js";
 import { parseFigure } from "./plot.js";
 import { refreshPage } from "./refresh.js";
 import { createReview } from "./review.js";
@@ -34,7 +35,12 @@ function showAtrial() {
   atrial.show(...viewer.shownS());
 }
 
-function pick(timeS, pixelS) {
+function pick(timeS, pixelS, subplot) {
+  const findingS = subplot === FINDINGS_LANE ? findingNear(settings.findings_s, timeS, pixelS) : null;
+  if (findingS !== null) {
+    viewer.showOnset(findingS);
+    return;
+  }
   // In a long recording an episode is thinner than a pointer can hit.
   const nearS = NEAR_PX * pixelS;
   const thin = settings.runs_s.find(([startS, endS]) => Math.abs(startS - timeS) < nearS && endS - startS < 2 * nearS);
@@ -45,6 +51,15 @@ function pick(timeS, pixelS) {
 function pickFromChart(timeS, pixelS) {
   pick(timeS, pixelS);
   byId("viewer").scrollIntoView({ block: "nearest" });
+}
+
+// Opens the viewer on the worst finding of the kind that the address names, or as usual where it names none.
+async function openViewer() {
+  const code = codeInAddress();
+  const worstS = Object.hasOwn(settings.worst_s, code) ? settings.worst_s[code] : undefined;
+  await viewer.open(worstS);
+  const asked = worstS === undefined ? rowOfKind(code) : byId("viewer");
+  asked?.scrollIntoView({ block: "nearest" });
 }
 
 function redraw() {
@@ -69,5 +84,7 @@ document.addEventListener(
   true,
 );
 
-await viewer.open();
+window.addEventListener("hashchange", () => codeInAddress() && openViewer());
+
+await openViewer();
 drawCharts(pickFromChart);

@@ -1,4 +1,4 @@
-// Seconds from the start of the recording, written as webapp/reports/clock.py writes them.
+// Seconds from the start of the recording, written as webapp/reports/content/clock.py writes them.
 
 const STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const DAY_S = 86400;

@@ -21,10 +21,10 @@ export async function createTimeline(element, figure, onPick) {
 
   let pendingPick;
   onRangeDragged(element, zoom);
-  onTimeClicked(element, (timeS, pixelS, nClicks) => {
+  onTimeClicked(element, (timeS, pixelS, nClicks, subplot) => {
     clearTimeout(pendingPick);
     if (nClicks > 1) zoom(wholeS);
-    else if (onPick) pendingPick = setTimeout(onPick, DOUBLE_CLICK_MS, timeS, pixelS);
+    else if (onPick) pendingPick = setTimeout(onPick, DOUBLE_CLICK_MS, timeS, pixelS, subplot);
   });
 
   return {

@@ -1,12 +1,12 @@
 // Shows one window of the recording, fetching only that window, and keeps it in the URL.
 
-import { LOAD_PROBLEM, draw, fetchWindow, onRangeDragged } from "./plot.js";
+import { draw, fetchWindow, LOAD_PROBLEM, onRangeDragged } from "./plot.js";
 import { label } from "./time.js";
 
 const MIN_SPAN_S = 0.6;
 const LEAD_IN = 0.2;
 const STRIP_PX_PER_S = (25 * 96) / 25.4;
-// As in the layout of webapp/reports/figures.
+// As in the layout of webapp/reports/web/figures.
 const MARGINS_PX = 64 + 28;
 const RESIZE_MS = 150;
 
@@ -30,7 +30,8 @@ export function createViewer(section, settings, onShown) {
     startS = Math.max(0, Math.min(wantedStartS, durationS - spanS));
     isStrip = Math.abs(spanS - stripS()) < 0.01;
     episodeS = wantedEpisodeS;
-    const [fromS, toS] = [startS, startS + spanS];
+    const fromS = startS;
+    const toS = startS + spanS;
     const chosen = Object.fromEntries(choices.filter((each) => !each.hidden).map((each) => [each.name, each.value]));
     const request = ++latest;
     const query = { ...chosen, width_px: widthPx(), episode_s: episodeS ?? "" };
@@ -58,7 +59,9 @@ export function createViewer(section, settings, onShown) {
     const focused = episode.contains(document.activeElement) ? document.activeElement.id : null;
     episode.replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.children);
     if (focused === null) return;
-    (document.getElementById(focused) ?? document.getElementById("next-episode") ?? plot.parentElement).focus({ preventScroll: true });
+    (document.getElementById(focused) ?? document.getElementById("next-episode") ?? plot.parentElement).focus({
+      preventScroll: true,
+    });
   }
 
   // A little of what came before makes the onset visible.
@@ -71,7 +74,8 @@ export function createViewer(section, settings, onShown) {
   function step(direction) {
     const starts = settings.runs_s.map(([runStartS]) => runStartS);
     const hereS = episodeS ?? (startS ? startS + LEAD_IN * stripS() : 0);
-    const nextS = direction > 0 ? starts.find((each) => each > hereS + 0.02) : starts.findLast((each) => each < hereS - 0.02);
+    const nextS =
+      direction > 0 ? starts.find((each) => each > hereS + 0.02) : starts.findLast((each) => each < hereS - 0.02);
     if (nextS !== undefined) showOnset(nextS);
   }
 
@@ -86,7 +90,13 @@ export function createViewer(section, settings, onShown) {
   for (const choice of choices) choice.addEventListener("change", refresh);
 
   const anywhere = { n: () => step(1), p: () => step(-1) };
-  const within = { ArrowLeft: () => move(-1), ArrowRight: () => move(1), "+": () => zoom(0.5), "=": () => zoom(0.5), "-": () => zoom(2) };
+  const within = {
+    ArrowLeft: () => move(-1),
+    ArrowRight: () => move(1),
+    "+": () => zoom(0.5),
+    "=": () => zoom(0.5),
+    "-": () => zoom(2),
+  };
   document.addEventListener("keydown", (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("input, textarea, select")) return;
     const action = anywhere[event.key] ?? (section.contains(event.target) && within[event.key]);
@@ -106,11 +116,14 @@ export function createViewer(section, settings, onShown) {
     pendingResize = setTimeout(refresh, RESIZE_MS);
   });
 
-  function open() {
+  // Opens at findingS if that is given, else where the address says, else on what most needs checking.
+  function open(findingS) {
     const query = new URLSearchParams(location.search);
     for (const choice of choices) {
-      if ([...choice.options].some((option) => option.value === query.get(choice.name))) choice.value = query.get(choice.name);
+      if ([...choice.options].some((option) => option.value === query.get(choice.name)))
+        choice.value = query.get(choice.name);
     }
+    if (findingS !== undefined) return showOnset(findingS);
     const [timeS, lengthS] = ["t", "span"].map((name) => Number.parseFloat(query.get(name)));
     return Number.isFinite(timeS) ? show(timeS, lengthS > 0 ? lengthS : stripS()) : showOnset(settings.focus_s);
   }

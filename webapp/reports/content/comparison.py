@@ -1,0 +1,76 @@
+"""How two analyses of one recording differ."""
+
+from dataclasses import dataclass
+
+from webapp.reports.content import findings
+from webapp.reports.content.measures import Measures
+from webapp.reports.content.report import Report, is_searched
+from webapp.wording.quantities import NO_VALUE, atrial_rate, setting
+from webapp.wording.rhythms import is_af_judged, termination_label, verdict_label
+
+_NOT_SEARCHED = "Not searched for"
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    first: str
+    second: str
+
+    @property
+    def differs(self) -> bool:
+        return self.first != self.second
+
+
+def results(first: Report, second: Report) -> list[Row]:
+    """Leaves out what neither analysis has a value for."""
+    titles = {group.kind.code: group.kind.title for each in (first, second) for group in each.finding_groups}
+    ours = _values(first, titles)
+    theirs = _values(second, titles)
+    rows = [Row(label, ours.get(label, NO_VALUE), theirs.get(label, NO_VALUE)) for label in ours | theirs]
+    return [row for row in rows if row.differs or row.first != NO_VALUE]
+
+
+def settings(first: Report, second: Report) -> list[Row]:
+    """Those that differ. One that a release did not have shows as a dash."""
+    ours = first.result.settings
+    theirs = second.result.settings
+    return [
+        Row(name, setting(ours.get(name)), setting(theirs.get(name)))
+        for name in ours | theirs
+        if ours.get(name) != theirs.get(name)
+    ]
+
+
+def _values(report: Report, finding_titles: dict[str, str]) -> dict[str, str]:
+    result = report.result
+    measures = Measures(report)
+    extractions = [run.atrial for run in report.episodes if run.atrial]
+    n_usable = sum(not extraction.problem for extraction in extractions)
+    n_brief = len(result.episodes) - len(report.episodes)
+    return {
+        "Verdict": verdict_label(report.kind, result.verdict),
+        "Urgency": findings.URGENCY_LABELS[result.urgency] if result.urgency else NO_VALUE,
+        **{title: _finding(report, code) for code, title in finding_titles.items()},
+        measures.af_burden.label: measures.af_burden.text,
+        measures.flutter_burden.label: measures.flutter_burden.text
+        if result.flutter_burden_pct
+        else NO_VALUE,
+        measures.episode_count.label: measures.episode_count.text,
+        "Brief runs": f"{n_brief:,}" if n_brief or is_af_judged(result) else NO_VALUE,
+        measures.mean_rate.label: measures.mean_rate.text,
+        measures.analysable_time.label: measures.analysable_time.text,
+        "Episodes with a usable extraction": f"{n_usable} of {len(extractions)}" if extractions else NO_VALUE,
+        "Atrial rate": atrial_rate(result.atrial.frequency_hz if result.atrial else None),
+        "Termination rule (research measure)": termination_label(
+            result.atrial.termination if result.atrial else None
+        ),
+        "afscreen release": result.software_version or NO_VALUE,
+    }
+
+
+def _finding(report: Report, code: str) -> str:
+    for group in report.finding_groups:
+        if group.kind.code == code:
+            return group.sentence
+    return "None" if is_searched(report.result) and code in report.result.searched_for else _NOT_SEARCHED

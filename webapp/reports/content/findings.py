@@ -1,0 +1,121 @@
+"""Findings as rows of a table and as marks on a time axis. Nothing here knows any one kind."""
+
+from dataclasses import dataclass
+
+from analysis.findings.wording import FindingGroup, describe, length
+from analysis.result import URGENCIES, Finding, Urgency
+from webapp.reports.content.report import Report
+from webapp.wording.quantities import NO_VALUE
+
+URGENCY_LABELS: dict[Urgency, str] = {
+    "routine": "Routine",
+    "review": "Needs review",
+    "urgent": "Urgent",
+    "critical": "Critical",
+}
+# Two weeks can hold thousands of findings of one kind. The exports and the viewer reach them all.
+_MOST_LISTED = 20
+_N_CELLS = 300
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One finding in words."""
+
+    finding: Finding
+    title: str
+
+    @property
+    def description(self) -> str:
+        return describe(self.finding)
+
+    @property
+    def label(self) -> str:
+        return f"{self.title}: {self.description}"
+
+    @property
+    def urgency_label(self) -> str:
+        return URGENCY_LABELS[self.finding.urgency]
+
+
+@dataclass(frozen=True)
+class KindRow:
+    """All the findings of one kind. One that describes the whole recording has no count and no time."""
+
+    group: FindingGroup
+    worst: Mark
+    count: str
+    total: str
+    at_s: float | None
+    listed: list[Mark]
+    """The worst ones, worst first. Empty where ``worst`` is the only one."""
+
+    @property
+    def listed_title(self) -> str:
+        n_findings = len(self.group.findings)
+        if len(self.listed) < n_findings:
+            return f"{self.worst.title}: the {len(self.listed)} worst of {n_findings:,}"
+        return f"{self.worst.title}: all {n_findings}"
+
+
+def table(report: Report) -> list[KindRow]:
+    """The most urgent kind first."""
+    return [_row(group) for group in report.finding_groups]
+
+
+def timed_groups(report: Report) -> list[FindingGroup]:
+    """The kinds whose findings have a place in the recording."""
+    return [group for group in report.finding_groups if not group.kind.is_overall]
+
+
+def marks(report: Report, start_s: float, end_s: float) -> list[Mark]:
+    """The findings to draw in a window, the most urgent first.
+
+    Of very many, only the worst in each narrow cell is kept, since it would cover the others. The worst of
+    each kind always stays, and so does any finding that is wide enough to be seen beside that one.
+    """
+    inside = [
+        Mark(finding, group.kind.title)
+        for group in timed_groups(report)
+        for finding in group.findings
+        if finding.start_s < end_s and finding.end_s >= start_s
+    ]
+    # The sort is stable, so findings of one urgency keep their order from worst to mildest.
+    inside.sort(key=lambda mark: -URGENCIES.index(mark.finding.urgency))
+    if len(inside) <= _N_CELLS:
+        return inside
+    cell_s = (end_s - start_s) / _N_CELLS
+    kept = []
+    seen_codes = set()
+    taken_cells = set()
+    for mark in inside:
+        finding = mark.finding
+        cell = (finding.start_s - start_s) // cell_s
+        if finding.code not in seen_codes or cell not in taken_cells or finding.duration_s > 2 * cell_s:
+            kept.append(mark)
+            seen_codes.add(finding.code)
+            taken_cells.add(cell)
+    return kept
+
+
+def by_kind(all_marks: list[Mark]) -> list[list[Mark]]:
+    """A row of marks for each kind, in the order of time. Findings of different kinds can overlap."""
+    rows: dict[str, list[Mark]] = {}
+    for mark in all_marks:
+        rows.setdefault(mark.finding.code, []).append(mark)
+    return [sorted(row, key=lambda mark: mark.finding.start_s) for row in rows.values()]
+
+
+def _row(group: FindingGroup) -> KindRow:
+    worst = Mark(group.worst, group.kind.title)
+    if group.kind.is_overall:
+        return KindRow(group, worst, NO_VALUE, NO_VALUE, None, [])
+    listed = [Mark(finding, group.kind.title) for finding in group.findings[:_MOST_LISTED]]
+    return KindRow(
+        group=group,
+        worst=worst,
+        count=f"{len(group.findings):,}",
+        total=length(group.total_s),
+        at_s=group.worst.start_s,
+        listed=listed if len(listed) > 1 else [],
+    )

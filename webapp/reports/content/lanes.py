@@ -1,0 +1,87 @@
+"""The rhythm over time, as labelled stretches.
+
+A ``colour`` here is a name such as ``af``. tokens.css gives its value on the page, and pdf/style.py in print.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.result import Episode, Result, Rhythm, Unreadable
+from analysis.spans import covered_s
+from webapp.wording.rhythms import is_af_judged, rhythm_label
+
+RHYTHMS: tuple[Rhythm, ...] = ("af", "flutter")
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """All the time that has one label."""
+
+    label: str
+    colour: str
+    spans_s: list[tuple[float, float]]
+
+
+def spans_s(spans: Sequence[Episode | Unreadable]) -> np.ndarray:
+    return np.array([(span.start_s, span.end_s) for span in spans], float).reshape(-1, 2)
+
+
+def episodes_of(result: Result, rhythm: Rhythm) -> list[Episode]:
+    return [run for run in result.episodes if run.rhythm == rhythm and not run.brief]
+
+
+def ground(result: Result, start_s: float, end_s: float) -> Stretches:
+    """What lies under every other stretch, and so names the readable time outside every run."""
+    span_s = (start_s, max(start_s, min(end_s, result.source.duration_s)))
+    if is_af_judged(result):
+        return Stretches("No AF", "no-af", [span_s])
+    return Stretches("Not classified", "unclassified", [span_s])
+
+
+def runs(result: Result, start_s: float, end_s: float) -> list[Stretches]:
+    """The brief runs and episodes in a window, cut to it."""
+    kind = result.source.kind
+    groups = [
+        _within("Brief run", "brief", [run for run in result.episodes if run.brief], start_s, end_s),
+        _within(rhythm_label(kind, "flutter"), "flutter", episodes_of(result, "flutter"), start_s, end_s),
+        _within(rhythm_label(kind, "af"), "af", episodes_of(result, "af"), start_s, end_s),
+    ]
+    return [group for group in groups if group.spans_s]
+
+
+def unreadable(result: Result, start_s: float, end_s: float) -> list[Stretches]:
+    motion = [stretch for stretch in result.unreadable if stretch.cause == "motion"]
+    others = [stretch for stretch in result.unreadable if stretch.cause != "motion"]
+    groups = [
+        _within("Unreadable", "unreadable", others, start_s, end_s),
+        _within("Motion", "motion", motion, start_s, end_s),
+    ]
+    return [group for group in groups if group.spans_s]
+
+
+def stretches(result: Result, start_s: float, end_s: float) -> list[Stretches]:
+    """What lies over the ground, in drawing order. Unreadable time covers an episode that spans it."""
+    return runs(result, start_s, end_s) + unreadable(result, start_s, end_s)
+
+
+def analysable_s(result: Result, edges_s: np.ndarray, rhythm: Rhythm | None = None) -> np.ndarray:
+    """The analysable time between each two edges: all of it, or that in one rhythm's episodes."""
+    lost_s = spans_s(result.unreadable)
+
+    def without_lost_time(times_s: np.ndarray) -> np.ndarray:
+        """On a clock that stops in unreadable time, every length is analysable time."""
+        return times_s - covered_s(lost_s, np.zeros_like(times_s), times_s)
+
+    edges_s = without_lost_time(edges_s)
+    if rhythm is None:
+        return np.diff(edges_s)
+    return covered_s(without_lost_time(spans_s(episodes_of(result, rhythm))), edges_s[:-1], edges_s[1:])
+
+
+def _within(
+    label: str, colour: str, spans: Sequence[Episode | Unreadable], start_s: float, end_s: float
+) -> Stretches:
+    inside = [span for span in spans if span.start_s < end_s and span.end_s > start_s]
+    return Stretches(label, colour, [(max(span.start_s, start_s), min(span.end_s, end_s)) for span in inside])

@@ -1,0 +1,68 @@
+"""Lists of runs and pauses, cut to a length that a person can read. The exports hold them all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from analysis.result import Episode, Pause, Result
+from webapp.wording.quantities import bpm, duration
+from webapp.wording.rhythms import run_label
+
+MOST_ROWS = 100
+_Span = TypeVar("_Span", Episode, Pause)
+_Row = TypeVar("_Row")
+
+
+@dataclass(frozen=True)
+class Listing(Generic[_Row]):
+    rows: list[_Row]
+    """In the order of time."""
+    total: int
+
+    @property
+    def note(self) -> str:
+        """Says that rows were left out, if any were."""
+        return f"The {len(self.rows)} longest of {self.total:,}." if len(self.rows) < self.total else ""
+
+
+@dataclass(frozen=True)
+class RunRow:
+    """An episode or a brief run in words."""
+
+    run: Episode
+    label: str
+    colour: str
+    duration: str
+    mean_rate: str
+    review: str
+
+
+def run_row(result: Result, run: Episode) -> RunRow:
+    return RunRow(
+        run=run,
+        label=run_label(result.source.kind, run),
+        colour="brief" if run.brief else run.rhythm,
+        duration=duration(run.duration_s),
+        mean_rate=bpm(run.mean_hr_bpm),
+        review=run.review.capitalize(),
+    )
+
+
+def runs(result: Result, *, brief: bool | None = None, most: int = MOST_ROWS) -> Listing[RunRow]:
+    """The episodes, the brief runs, or by default both. Then episodes get their places first."""
+    chosen = [run for run in result.episodes if brief is None or run.brief == brief]
+    return Listing([run_row(result, run) for run in _in_order(ranked(chosen)[:most])], len(chosen))
+
+
+def pauses(result: Result) -> Listing[Pause]:
+    longest = sorted(result.events.pauses, key=lambda pause: -pause.duration_s)[:MOST_ROWS]
+    return Listing(_in_order(longest), len(result.events.pauses))
+
+
+def ranked(all_runs: Sequence[Episode]) -> list[Episode]:
+    """Episodes before brief runs, and among each the longest first."""
+    return sorted(all_runs, key=lambda run: (run.brief, -run.duration_s))
+
+
+def _in_order(spans: list[_Span]) -> list[_Span]:
+    return sorted(spans, key=lambda span: span.start_s)

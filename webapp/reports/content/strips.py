@@ -1,0 +1,104 @@
+"""Which stretches of the waveform a reader should see, in the order of their importance."""
+
+from dataclasses import dataclass
+
+from analysis.findings.wording import FindingGroup, length
+from analysis.result import Finding
+from webapp.reports.content import findings, listings
+from webapp.reports.content.report import Report
+from webapp.wording.quantities import bpm
+
+STRIP_S = 10
+_N_ONSETS = 3
+_BEFORE_ONSET_S = 4
+_N_PER_URGENT_KIND = 3
+# Two subjects that start this close together are one event, such as a pause and its finding.
+_SAME_EVENT_S = 0.5
+_N_EXTREME_INTERVALS = 8
+
+
+@dataclass(frozen=True)
+class Strip:
+    title: str
+    subject_s: float
+    """Where the thing that it shows begins."""
+    lead_in_s: float
+    """How much of the signal before that it shows."""
+
+    def start_s(self, duration_s: float) -> float:
+        """Where the strip begins, in a recording of that length."""
+        return max(min(self.subject_s - self.lead_in_s, duration_s - STRIP_S), 0)
+
+
+def telling(report: Report) -> list[Strip]:
+    """Urgent findings, the onsets of episodes, the worst of every other finding, and the extremes."""
+    groups = findings.timed_groups(report)
+    urgent = [strip for group in groups if group.worst.is_urgent for strip in _of_urgent(group)]
+    strips = [*urgent, *_onsets(report)]
+    others = [_of_finding(group, group.worst) for group in groups if not group.worst.is_urgent]
+    for strip in [*others, *_extremes(report)]:
+        if all(abs(strip.subject_s - shown.subject_s) > _SAME_EVENT_S for shown in strips):
+            strips.append(strip)
+    return strips or [Strip("Start of the recording", 0, 0)]
+
+
+def focus_s(report: Report) -> float:
+    """What most needs checking: the worst urgent finding, the longest run, or the worst other finding."""
+    worst = next((group.worst for group in findings.timed_groups(report)), None)
+    if worst and worst.is_urgent:
+        return worst.start_s
+    if report.result.episodes:
+        return listings.ranked(report.result.episodes)[0].start_s
+    if worst and worst.urgency != "routine":
+        return worst.start_s
+    beats_s = report.result.beats.time_s
+    return float(beats_s[0]) if len(beats_s) else 0.0
+
+
+def _of_urgent(group: FindingGroup) -> list[Strip]:
+    """The worst few. Where the worst outlasts its strip, how it ends is shown too."""
+    chosen = [finding for finding in group.findings[:_N_PER_URGENT_KIND] if finding.is_urgent]
+    strips = [_of_finding(group, finding) for finding in chosen]
+    if group.worst.duration_s > STRIP_S - strips[0].lead_in_s:
+        strips.insert(1, Strip(f"{strips[0].title}: its end", group.worst.end_s, STRIP_S / 2))
+    return strips
+
+
+def _of_finding(group: FindingGroup, finding: Finding) -> Strip:
+    mark = findings.Mark(finding, group.kind.title)
+    title = f"{mark.label} ({mark.urgency_label.lower()})"
+    return Strip(title, finding.start_s, _centring_s(finding.duration_s, least_s=2))
+
+
+def _onsets(report: Report) -> list[Strip]:
+    ranked = listings.ranked(report.result.episodes)
+    # The longest of each rhythm is shown even where others outlast it.
+    longest = {run.rhythm: run for run in reversed(ranked)}
+    strips = []
+    for rank, run in enumerate(ranked):
+        if rank < _N_ONSETS or run is longest[run.rhythm]:
+            row = listings.run_row(report.result, run)
+            which = "Onset" if run.start_s >= 1 else "Under way at the start"
+            strips.append(
+                Strip(f"{which}: {row.label}, lasting {row.duration}", run.start_s, _BEFORE_ONSET_S)
+            )
+    return strips
+
+
+def _extremes(report: Report) -> list[Strip]:
+    events = report.result.events
+    strips = []
+    if pause := max(events.pauses, key=lambda each: each.duration_s, default=None):
+        title = f"Longest pause: {length(pause.duration_s)}"
+        strips.append(Strip(title, pause.start_s, _centring_s(pause.duration_s, least_s=2)))
+    for name, extreme in (("Slowest", events.slowest), ("Fastest", events.fastest)):
+        if extreme:
+            title = f"{name} {_N_EXTREME_INTERVALS} beats: {bpm(extreme.rate_bpm)}"
+            length_s = _N_EXTREME_INTERVALS * 60 / extreme.rate_bpm
+            strips.append(Strip(title, extreme.time_s, _centring_s(length_s, least_s=0.5)))
+    return strips
+
+
+def _centring_s(length_s: float, least_s: float) -> float:
+    """The lead-in that puts something of this length in the middle of a strip."""
+    return max((STRIP_S - length_s) / 2, least_s)

@@ -1,0 +1,1 @@
+"""A report as files for programs: CSV, JSON, FHIR and WFDB annotations."""

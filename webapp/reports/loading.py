@@ -1,0 +1,53 @@
+"""From a stored version to the ``Report`` that one audience may see. The caller checks access."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+from analysis.result import Result
+from analysis.traces import Trace
+from webapp.recordings import reviewed, storage
+from webapp.recordings.models import StoredResult
+from webapp.reports.content.audience import Audience
+from webapp.reports.content.clock import Clock
+from webapp.reports.content.report import Report
+
+
+def load_report(stored: StoredResult, audience: Audience) -> Report:
+    result = edited_result(stored)
+    heading = reviewed.heading(stored)
+    start = reviewed.started_at(result, heading.time_zone)
+    signed_before = stored.recording.results.filter(version__lt=stored.version).exclude(signed_at=None)
+    return Report(
+        result=result,
+        machine=storage.load_result(stored),
+        clock=Clock.of(start, result.source.duration_s, heading.time_zone),
+        audience=audience,
+        heading=heading,
+        recording_id=str(stored.recording_id),
+        interpretation=stored.interpretation,
+        version=stored.version,
+        analysed_at=stored.created_at,
+        signed_at=stored.signed_at,
+        is_signed=stored.signed_at is not None,
+        is_amendment=stored.version > 1 and signed_before.exists(),
+        is_in_review=bool(stored.revision),
+        is_edited=bool(stored.revision) and stored.edits.filter(undone_at=None).exists(),
+        is_simulated=stored.recording.is_simulated,
+        open_signal=_trace_opener(stored, "signal.trace"),
+        open_atrial_signal=_trace_opener(stored, "atrial.trace"),
+    )
+
+
+def edited_result(stored: StoredResult) -> Result:
+    """``reviewed.result``, kept between requests, since the viewer asks for it at every step."""
+    return _cached_result(stored, stored.revision) if stored.revision else reviewed.result(stored)
+
+
+@lru_cache(maxsize=4)
+def _cached_result(stored: StoredResult, _revision: int) -> Result:
+    return reviewed.result(stored)
+
+
+def _trace_opener(stored: StoredResult, name: str) -> Callable[[], Trace] | None:
+    key = stored.trace_keys.get(name)
+    return partial(storage.open_trace, key) if key else None

@@ -1,1 +1,0 @@
-"""What leaves afscreen as a file. Each output is a function of one ``Report``."""

@@ -1,0 +1,61 @@
+"""The table of findings, and that of episodes and brief runs."""
+
+from reportlab.lib.units import mm
+from reportlab.platypus import Flowable
+
+from webapp.reports.content import listings
+from webapp.reports.content.findings import table as findings_table
+from webapp.reports.content.report import Report
+from webapp.reports.pdf import style
+from webapp.reports.pdf.style import CELL, ruled, text
+from webapp.wording.quantities import NO_VALUE
+
+# About a page of them.
+_MOST_RUNS = 40
+_FINDING_COLUMNS_MM = {"Finding": 62, "Urgency": 23, "Count": 13, "Total time": 20, "Worst": 34, "At": 28}
+
+
+def findings(report: Report) -> list[Flowable]:
+    rows = []
+    for kind in findings_table(report):
+        worst = kind.worst
+        rows.append(
+            [
+                [text(worst.title, style.CELL_STRONG), text(kind.group.kind.meaning, style.HINT)],
+                text(worst.urgency_label, style.CELL_URGENT if worst.finding.is_urgent else CELL),
+                kind.count,
+                kind.total,
+                text(worst.description, CELL),
+                NO_VALUE if kind.at_s is None else report.clock.label(kind.at_s),
+            ]
+        )
+    if not rows:
+        return []
+    widths = [width_mm * mm for width_mm in _FINDING_COLUMNS_MM.values()]
+    note = f"One row for each kind; the CSV lists every finding. {report.clock.basis}"
+    table = ruled([list(_FINDING_COLUMNS_MM), *rows], widths)
+    return [text("Findings", style.SECTION), text(note, style.LEAD_IN), table]
+
+
+def episodes(report: Report) -> list[Flowable]:
+    listing = listings.runs(report.result, most=_MOST_RUNS)
+    if not listing.rows:
+        return []
+    at = report.clock.label
+    columns = {
+        "Start": [at(row.run.start_s) for row in listing.rows],
+        "End": [at(row.run.end_s) for row in listing.rows],
+        "Duration": [row.duration for row in listing.rows],
+        "Rhythm": [row.label for row in listing.rows],
+        "Mean rate": [row.mean_rate for row in listing.rows],
+    }
+    if any(row.review for row in listing.rows):
+        columns["Review"] = [row.review or NO_VALUE for row in listing.rows]
+    notes = [
+        f"{listing.note} The CSV lists all." if listing.note else "",
+        "Brief runs stay out of the burden." if any(row.run.brief for row in listing.rows) else "",
+        report.clock.basis,
+    ]
+    rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    table = ruled(rows, [style.WIDTH / len(columns)] * len(columns))
+    return [text("Episodes", style.SECTION), text(" ".join(filter(None, notes)), style.LEAD_IN), table]

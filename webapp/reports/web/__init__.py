@@ -1,0 +1,1 @@
+"""A report as a page: what its templates are given, what its viewer fetches, and its figures."""
