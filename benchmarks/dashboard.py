@@ -72,15 +72,21 @@ def _installation(server_url: str) -> Iterator[None]:
 
 
 def _fill(member: Any, n_before: int, n_after: int) -> None:
-    """Three years of recordings, with rows as wide as real ones. A sixth of the patients have AF."""
+    """Add three years of recordings, with rows as wide as real ones.
+
+    A sixth of the patients have AF. Results have one kind of finding on average, and a tenth were made by a
+    release that searched for none.
+    """
     from django.db import connection, transaction
 
     from analysis import Settings
+    from analysis.findings.catalogue import kinds_for
     from webapp.cohorts.models import Cohort
     from webapp.patients.models import Patient
-    from webapp.recordings.models import Attention, Job, Recording, StoredResult
+    from webapp.recordings.models import Attention, FindingSummary, Job, Recording, StoredResult
 
-    rng, options = np.random.default_rng(n_before), Settings().to_options()
+    rng = np.random.default_rng(n_before)
+    options = Settings().to_options()
     own = {"clinic_id": member.clinic_id}
     patients = [
         Patient(
@@ -93,12 +99,20 @@ def _fill(member: Any, n_before: int, n_after: int) -> None:
         )
         for number in range(n_before // _RECORDINGS_PER_PATIENT, n_after // _RECORDINGS_PER_PATIENT)
     ]
-    recordings, jobs, results = [], [], []
+    recordings = []
+    jobs = []
+    results = []
+    summaries = []
     for owner in rng.integers(len(patients), size=n_after - n_before):
         began = _START + timedelta(days=rng.uniform(0, 3 * 365))
         has_af = owner % 6 == 0 and rng.random() < 0.7
         verdict = "inconclusive" if rng.random() < 0.05 else "af" if has_af else "sinus"
-        duration_s, is_signed = (30.0, 600.0, 86_400.0, 86_400.0)[rng.integers(4)], rng.random() < 0.8
+        duration_s = (30.0, 600.0, 86_400.0, 86_400.0)[rng.integers(4)]
+        is_signed = rng.random() < 0.8
+        signal = ("ecg", "ecg", "ppg", "rr")[rng.integers(4)]
+        searched_for = [kind.code for kind in kinds_for(signal)] if rng.random() < 0.9 else []
+        found = [code for code in searched_for if rng.random() < 1 / len(searched_for)]
+        urgency = "urgent" if "pause" in found else "routine" if verdict == "sinus" else "review"
         waiting = Attention.PRIORITY if has_af else Attention.ROUTINE
         recording = Recording(
             **own,
@@ -117,8 +131,10 @@ def _fill(member: Any, n_before: int, n_after: int) -> None:
             version=1,
             key=f"{member.clinic_id}/results/{job.pk}",
             options=options,
-            kind=("ecg", "ecg", "ppg", "rr")[rng.integers(4)],
+            kind=signal,
             verdict=verdict,
+            urgency=urgency if searched_for else "",
+            searched_for=searched_for,
             duration_s=duration_s,
             analysable_s=duration_s * rng.uniform(0.6, 1),
             af_burden_pct=None if verdict == "inconclusive" else 100 * rng.beta(0.5, 1) * has_af,
@@ -127,13 +143,30 @@ def _fill(member: Any, n_before: int, n_after: int) -> None:
             signed_at=began + timedelta(hours=rng.exponential(30)) if is_signed else None,
             reviewer_id=member.user_id if is_signed else None,
         )
-        recording.latest_job_id, recording.latest_result_id = job.pk, result.pk
+        summaries += [
+            FindingSummary(
+                **own,
+                created_at=began,
+                result_id=result.pk,
+                position=position,
+                code=code,
+                n_findings=1,
+                total_s=4.0,
+                urgency="urgent" if code == "pause" else "routine",
+                start_s=10.0,
+                end_s=14.0,
+                measures=[],
+            )
+            for position, code in enumerate(found)
+        ]
+        recording.latest_job_id = job.pk
+        recording.latest_result_id = result.pk
         recordings.append(recording)
         jobs.append(job)
         results.append(result)
     with transaction.atomic():
         Patient.objects.bulk_create(patients, 2000)
-        for rows in (recordings, jobs, results):
+        for rows in (recordings, jobs, results, summaries):
             _copy(rows)
         for half, name in enumerate("AB"):
             Cohort.objects.get_or_create(**own, name=name, match_key=name)[0].patients.add(*patients[half::2])
@@ -144,7 +177,8 @@ def _copy(rows: list[Any]) -> None:
     """Far faster than ``bulk_create``, which would also overwrite ``created_at``."""
     from django.db import connections
 
-    connection, meta = connections["default"], rows[0]._meta
+    connection = connections["default"]
+    meta = rows[0]._meta
     fields = meta.concrete_fields
     columns = ", ".join(f'"{field.column}"' for field in fields)
     with connection.cursor().copy(f"COPY {meta.db_table} ({columns}) FROM STDIN") as stream:
@@ -168,6 +202,7 @@ def _measure(member: Any) -> Iterator[tuple[str, tuple[int, int, int]]]:
         "Dashboard, one year": ("dashboard", {"first_day": "2024-01-01", "last_day": "2024-12-31"}),
         "Dashboard, two halves side by side": ("dashboard", {"cohort": first, "versus": second}),
         "Patients with AF on ECG": ("dashboard-patients", {"finding": 5}),
+        "Patients with a pause": ("dashboard-patients", {"finding_code": "pause"}),
         "Worklist": ("recordings", {}),
         "Worklist, AF only": ("recordings", {"verdict": "af"}),
         "Worklist, last page": ("recordings", {"page": 10**6}),
@@ -175,7 +210,8 @@ def _measure(member: Any) -> Iterator[tuple[str, tuple[int, int, int]]]:
     client = Client(headers={"Host": "localhost"})
     client.force_login(member.user)
     for name, (view, query) in pages.items():
-        url, times_ms = reverse(view, args=[member.clinic_id]), []
+        url = reverse(view, args=[member.clinic_id])
+        times_ms = []
         client.get(url, query)
         for _ in range(_N_REQUESTS):
             with CaptureQueriesContext(connection) as queries:

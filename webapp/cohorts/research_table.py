@@ -15,6 +15,8 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.crypto import salted_hmac
 
 from analysis import Settings
+from analysis.findings.catalogue import KINDS, FindingKind
+from analysis.findings.wording import grouped
 from analysis.indexes.catalogue import INDEXES
 from analysis.result import Complexity, ExtractionQuality, Result
 from analysis.spans import covered_s
@@ -37,7 +39,7 @@ _ATRIAL = (
     *(each.name for group in (Complexity, ExtractionQuality) for each in fields(group)),
 )
 _SETTINGS = (*Settings().to_options(), "ppg.svm_model")
-COLUMNS = (
+_FIXED_COLUMNS = (
     *("patient", "recording_number", "day", "age_years", "sex", "simulated"),
     *("version", "signed", "edited", "kind", "fs_hz", "duration_s", "analysable_s"),
     *(
@@ -66,26 +68,33 @@ def export(request: HttpRequest, cohort: Cohort) -> StreamingHttpResponse:
 
 
 def _lines(cohort: Cohort) -> Iterator[bytes]:
-    yield inert_lines([COLUMNS])
+    columns = _columns()
+    yield inert_lines([columns])
     selection = Selection(cohort.clinic, cohort)
     listed: Any = selection.recordings()
-    # In the order of the codes, since any other order would say who came first.
+    # Patients are sorted by their codes, since any other order would say who came first.
     order: list[tuple[str, datetime, UUID]] = sorted(
         (_code(cohort, patient_id), taken_at, key)
         for patient_id, taken_at, key in listed.values_list("patient", "taken_at", "pk")
     )
-    previous, first_day, number = "", date.min, 0
+    previous_code = ""
+    first_day = date.min
+    number = 0
     for start in range(0, len(order), _BATCH_ROWS):
         batch = order[start : start + _BATCH_ROWS]
         found = Recording.objects.select_related("patient", "latest_result").in_bulk(
             [key for *_, key in batch]
         )
         for code, taken_at, key in batch:
-            recording, day = found.get(key), taken_at.astimezone(selection.zone).date()
+            recording = found.get(key)
             if recording is None or recording.patient is None or recording.latest_result is None:
-                continue  # Erased since the export began.
-            first_day, number = (first_day, number + 1) if code == previous else (day, 1)
-            previous = code
+                continue  # It has been erased since the export began.
+            day = taken_at.astimezone(selection.zone).date()
+            if code != previous_code:
+                previous_code = code
+                first_day = day
+                number = 0
+            number += 1
             row = {
                 "patient": code,
                 "recording_number": number,
@@ -95,7 +104,19 @@ def _lines(cohort: Cohort) -> Iterator[bytes]:
                 "simulated": recording.is_simulated,
                 **_version(recording.latest_result),
             }
-            yield inert_lines([[_cell(row.get(name)) for name in COLUMNS]])
+            yield inert_lines([[_cell(row.get(name)) for name in columns]])
+
+
+def _columns() -> list[str]:
+    """The findings come last, so that a new kind moves none of the fixed columns."""
+    for_kinds = [column for kind in KINDS.values() for column in _columns_of(kind).values()]
+    return [*_FIXED_COLUMNS, "urgency", "machine_urgency", *for_kinds]
+
+
+def _columns_of(kind: FindingKind) -> dict[str, str]:
+    """The names of a kind's columns, by measure. A finding about the whole recording has no length."""
+    measures = ("n", "urgency") if kind.is_overall else ("n", "urgency", "total_s")
+    return {measure: f"finding_{kind.code}_{measure}" for measure in measures}
 
 
 def _code(cohort: Cohort, patient_id: UUID) -> str:
@@ -115,42 +136,66 @@ def _version(stored: StoredResult) -> dict[str, Any]:
     row = {name: getattr(stored, name) for name in copied} | {"signed": stored.signed_at is not None}
     row["edited"] = bool(stored.revision) and stored.edits.filter(undone_at=None).exists()
     try:
-        findings, machine = reviewed.result(stored), storage.load_result(stored)
+        result = reviewed.result(stored)
+        machine = storage.load_result(stored)
     except FileNotFoundError:
         _log.error("The stored result %s is missing.", stored.pk)
         return row | {"problem": "The stored result is missing: re-analyse the recording."}
-    if not stored.is_strip and stored.verdict != "inconclusive":
+    if not stored.is_strip and _is_conclusive(result):
         row |= {"af_burden_pct": stored.af_burden_pct, "flutter_burden_pct": stored.flutter_burden_pct}
-    if not stored.is_strip and machine.verdict != "inconclusive":
+    if not stored.is_strip and _is_conclusive(machine):
         row["machine_af_burden_pct"] = machine.af_burden_pct
-    if stored.verdict != "inconclusive":
-        row |= _episodes(findings)
+    if _is_conclusive(result):
+        row |= _episodes(result)
     return {
-        **{name: findings.settings.get(name) for name in _SETTINGS},
-        **_beats(findings),
-        **_atrial(findings),
-        **_indexes(findings),
+        **{name: result.settings.get(name) for name in _SETTINGS},
+        **_beats(result),
+        **_atrial(result),
+        **_indexes(result),
+        **_findings(result),
         **row,
         "machine_verdict": machine.verdict,
-        "software_version": findings.software_version,
+        "urgency": result.urgency,
+        "machine_urgency": machine.urgency,
+        "software_version": result.software_version,
     }
 
 
-def _episodes(findings: Result) -> dict[str, Any]:
-    full = [run for run in findings.episodes if not run.brief]
+def _is_conclusive(result: Result) -> bool:
+    """An urgent finding gives the verdict ``other`` even where AF could not be judged."""
+    return result.verdict != "inconclusive" and not result.doubt
+
+
+def _findings(result: Result) -> dict[str, Any]:
+    """A kind that was not found gets a zero only if a conclusive recording was searched for it."""
+    groups = {group.kind.code: group for group in grouped(result.findings)}
+    row = {}
+    for code, kind in KINDS.items():
+        if group := groups.get(code):
+            values = {"n": len(group.findings), "urgency": group.urgency, "total_s": float(group.total_s)}
+        elif code in result.searched_for and _is_conclusive(result):
+            values = {"n": 0, "urgency": None, "total_s": 0.0}
+        else:
+            continue
+        row |= {column: values[measure] for measure, column in _columns_of(kind).items()}
+    return row
+
+
+def _episodes(result: Result) -> dict[str, Any]:
+    full = [run for run in result.episodes if not run.brief]
     af_s = [run.duration_s for run in full if run.rhythm == "af"]
     return {
         "n_af_episodes": len(af_s),
         "n_flutter_episodes": len(full) - len(af_s),
-        "n_brief_runs": len(findings.episodes) - len(full),
+        "n_brief_runs": len(result.episodes) - len(full),
         "longest_af_s": max(af_s, default=None),
-        "n_pauses": len(findings.events.pauses),
-        "longest_pause_s": max((pause.duration_s for pause in findings.events.pauses), default=None),
+        "n_pauses": len(result.events.pauses),
+        "longest_pause_s": max((pause.duration_s for pause in result.events.pauses), default=None),
     }
 
 
-def _beats(findings: Result) -> dict[str, Any]:
-    summary = findings.summary()
+def _beats(result: Result) -> dict[str, Any]:
+    summary = result.summary()
     return {
         **{name: summary[name] for name in ("fs_hz", "mean_hr_bpm", "min_hr_bpm", "max_hr_bpm")},
         **{f"n_beats_{name}": n for name, n in summary["beat_counts"].items()},
@@ -158,13 +203,13 @@ def _beats(findings: Result) -> dict[str, Any]:
     }
 
 
-def _atrial(findings: Result) -> dict[str, Any]:
+def _atrial(result: Result) -> dict[str, Any]:
     """Medians over the AF episodes whose atrial waves could be measured."""
     measured = [
         vars(run.atrial)
         | asdict(run.atrial.quality)
         | (asdict(each) if (each := run.atrial.complexity) else {})
-        for run in findings.episodes
+        for run in result.episodes
         if run.rhythm == "af" and not run.brief and run.atrial and not run.atrial.problem
     ]
     return {
@@ -172,12 +217,12 @@ def _atrial(findings: Result) -> dict[str, Any]:
     }
 
 
-def _indexes(findings: Result) -> dict[str, Any]:
+def _indexes(result: Result) -> dict[str, Any]:
     """Medians over windows. A window is in AF if over half of it is, as in the report."""
-    windows = findings.indexes
+    windows = result.indexes
     if windows is None:
         return {}
-    spans_s = [(run.start_s, run.end_s) for run in findings.episodes if run.rhythm == "af" and not run.brief]
+    spans_s = [(run.start_s, run.end_s) for run in result.episodes if run.rhythm == "af" and not run.brief]
     af_s = covered_s(np.reshape(spans_s, (-1, 2)), windows.start_s, windows.end_s)
     is_af = af_s > 0.5 * (windows.end_s - windows.start_s)
     row: dict[str, Any] = {}

@@ -51,6 +51,18 @@ def _rows(statistics: Statistics) -> Iterator[Row]:
     yield "median_turnaround", "All", statistics.n_signed, None, statistics.median_turnaround_s, "s"
     yield "patients_high_burden", "All", statistics.n_high
     yield "patients_rising_not_high", "All", statistics.n_rising
+    for urgency, count in statistics.urgencies.items():
+        yield "patients_with_urgency_at_least", urgency, *_finding_cells(count.patients)
+    for code, count in statistics.findings.items():
+        yield "patients_with_finding", code, *_finding_cells(count.patients)
+    yield "recordings_not_searched", "All", statistics.n_not_searched
+
+
+def _finding_cells(patients: Proportion) -> Row:
+    """Where nobody was searched, the number who have the finding is unknown and not zero."""
+    if patients.interval_pct is None:
+        return None, 0
+    return *_cells(patients), *patients.interval_pct
 
 
 def _cells(proportion: Proportion) -> Row:

@@ -30,6 +30,8 @@ AF_STATUSES = {
 }
 # The sources from which a burden is measured. They are never pooled.
 SOURCES = {"ecg": "ECG", "pulse": "PPG or intervals"}
+# The urgencies by which patients are counted. Each includes those above it.
+COUNTED_URGENCIES = {"critical": "Any critical finding", "urgent": "Any urgent or critical finding"}
 SEXES = {"female": "Female", "male": "Male", "other": "Other", "unknown": "Not stated"}
 
 # Each band's label, with the value below which it ends. The last band has no end.

@@ -29,7 +29,8 @@ class Row:
 def page_of_patients(
     selection: Selection, criteria: Mapping[str, Any], page_number: str | None
 ) -> tuple["Page[Any]", list[Row]]:
-    patients, (recordings,) = queries.read([selection])
+    needs_findings = bool(criteria.get("finding_code") or criteria.get("urgency"))
+    patients, (recordings,) = queries.read([selection], with_findings=needs_findings)
     summaries = PatientSummaries(patients, recordings)
     sources = _sources_to_show(summaries, criteria)
     trends = summaries.trends

@@ -6,8 +6,16 @@ from typing import Any
 
 from django import forms
 
+from analysis.findings.catalogue import KINDS
 from webapp.clinics.models import Clinic
-from webapp.cohorts.dashboard.definitions import AF_STATUSES, AGE_GROUPS, BURDEN_BANDS, SEXES, SOURCES
+from webapp.cohorts.dashboard.definitions import (
+    AF_STATUSES,
+    AGE_GROUPS,
+    BURDEN_BANDS,
+    COUNTED_URGENCIES,
+    SEXES,
+    SOURCES,
+)
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
 from webapp.recordings.forms import ProblemsForm
@@ -80,6 +88,11 @@ class CriteriaForm(ProblemsForm):
     source = _choice({key: f"Burden measured by {label}" for key, label in SOURCES.items()})
     burden_band = _choice(dict(enumerate(BURDEN_BANDS)), int)
     month = forms.RegexField(r"^[0-9]{4}-(0[1-9]|1[0-2])\Z", required=False)
+    urgency = _choice(COUNTED_URGENCIES)
+
+    def __init__(self, data: Mapping[str, Any]) -> None:
+        super().__init__(data)
+        self.fields["finding_code"] = _choice({code: kind.title for code, kind in KINDS.items()})
 
     def description(self) -> str:
         """The criteria in words, as the heading of the list."""

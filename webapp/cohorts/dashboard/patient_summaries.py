@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from analysis.result import URGENCIES
 from webapp.cohorts.dashboard.definitions import (
     AGE_BANDS,
     BURDEN_BANDS,
@@ -19,7 +20,7 @@ from webapp.cohorts.dashboard.definitions import (
     UNKNOWN,
     AfStatus,
 )
-from webapp.cohorts.dashboard.queries import NO_PATIENT, Patients, Recordings
+from webapp.cohorts.dashboard.queries import NO_PATIENT, Findings, Patients, Recordings
 from webapp.recordings.models import Kind
 
 ECG_SOURCE = list(SOURCES).index("ecg")
@@ -55,10 +56,11 @@ class PatientSummaries:
         self.recordings = recordings
         self._n_patients = len(patients.ids)
         self._months = recordings.day.astype("datetime64[M]")
+        self._is_ecg = recordings.kind == _ECG_KIND
+        self._is_conclusive = recordings.af_status != AfStatus.INCONCLUSIVE
         has_patient = recordings.patient != NO_PATIENT
-        is_ecg = recordings.kind == _ECG_KIND
         has_burden = has_patient & (recordings.burden_pct >= 0) & (recordings.analysable_s > 0)
-        self._has_burden_by_source = {"ecg": has_burden & is_ecg, "pulse": has_burden & ~is_ecg}
+        self._has_burden_by_source = {"ecg": has_burden & self._is_ecg, "pulse": has_burden & ~self._is_ecg}
 
         self._af_status_by_kind = {
             kind: self._highest(recordings.af_status, has_patient & (recordings.kind == index), _NOT_SCREENED)
@@ -107,21 +109,38 @@ class PatientSummaries:
         if criteria.get("month"):
             in_month = self._months == np.datetime64(criteria["month"])
             has_burden = self._has_burden_by_source[criteria.get("source") or "ecg"]
-            conditions.append(self.with_any(has_burden & in_month))
+            conditions.append(self._with_any(has_burden & in_month))
         elif criteria.get("source"):
             conditions.append(self.source == list(SOURCES).index(criteria["source"]))
         if criteria.get("having") == "watched":
             conditions.append(self.trends["ecg"].is_high_or_rising | self.trends["pulse"].is_high_or_rising)
         elif criteria.get("having"):
             rows = {
-                "inconclusive": self.recordings.af_status == AfStatus.INCONCLUSIVE,
+                "inconclusive": ~self._is_conclusive,
                 "unsigned": ~self.recordings.is_signed,
                 "signed": self.recordings.is_signed,
             }
-            conditions.append(self.with_any(rows[criteria["having"]]))
+            conditions.append(self._with_any(rows[criteria["having"]]))
+        if criteria.get("finding_code"):
+            conditions.append(self._with_any(self.findings.is_found[criteria["finding_code"]]))
+        if criteria.get("urgency"):
+            conditions.append(self._with_any(self.findings.urgency >= URGENCIES.index(criteria["urgency"])))
         return np.logical_and.reduce(conditions)
 
-    def with_any(self, rows: np.ndarray) -> np.ndarray:
+    @property
+    def findings(self) -> Findings:
+        assert self.recordings.findings is not None, "The recordings were read without their findings."
+        return self.recordings.findings
+
+    def searched_for(self, code: str) -> np.ndarray:
+        """Which patients have a conclusive recording that was searched for this kind of finding."""
+        return self._with_any(self.findings.is_searched[code] & self._is_conclusive)
+
+    def searched_for_urgent_findings(self) -> np.ndarray:
+        """Which patients have a conclusive ECG that was searched. No other signal gives an urgent finding."""
+        return self._with_any(self.findings.is_searched_at_all & self._is_conclusive & self._is_ecg)
+
+    def _with_any(self, rows: np.ndarray) -> np.ndarray:
         """Which patients have at least one of the recordings that ``rows`` marks."""
         # NO_PATIENT is -1, so a recording without a patient marks the spare entry at the end.
         has_one = np.zeros(self._n_patients + 1, bool)

@@ -1,6 +1,6 @@
 """Reads the patients and recordings of one or more selections, with the same few queries for any number."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
 from zoneinfo import ZoneInfo
@@ -10,12 +10,15 @@ from django.db.models import Case, F, Q, Value, When
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from analysis.findings.catalogue import KINDS
+from analysis.result import URGENCIES
+from webapp.clinics.models import Clinic
 from webapp.cohorts.dashboard import arrays
-from webapp.cohorts.dashboard.arrays import ID, NUMBER, SMALL_INTEGER, Seconds
+from webapp.cohorts.dashboard.arrays import HASH, ID, NUMBER, SMALL_INTEGER, JsonHash, Seconds
 from webapp.cohorts.dashboard.definitions import SEXES, AfStatus
 from webapp.cohorts.selection import Selection
 from webapp.patients.models import Patient
-from webapp.recordings.models import Kind
+from webapp.recordings.models import FindingSummary, Kind, StoredResult
 from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S
 
 NO_PATIENT = arrays.NOT_FOUND
@@ -31,6 +34,25 @@ class Patients:
     birth_date: np.ndarray
     sex: np.ndarray
     """An index into ``SEXES``."""
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Each array has one entry for each recording. The mappings are by the codes of the catalogue."""
+
+    urgency: np.ndarray
+    """An index into ``URGENCIES``, or -1 where the result has none."""
+    is_searched_at_all: np.ndarray
+    is_searched: dict[str, np.ndarray]
+    is_found: dict[str, np.ndarray]
+
+    def where(self, is_kept: np.ndarray) -> "Findings":
+        return Findings(
+            self.urgency[is_kept],
+            self.is_searched_at_all[is_kept],
+            {code: values[is_kept] for code, values in self.is_searched.items()},
+            {code: values[is_kept] for code, values in self.is_found.items()},
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +74,24 @@ class Recordings:
     is_signed: np.ndarray
     wait_s: np.ndarray
     """The time from upload to signature, or to now."""
+    findings: Findings | None
+    """None unless they were asked for."""
 
     def where(self, is_kept: np.ndarray) -> "Recordings":
-        return Recordings(**{name: values[is_kept] for name, values in vars(self).items()})
+        if is_kept.all():
+            return self
+        kept = {name: values[is_kept] for name, values in vars(self).items() if name != "findings"}
+        return Recordings(**kept, findings=self.findings.where(is_kept) if self.findings else None)
 
 
-def read(selections: Sequence[Selection]) -> tuple[Patients, list[Recordings]]:
-    """The patients, and the recordings of each selection. All must share their clinic and dates."""
+def read(selections: Sequence[Selection], *, with_findings: bool) -> tuple[Patients, list[Recordings]]:
+    """The patients, and the recordings of each selection. All must share their clinic and dates.
+
+    Reading is faster without the findings, because an index then holds all that is needed of the results.
+    """
     first = selections[0]
     rows = first.recordings() if len(selections) == 1 else first.dated()
-    columns = arrays.read(rows, _recording_columns())
+    columns = arrays.read(rows, {**_recording_columns(), **(_finding_columns() if with_findings else {})})
     patient_columns = _read_patients(selections)
     patients = Patients(
         ids=patient_columns["id"],
@@ -78,6 +108,7 @@ def read(selections: Sequence[Selection]) -> tuple[Patients, list[Recordings]]:
         analysable_s=columns["analysable_s"],
         is_signed=columns["is_signed"] == 1,
         wait_s=columns["wait_s"],
+        findings=_read_findings(first.clinic, columns) if with_findings else None,
     )
     selected = []
     for number, selection in enumerate(selections):
@@ -103,7 +134,7 @@ def _read_patients(selections: Sequence[Selection]) -> dict[str, np.ndarray]:
         {
             "id": (ID, F("id")),
             "born_s": (NUMBER, Seconds(F("birth_date") - Value(_EPOCH.date()))),
-            "sex": (SMALL_INTEGER, _index_in("sex", list(SEXES))),
+            "sex": (SMALL_INTEGER, _index_in("sex", list(SEXES), default=list(SEXES).index("unknown"))),
             **{name: (SMALL_INTEGER, condition) for name, condition in memberships.items()},
         },
     )
@@ -120,6 +151,8 @@ def _recording_columns() -> arrays.Columns:
         When(result(verdict="af"), then=AfStatus.AF_SUGGESTED.value),
         When(result(verdict="flutter"), then=AfStatus.FLUTTER.value),
         When(result(verdict="inconclusive"), then=AfStatus.INCONCLUSIVE.value),
+        # An urgent finding gives this verdict even where AF could not be judged. No burden is stored then.
+        When(result(verdict="other", af_burden_pct=None), then=AfStatus.INCONCLUSIVE.value),
         default=AfStatus.NO_AF.value,
     )
     has_burden = ~result(verdict="inconclusive") & result(duration_s__gte=SHORTEST_FOR_BURDEN_S)
@@ -137,10 +170,59 @@ def _recording_columns() -> arrays.Columns:
     }
 
 
-def _index_in(field: str, options: Sequence[str]) -> Case:
-    """The index of the field's value in ``options``. A value that is not among them gets the last index."""
-    branches = (When(**{field: option}, then=index) for index, option in enumerate(options[:-1]))
-    return Case(*branches, default=len(options) - 1)
+def _finding_columns() -> arrays.Columns:
+    return {
+        "result": (ID, F("latest_result")),
+        "urgency": (SMALL_INTEGER, _index_in("latest_result__urgency", URGENCIES)),
+        "searched_for": (HASH, JsonHash("latest_result__searched_for")),
+    }
+
+
+def _read_findings(clinic: Clinic, columns: Mapping[str, np.ndarray]) -> Findings:
+    """``columns`` holds those of ``_finding_columns``."""
+    code_lists, list_of_row = _read_searched_for(columns["result"], columns["searched_for"])
+    return Findings(
+        urgency=columns["urgency"],
+        is_searched_at_all=np.array([bool(codes) for codes in code_lists], bool)[list_of_row],
+        is_searched={
+            code: np.array([code in codes for codes in code_lists], bool)[list_of_row] for code in KINDS
+        },
+        is_found=_read_found(clinic, columns["result"]),
+    )
+
+
+def _read_searched_for(result_ids: np.ndarray, hashes: np.ndarray) -> tuple[list[list[str]], np.ndarray]:
+    """The different lists of codes that the results were searched for, and the index of each result's list.
+
+    There are only a few, one for each release and kind of signal, so each is read from a single result.
+    """
+    _, first_rows, list_of_row = np.unique(hashes.view(np.uint64), return_index=True, return_inverse=True)
+    examples = [arrays.to_uuid(result_id) for result_id in result_ids[first_rows]]
+    stored = dict(StoredResult.objects.filter(pk__in=examples).values_list("pk", "searched_for"))
+    # An example may have been erased since the first query. Its list then counts as unknown.
+    return [stored.get(result_id, []) for result_id in examples], list_of_row
+
+
+def _read_found(clinic: Clinic, result_ids: np.ndarray) -> dict[str, np.ndarray]:
+    """For each code, which of the results have such a finding."""
+    codes = list(KINDS)
+    summaries = arrays.read(
+        FindingSummary.objects.filter(clinic=clinic),
+        {"result": (ID, F("result")), "code": (SMALL_INTEGER, _index_in("code", codes))},
+    )
+    order = np.argsort(result_ids)
+    places = arrays.find_ids(result_ids[order], summaries["result"])
+    # Left out are the findings of other recordings, of earlier versions, and of kinds no longer known.
+    is_counted = (places != arrays.NOT_FOUND) & (summaries["code"] >= 0)
+    is_found = np.zeros((len(codes), len(result_ids)), bool)
+    is_found[summaries["code"][is_counted], order[places[is_counted]]] = True
+    return dict(zip(codes, is_found, strict=True))
+
+
+def _index_in(field: str, options: Sequence[str], default: int = -1) -> Case:
+    """The index of the field's value in ``options``, or ``default`` if it is not among them."""
+    branches = (When(**{field: option}, then=index) for index, option in enumerate(options))
+    return Case(*branches, default=default)
 
 
 def _local_days(times_s: np.ndarray, zone: ZoneInfo) -> np.ndarray:

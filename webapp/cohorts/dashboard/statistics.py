@@ -5,8 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from analysis.findings.catalogue import KINDS
 from webapp.cohorts.dashboard import queries
-from webapp.cohorts.dashboard.definitions import AGE_GROUPS, BURDEN_BANDS, SEXES, SOURCES, UNKNOWN, AfStatus
+from webapp.cohorts.dashboard.definitions import (
+    AGE_GROUPS,
+    BURDEN_BANDS,
+    COUNTED_URGENCIES,
+    SEXES,
+    SOURCES,
+    UNKNOWN,
+    AfStatus,
+)
 from webapp.cohorts.dashboard.patient_summaries import PatientSummaries
 from webapp.cohorts.dashboard.proportions import Criteria, Proportion
 from webapp.cohorts.selection import Selection
@@ -70,6 +79,13 @@ class Month:
 
 
 @dataclass(frozen=True)
+class FindingCount:
+    title: str
+    patients: Proportion
+    """Those who have it, out of those who have it or were searched for it."""
+
+
+@dataclass(frozen=True)
 class Statistics:
     selection: Selection
     everyone: Group
@@ -79,6 +95,12 @@ class Statistics:
     """By source, then by band."""
     months: dict[str, list[Month]]
     """By source."""
+    urgencies: dict[str, FindingCount]
+    """By the lowest urgency that counts."""
+    findings: dict[str, FindingCount]
+    """By code, for every kind in the catalogue."""
+    n_not_searched: int
+    """Recordings that were analysed before there were findings."""
     inconclusive_recordings: Proportion
     unsigned_recordings: Proportion
     n_without_patient: int
@@ -103,7 +125,7 @@ class Statistics:
 
 def compute(*selections: Selection) -> list[Statistics]:
     """The figures of each selection. All must share their clinic and dates."""
-    patients, selected = queries.read(selections)
+    patients, selected = queries.read(selections, with_findings=True)
     return [
         _statistics(selection, PatientSummaries(patients, recordings))
         for selection, recordings in zip(selections, selected, strict=True)
@@ -117,12 +139,22 @@ def _statistics(selection: Selection, summaries: PatientSummaries) -> Statistics
     waits_s = recordings.wait_s[~recordings.is_signed]
     turnarounds_s = recordings.wait_s[recordings.is_signed]
     n_high = _count(summaries.trends["ecg"].is_high | summaries.trends["pulse"].is_high)
+    is_searched_for_urgent = summaries.searched_for_urgent_findings()
     return Statistics(
         selection,
         everyone=_group(summaries, "All"),
         subgroups=_subgroups(summaries),
         burdens={source: _burden_bands(summaries, source) for source in SOURCES},
         months={source: _months(summaries, source) for source in SOURCES},
+        urgencies={
+            urgency: _finding_count(summaries, title, is_searched_for_urgent, urgency=urgency)
+            for urgency, title in COUNTED_URGENCIES.items()
+        },
+        findings={
+            code: _finding_count(summaries, kind.title, summaries.searched_for(code), finding_code=code)
+            for code, kind in KINDS.items()
+        },
+        n_not_searched=_count(~summaries.findings.is_searched_at_all),
         inconclusive_recordings=Proportion(n_inconclusive, n_recordings, {"having": "inconclusive"}),
         unsigned_recordings=Proportion(len(waits_s), n_recordings, {"having": "unsigned"}),
         n_without_patient=_count(recordings.patient == queries.NO_PATIENT),
@@ -162,6 +194,14 @@ def _months(summaries: PatientSummaries, source: str) -> list[Month]:
         Month(month, n_patients, mean_pct, {"source": source, "month": month})
         for month, n_patients, mean_pct in summaries.monthly_burdens(source)
     ]
+
+
+def _finding_count(
+    summaries: PatientSummaries, title: str, is_searched: np.ndarray, **criteria: str | int
+) -> FindingCount:
+    has_finding = summaries.matching(criteria)
+    # A finding also counts where the recording was inconclusive, or where only a reviewer looked for it.
+    return FindingCount(title, Proportion(_count(has_finding), _count(has_finding | is_searched), criteria))
 
 
 def _count(is_counted: np.ndarray) -> int:
