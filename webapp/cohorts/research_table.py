@@ -169,8 +169,9 @@ def _is_conclusive(result: Result) -> bool:
 def _findings(result: Result) -> dict[str, Any]:
     """A kind that was not found gets a zero only if a conclusive recording was searched for it."""
     groups = {group.kind.code: group for group in grouped(result.findings)}
-    row = {}
+    row: dict[str, Any] = {}
     for code, kind in KINDS.items():
+        values: dict[str, Any]
         if group := groups.get(code):
             values = {"n": len(group.findings), "urgency": group.urgency, "total_s": float(group.total_s)}
         elif code in result.searched_for and _is_conclusive(result):
