@@ -82,7 +82,10 @@ class Recording(ClinicRow):
         indexes = (
             models.Index(fields=("clinic", "-created_at")),
             models.Index(fields=("clinic", "fingerprint"), name="recording_copies"),
-            models.Index(fields=("clinic", "attention", "-created_at", "id"), name="worklist_order"),
+            # The last column lets a filter on results run on this index, without reading the rows.
+            models.Index(
+                fields=("clinic", "attention", "-created_at", "id", "latest_result"), name="worklist_order"
+            ),
         )
 
     @property

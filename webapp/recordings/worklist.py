@@ -41,7 +41,9 @@ _URGENCIES: dict[str, tuple[str, list[str]]] = {
 }
 # These rank by their findings even during a re-analysis, so their job's status is looked up.
 _ON_TOP = (Attention.CRITICAL, Attention.URGENT)
-_ACTIVE_JOBS = Job.objects.filter(status__in=ACTIVE)
+_IS_ANALYSING = Q(
+    attention__in=(*_ON_TOP, Attention.ANALYSING), latest_job__in=Job.objects.filter(status__in=ACTIVE)
+)
 _STUCK_JOBS = Job.objects.filter(status__in=(Status.NEEDS_INPUT, Status.FAILED), is_cancelled=False)
 _UNSIGNED = (*_ON_TOP, Attention.PRIORITY, Attention.UNCLEAR, Attention.NOT_SEARCHED, Attention.ROUTINE)
 _STATUSES = {
@@ -50,7 +52,7 @@ _STATUSES = {
         Q(attention=Attention.STUCK)
         | Q(attention__in=_ON_TOP, latest_job__in=_STUCK_JOBS, is_set_aside=False),
     ),
-    "analysing": ("Being analysed", Q(latest_job__in=_ACTIVE_JOBS)),
+    "analysing": ("Being analysed", _IS_ANALYSING),
     "unsigned": ("Not signed", Q(attention__in=_UNSIGNED)),
     "signed": ("Signed", Q(attention=Attention.SIGNED)),
     "aside": ("Set aside", Q(attention=Attention.SET_ASIDE)),
@@ -115,7 +117,7 @@ def has_finding(clinic: Clinic, codes: Collection[str]) -> Q:
 
 
 def is_any_job_active(clinic: Clinic) -> bool:
-    return _ACTIVE_JOBS.filter(clinic=clinic).exists()
+    return Recording.objects.filter(_IS_ANALYSING, clinic=clinic).exists()
 
 
 @dataclass(frozen=True)

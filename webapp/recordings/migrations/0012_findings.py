@@ -126,5 +126,12 @@ class Migration(migrations.Migration):
             model_name="findingsummary",
             constraint=models.UniqueConstraint(fields=("result", "code"), name="finding_code_unique"),
         ),
+        migrations.RemoveIndex(model_name="recording", name="worklist_order"),
+        migrations.AddIndex(
+            model_name="recording",
+            index=models.Index(
+                fields=["clinic", "attention", "-created_at", "id", "latest_result"], name="worklist_order"
+            ),
+        ),
         migrations.RunPython(_withdraw_nothing_found),
     ]
