@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.findings.catalogue import kinds_for
 from analysis.frequency.spectrogram import SPECTRUM_HZ
 from analysis.result import (
     AtrialFindings,
@@ -26,7 +27,10 @@ from analysis.spans import contains
 from analysis.traces import write_trace
 
 DURATION_S = 14 * 86_400
-_FS_HZ, _LOOP_S, _N_STRETCHES = 250, 600, 3000
+_FS_HZ = 250
+_LOOP_S = 600
+_N_STRETCHES = 3000
+_BEATS_BETWEEN_PAUSES = 500
 
 
 @cache
@@ -52,6 +56,8 @@ def result() -> Result:
     is_af = contains(spans_s, np.arange(DURATION_S + 1.0)).tolist()
     for noise in rng.normal(size=2_000_000).tolist():
         rr_s = 0.55 * 1.25**noise if is_af[int(beats_s[-1])] else 0.87 + 0.03 * noise
+        if len(beats_s) % _BEATS_BETWEEN_PAUSES == 0:
+            rr_s = 3.2 + abs(noise)
         if beats_s[-1] + rr_s >= DURATION_S:
             break
         beats_s.append(beats_s[-1] + rr_s)
@@ -72,8 +78,9 @@ def result() -> Result:
         tuple(Unreadable(slot_s + 370, slot_s + 385, "noise") for slot_s in slots_s.tolist()),
         Beats(np.array(beats_s), np.diff(beats_s, prepend=np.nan), classes),
         atrial=AtrialFindings(6.5, None, track_s, np.full(len(track_s), 6.5), SPECTRUM_HZ, spectra),
+        searched_for=tuple(kind.code for kind in kinds_for("ecg")),
     )
-    # An edit that changes nothing works out burden, rates and events.
+    # An edit that changes nothing works out burden, rates, events and findings.
     return apply_edits(bare, [Edit("settle")])
 
 

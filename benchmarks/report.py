@@ -27,7 +27,8 @@ _SPANS_S = {
     "6 h": 21_600,
     "14 days": _fortnight.DURATION_S,
 }
-_N_WINDOWS, _N_EDITS = 40, 20
+_N_WINDOWS = 40
+_N_EDITS = 20
 
 
 def install(folder: Path) -> tuple["Client", "Recording"]:
@@ -91,11 +92,15 @@ def _measure(client: "Client", url: str) -> dict[str, str]:
     assets_bytes = sum(path.stat().st_size for path in static.rglob("*") if path.is_file())
     page_ms, page = _timed_ms(client.get, url)
     first = _timed_ms(client.get, f"{url}window/", {"start_s": 0, "end_s": 11.2, "width_px": 1058})[1]
+    started_s = time.perf_counter()
+    client.get(f"{url}report.pdf").getvalue()
+    pdf_ms = 1000 * (time.perf_counter() - started_s)
     return {
         "Page, first window and all of afscreen's static files, uncompressed (kB)": (
             f"{(len(page) + len(first) + assets_bytes) / 1000:.0f}"
         ),
         "Page, first request (ms)": f"{page_ms:.0f}",
+        "PDF (ms)": f"{pdf_ms:.0f}",
         **{
             f"Window of {name}: median (95th percentile) (ms)": _window_ms(client, url, span_s)
             for name, span_s in _SPANS_S.items()
@@ -108,14 +113,15 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         client, recording = install(Path(folder))
         url = f"/recordings/{recording.pk}/report/1/"
-        before, edits_ms = _measure(client, url), []
+        before = _measure(client, url)
+        edits_ms = []
         for revision, run in enumerate(result.episodes[:: len(result.episodes) // _N_EDITS][:_N_EDITS]):
             edit = {"action": ("reject", "noise")[revision % 2], "start_s": run.start_s, "end_s": run.end_s}
             edits_ms.append(_timed_ms(client.post, f"{url}review/", edit | {"revision": revision})[0])
         after = _measure(client, url)
     print_table(
         f"A simulated 14-day recording: {len(result.beats.time_s):,} beats, {len(result.episodes):,} runs, "
-        f"{len(result.unreadable):,} unreadable stretches",
+        f"{len(result.unreadable):,} unreadable stretches, {len(result.findings):,} findings",
         ["Measure", "Unedited", f"After {_N_EDITS} edits"],
         [
             *([name, before[name], after[name]] for name in before),

@@ -8,7 +8,9 @@ import pytest
 
 from tests.stored import answers
 from tests.system.server import Installation
+from tests.webapp.reports.reports import text_of_pdf, visible_text
 from webapp.reports.downloads import DOWNLOADS
+from webapp.wording.rhythms import verdict_label
 
 _ARCHIVES = sorted(Path(__file__).parent.glob("*.tar.xz"))
 
@@ -20,6 +22,34 @@ def _assert_not_passed_off_as_searched(server, session, token):
     listed = server.request("GET", "/api/v1/recordings", token).json()["items"]
     results = [recording["latest"] for recording in listed if recording["latest"]]
     assert {(result["urgency"], result["findings"]) for result in results} == {(None, None)}
+
+
+def _assert_reports_show_as_stored(server, session, known):
+    """Each with its own verdict and reason, and with a notice of what it was not searched for."""
+    versions = {
+        path.partition("?")[0]: each for path, each in known["answers"].items() if "/results/" in path
+    }
+    assert len(versions) == 4
+    for path, answer in versions.items():
+        stored = answer["result"]
+        report = f"{server.url}/{path.replace('results', 'report')}/"
+        document = session.get(f"{report}findings.json").json()
+        texts = {
+            "page": visible_text(session.get(report).text),
+            "pdf": text_of_pdf(session.get(f"{report}report.pdf").content),
+            "fhir": session.get(f"{report}fhir.json").json()["conclusion"],
+            "json": document["conclusion"],
+        }
+        for name, text in texts.items():
+            assert verdict_label(stored["kind"], stored["verdict"]) in text, name
+            assert (stored["reason"] or "") in text, name
+            assert "afscreen 0.1.0, which did not search for" in text, name
+            assert ("dangerous ventricular rhythms, heart block" in text) == (stored["kind"] == "ecg"), name
+            assert "may hide them. Re-analyse" in text, name
+        assert document["summary"]["urgency"] is None
+        assert document["summary"]["findings"] is None
+        assert "not_searched" in session.get(f"{report}findings.csv").text
+    assert "which did not search for dangerous" in server.request("GET", known["shared_path"]).text
 
 
 def test_there_is_an_archive_of_the_first_release():
@@ -43,6 +73,7 @@ def test_it_opens_whole(tmp_path, archive, way):
         assert answers.within(known["answers"], answers.of(server, known["token"])) == known["answers"]
         if archive.name == "0.1.0.tar.xz":
             _assert_not_passed_off_as_searched(server, session, known["token"])
+            _assert_reports_show_as_stored(server, session, known)
         assert server.stored_keys() == server.named_keys()
         assert server.request("GET", known["shared_path"]).status_code == 200
         for path in [path.partition("?")[0] for path in known["answers"] if "/results/" in path]:

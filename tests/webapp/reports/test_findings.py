@@ -83,7 +83,7 @@ def test_strips_start_with_the_urgent_findings_and_show_no_event_twice():
 
     assert titles[:4] == [
         "Pause: 9 s (critical)",
-        "Pause: 9 s (critical): its end",
+        "The end of that finding: Pause",
         "Pause: 3.5 s (urgent)",
         "Onset: AF, lasting 40 s",
     ]
@@ -115,6 +115,17 @@ def test_among_thousands_of_marks_a_long_finding_and_a_rare_kind_stay():
 
     assert len(kept) < 310
     assert kept[-3:] == [rare, longest, long]
+
+
+def test_where_each_kind_has_its_own_row_one_does_not_thin_out_another():
+    pauses = [Finding("pause", 100.0 * n, 100.0 * n + 4, "urgent") for n in range(12_000)]
+    slow = [Finding("bradycardia", 5000.0 * n, 5000.0 * n + 9, "review") for n in range(200)]
+    made = report(samples.result(duration_s=DAYS_14_S, findings=(*pauses, *slow)))
+
+    pause_row, slow_row = findings.mark_rows(made, 0, DAYS_14_S)
+
+    assert len(pause_row) <= 300
+    assert [mark.finding for mark in slow_row] == slow
 
 
 def test_fhir_gives_each_kind_an_observation():

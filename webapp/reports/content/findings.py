@@ -69,26 +69,48 @@ def timed_groups(report: Report) -> list[FindingGroup]:
 
 
 def marks(report: Report, start_s: float, end_s: float) -> list[Mark]:
-    """The findings to draw in a window, the most urgent first.
-
-    Of very many, only the worst in each narrow cell is kept, since it would cover the others. The worst of
-    each kind always stays, and so does any finding that is wide enough to be seen beside that one.
-    """
-    inside = [
-        Mark(finding, group.kind.title)
-        for group in timed_groups(report)
-        for finding in group.findings
-        if finding.start_s < end_s and finding.end_s >= start_s
-    ]
+    """The findings to draw in a window where all kinds share one lane, the most urgent first."""
+    inside = [mark for group in timed_groups(report) for mark in _inside(group, start_s, end_s)]
     # The sort is stable, so findings of one urgency keep their order from worst to mildest.
     inside.sort(key=lambda mark: -URGENCIES.index(mark.finding.urgency))
-    if len(inside) <= _N_CELLS:
-        return inside
+    return _thinned(inside, start_s, end_s)
+
+
+def mark_rows(report: Report, start_s: float, end_s: float) -> list[list[Mark]]:
+    """The same where each kind has a row of its own, so that no kind covers another."""
+    rows = [_thinned(_inside(group, start_s, end_s), start_s, end_s) for group in timed_groups(report)]
+    rows = sorted(filter(None, rows), key=lambda row: -URGENCIES.index(row[0].finding.urgency))
+    return by_kind([mark for row in rows for mark in row])
+
+
+def by_kind(all_marks: list[Mark]) -> list[list[Mark]]:
+    """A list for each kind, in the order of time."""
+    rows: dict[str, list[Mark]] = {}
+    for mark in all_marks:
+        rows.setdefault(mark.finding.code, []).append(mark)
+    return [sorted(row, key=lambda mark: mark.finding.start_s) for row in rows.values()]
+
+
+def _inside(group: FindingGroup, start_s: float, end_s: float) -> list[Mark]:
+    return [
+        Mark(finding, group.kind.title)
+        for finding in group.findings
+        if finding.start_s < end_s and finding.end_s > start_s
+    ]
+
+
+def _thinned(worst_first: list[Mark], start_s: float, end_s: float) -> list[Mark]:
+    """Of very many marks, only the worst in each narrow cell is kept, since it would cover the others.
+
+    The worst of each kind always stays, and so does any that is wide enough to be seen beside that one.
+    """
+    if len(worst_first) <= _N_CELLS:
+        return worst_first
     cell_s = (end_s - start_s) / _N_CELLS
     kept = []
     seen_codes = set()
     taken_cells = set()
-    for mark in inside:
+    for mark in worst_first:
         finding = mark.finding
         cell = (finding.start_s - start_s) // cell_s
         if finding.code not in seen_codes or cell not in taken_cells or finding.duration_s > 2 * cell_s:
@@ -96,14 +118,6 @@ def marks(report: Report, start_s: float, end_s: float) -> list[Mark]:
             seen_codes.add(finding.code)
             taken_cells.add(cell)
     return kept
-
-
-def by_kind(all_marks: list[Mark]) -> list[list[Mark]]:
-    """A row of marks for each kind, in the order of time. Findings of different kinds can overlap."""
-    rows: dict[str, list[Mark]] = {}
-    for mark in all_marks:
-        rows.setdefault(mark.finding.code, []).append(mark)
-    return [sorted(row, key=lambda mark: mark.finding.start_s) for row in rows.values()]
 
 
 def _row(group: FindingGroup) -> KindRow:

@@ -14,6 +14,11 @@ from webapp.wording.rhythms import is_af_judged, rhythm_label
 
 RHYTHMS: tuple[Rhythm, ...] = ("af", "flutter")
 
+# With more stretches than this, their outlines alone would fill a lane.
+_CROWDED_ABOVE = 300
+_N_COLUMNS = 500
+_LEAST_EPISODE_HEIGHT = 0.12
+
 
 @dataclass(frozen=True)
 class Stretches:
@@ -22,6 +27,17 @@ class Stretches:
     label: str
     colour: str
     spans_s: list[tuple[float, float]]
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnLayer:
+    """One label's part in a lane of stacked columns. It is filled from its tops down to zero."""
+
+    label: str
+    colour: str
+    edges_s: np.ndarray
+    tops: np.ndarray
+    """From 0 to 1, for each column."""
 
 
 def spans_s(spans: Sequence[Episode | Unreadable]) -> np.ndarray:
@@ -64,6 +80,27 @@ def unreadable(result: Result, start_s: float, end_s: float) -> list[Stretches]:
 def stretches(result: Result, start_s: float, end_s: float) -> list[Stretches]:
     """What lies over the ground, in drawing order. Unreadable time covers an episode that spans it."""
     return runs(result, start_s, end_s) + unreadable(result, start_s, end_s)
+
+
+def columns(groups: list[Stretches], start_s: float, end_s: float) -> list[ColumnLayer]:
+    """Stretches too crowded to draw, as narrow columns stacked by each one's share. Else empty.
+
+    The layers come in drawing order. Episodes lie lowest, and none is too short to show.
+    """
+    if sum(len(group.spans_s) for group in groups) <= _CROWDED_ABOVE:
+        return []
+    edges_s, step_s = np.linspace(start_s, end_s, _N_COLUMNS + 1, retstep=True)
+    episodes = [group for rhythm in RHYTHMS for group in groups if group.colour == rhythm]
+    others = [group for group in groups if group.colour not in RHYTHMS]
+    tops = np.zeros(_N_COLUMNS)
+    layers = []
+    for group in (*episodes, *others):
+        shares = covered_s(np.array(group.spans_s), edges_s[:-1], edges_s[1:]) / step_s
+        if group.colour in RHYTHMS:
+            shares = np.where(shares > 1e-9, np.maximum(shares, _LEAST_EPISODE_HEIGHT), 0)
+        tops = np.minimum(tops + shares, 1)
+        layers.append(ColumnLayer(group.label, group.colour, edges_s, tops))
+    return layers[::-1]
 
 
 def analysable_s(result: Result, edges_s: np.ndarray, rhythm: Rhythm | None = None) -> np.ndarray:

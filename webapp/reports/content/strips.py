@@ -60,7 +60,9 @@ def _of_urgent(group: FindingGroup) -> list[Strip]:
     chosen = [finding for finding in group.findings[:_N_PER_URGENT_KIND] if finding.is_urgent]
     strips = [_of_finding(group, finding) for finding in chosen]
     if group.worst.duration_s > STRIP_S - strips[0].lead_in_s:
-        strips.insert(1, Strip(f"{strips[0].title}: its end", group.worst.end_s, STRIP_S / 2))
+        strips.insert(
+            1, Strip(f"The end of that finding: {group.kind.title}", group.worst.end_s, STRIP_S / 2)
+        )
     return strips
 
 

@@ -23,14 +23,29 @@ def draw(canvas: Canvas, result: Result, span_s: tuple[float, float], box: Box) 
     """Gives the label and colour of each rhythm that can be seen, for a legend."""
     ground = lanes.ground(result, *span_s)
     groups = lanes.stretches(result, *span_s)
-    for group in (ground, *groups):
+    columns = lanes.columns(groups, *span_s)
+    for group in [ground] if columns else [ground, *groups]:
         canvas.setFillColor(COLOURS[group.colour])
         # An episode always shows. Widening brief runs and noise too would flood a long recording.
         least = THINNEST_PT if group.colour in lanes.RHYTHMS else 0
         for left, right in np.interp(group.spans_s, span_s, (box.x, box.x + box.width)):
             canvas.rect(left, box.y, max(right - left, least), box.height, 0, 1)
+    for layer in columns:
+        _draw_layer(canvas, layer, box)
     visible = groups if _covers(groups, span_s) else [ground, *groups]
     return [(group.label, group.colour) for group in visible]
+
+
+def _draw_layer(canvas: Canvas, layer: lanes.ColumnLayer, box: Box) -> None:
+    """As one outline, since separate columns would show seams."""
+    xs = np.repeat(np.linspace(box.x, box.x + box.width, len(layer.edges_s)), 2)
+    ys = box.y + box.height * np.pad(np.repeat(layer.tops, 2), 1)
+    path = canvas.beginPath()
+    path.moveTo(box.x, box.y)
+    for x, y in zip(xs.round(2).tolist(), ys.round(2).tolist(), strict=True):
+        path.lineTo(x, y)
+    canvas.setFillColor(COLOURS[layer.colour])
+    canvas.drawPath(path, stroke=0, fill=1)
 
 
 def _covers(groups: list[lanes.Stretches], span_s: tuple[float, float]) -> bool:

@@ -27,7 +27,7 @@ _MOST_MARK_ROWS = 3
 
 def ruler(report: Report, start_s: float) -> Flowable:
     end_s = min(start_s + STRIP_S, report.result.source.duration_s)
-    rows = findings.by_kind(findings.marks(report, start_s, end_s))[:_MOST_MARK_ROWS]
+    rows = findings.mark_rows(report, start_s, end_s)[:_MOST_MARK_ROWS]
     marks_y = _LANE_Y + _LANE_HEIGHT + 0.4 * mm
     caption_y = marks_y + len(rows) * _MARK_ROW_HEIGHT + 0.8 * mm
 

@@ -23,8 +23,7 @@ def page(report: Report) -> list[Flowable]:
     measures = Measures(report)
     blocks = [_two_columns(_patient(report), _recording(report, measures), 30 * mm)]
     if head.alerts:
-        rows = [[_alert(report, alert)] for alert in head.alerts]
-        blocks += [Spacer(0, 3 * mm), panel(rows, [WIDTH], style.PROBLEM_SOFT)]
+        blocks += [Spacer(0, 3 * mm), _alerts(report, head.alerts)]
     blocks += [text(head.verdict, style.VERDICT), text(head.sentence)]
     if head.not_searched:
         notice = text(head.not_searched, style.NOTICE)
@@ -74,10 +73,13 @@ def _recording(report: Report, measures: Measures) -> _Pairs:
     return [(name, value) for name, value in pairs if value]
 
 
-def _alert(report: Report, alert: Alert) -> list[Flowable]:
-    if alert.at_s is None:
-        return [text(alert.text, style.ALERT)]
-    return [text(alert.text, style.ALERT), text(f"{alert.before_time} {report.clock.label(alert.at_s)}.")]
+def _alerts(report: Report, alerts: list[Alert]) -> Flowable:
+    """The first is the most urgent, and the largest."""
+    rows: list[list[Flowable]] = []
+    for alert in alerts:
+        when = "" if alert.at_s is None else f"{alert.before_time} {report.clock.label(alert.at_s)}."
+        rows.append([text(alert.text, style.FURTHER_ALERT if rows else style.ALERT), text(when, style.CELL)])
+    return panel(rows, [WIDTH - 54 * mm, 54 * mm], style.PROBLEM_SOFT)
 
 
 def _key_measures(report: Report, measures: list[Measure]) -> Flowable:
@@ -94,7 +96,7 @@ def _key_measures(report: Report, measures: list[Measure]) -> Flowable:
 
 def _measurements(report: Report, measures: Measures) -> list[Flowable]:
     pairs = [
-        (each.label, f"{each.text}{each.time(report.clock)} {each.note}")
+        (each.label, f"{each.text}{each.time(report.clock)}\n{each.note}")
         for each in (*measures.events, *measures.variability)
     ]
     if not pairs:

@@ -1,7 +1,7 @@
 """The table of findings, and that of episodes and brief runs."""
 
 from reportlab.lib.units import mm
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, Spacer
 
 from webapp.reports.content import listings
 from webapp.reports.content.findings import table as findings_table
@@ -12,7 +12,7 @@ from webapp.wording.quantities import NO_VALUE
 
 # About a page of them.
 _MOST_RUNS = 40
-_FINDING_COLUMNS_MM = {"Finding": 62, "Urgency": 23, "Count": 13, "Total time": 20, "Worst": 34, "At": 28}
+_FINDING_COLUMNS_MM = {"Finding": 56, "Urgency": 22, "Count": 12, "Total time": 20, "Worst": 43, "At": 27}
 
 
 def findings(report: Report) -> list[Flowable]:
@@ -26,7 +26,7 @@ def findings(report: Report) -> list[Flowable]:
                 kind.count,
                 kind.total,
                 text(worst.description, CELL),
-                NO_VALUE if kind.at_s is None else report.clock.label(kind.at_s),
+                text("Throughout" if kind.at_s is None else report.clock.label(kind.at_s), CELL),
             ]
         )
     if not rows:
@@ -34,7 +34,7 @@ def findings(report: Report) -> list[Flowable]:
     widths = [width_mm * mm for width_mm in _FINDING_COLUMNS_MM.values()]
     note = f"One row for each kind; the CSV lists every finding. {report.clock.basis}"
     table = ruled([list(_FINDING_COLUMNS_MM), *rows], widths)
-    return [text("Findings", style.SECTION), text(note, style.LEAD_IN), table]
+    return [text("Findings", style.SECTION), text(note, style.LEAD_IN), table, Spacer(0, 4 * mm)]
 
 
 def episodes(report: Report) -> list[Flowable]:

@@ -41,6 +41,8 @@ def chart(report: Report) -> list[Flowable]:
     shown = "the mean, and the 5th to 95th percentile" if rates.bin_s else "a dot for each beat"
     title = f"Rhythm and {rate_name(report.kind)}" if rate_height else "Rhythm"
     note = f"Rate in bpm: {shown}. " if rate_height else ""
+    if marks:
+        note += "Findings are marked above the rhythm. "
     return titled(title, note + report.clock.basis, WIDTH, rate_height + 8 * mm + marks_height, paint)
 
 

@@ -1,10 +1,10 @@
 """Findings on a time axis: a lane of symbols in the timeline, and labelled bars above the viewer's signal."""
 
-import itertools
 import math
 
 import numpy as np
 
+from analysis.result import URGENCIES
 from webapp.reports.content import findings
 from webapp.reports.content.findings import Mark
 from webapp.reports.content.report import Report
@@ -22,30 +22,17 @@ _MOST_TINTED = 10
 
 
 def lane(report: Report, yaxis: str) -> list[Figure]:
-    """A symbol where each finding starts, and a bar along the long ones. The most urgent lie on top."""
+    """A symbol where each finding starts, and a bar along the long ones."""
     duration_s = report.clock.duration_s
-    rows = findings.by_kind(findings.marks(report, 0, duration_s))
-    traces: list[Figure] = []
-    for rank, (marks, symbol) in enumerate(zip(rows, itertools.cycle(_SYMBOLS))):
-        colours = [css(mark.finding.urgency) for mark in marks]
-        symbols = {
-            "name": plain(marks[0].title),
-            "x": numbers([mark.finding.start_s for mark in marks], 2),
-            "y": [0.5] * len(marks),
-            "yaxis": yaxis,
-            "mode": "markers",
-            "marker": {
-                "symbol": symbol,
-                "size": 9,
-                "color": colours if len(set(colours)) > 1 else colours[0],
-            },
-            "text": [plain(mark.label) for mark in marks],
-            "hovertemplate": "%{text} at %{customdata}<extra></extra>",
-            "cliponaxis": False,
-            "legendrank": 2000 + rank,
-        }
+    kinds = list(enumerate(findings.by_kind(findings.marks(report, 0, duration_s))))
+    # Later traces lie on top: the most urgent kinds, and among those the rarest.
+    kinds.sort(
+        key=lambda kind: (max(URGENCIES.index(mark.finding.urgency) for mark in kind[1]), -len(kind[1]))
+    )
+    traces = []
+    for rank, marks in kinds:
         long = [mark for mark in marks if mark.finding.duration_s > _LEAST_SHARE_FOR_A_BAR * duration_s]
-        traces = [*_lane_bars(long, yaxis), symbols, *traces]
+        traces += [*_lane_bars(long, yaxis), _lane_symbols(marks, rank, yaxis)]
     return traces
 
 
@@ -53,7 +40,7 @@ def add_above(figure: Figure, report: Report, start_s: float, end_s: float, widt
     """Gives a figure of that window a row above its plot for each kind of finding in it."""
     if not findings.timed_groups(report):
         return
-    rows = findings.by_kind(findings.marks(report, start_s, end_s))
+    rows = findings.mark_rows(report, start_s, end_s)
     layout = figure["layout"]
     # One row is kept even where it is empty, so that the signal does not jump as the reader moves on.
     added_px = _ROW_PX * max(len(rows), 1)
@@ -69,6 +56,29 @@ def add_above(figure: Figure, report: Report, start_s: float, end_s: float, widt
         annotations += _labels(marks, spans_s, bottom_px, (start_s, end_s), pixel_s)
         if len(marks) <= _MOST_TINTED:
             shapes += [_tint(mark, span_s) for mark, span_s in zip(marks, spans_s, strict=True)]
+
+
+def _lane_symbols(marks: list[Mark], rank: int, yaxis: str) -> Figure:
+    urgencies = [mark.finding.urgency for mark in marks]
+    return {
+        "name": plain(marks[0].title),
+        "x": numbers([mark.finding.start_s for mark in marks], 2),
+        "y": [0.5] * len(marks),
+        "yaxis": yaxis,
+        "mode": "markers",
+        "marker": {
+            "symbol": _SYMBOLS[rank % len(_SYMBOLS)],
+            "size": [14 if urgency == "critical" else 10 for urgency in urgencies],
+            "color": [css(urgency) for urgency in urgencies],
+            "opacity": 1,
+            "line": {"color": css("surface"), "width": 0.7},
+        },
+        "text": [plain(mark.label) for mark in marks],
+        "hovertemplate": "%{text} at %{customdata}<extra></extra>",
+        "cliponaxis": False,
+        # Plotly's usual rank is 1000, so findings come last in the legend, the most urgent first.
+        "legendrank": 2000 + rank,
+    }
 
 
 def _lane_bars(marks: list[Mark], yaxis: str) -> list[Figure]:
@@ -121,9 +131,8 @@ def _tint(mark: Mark, span_s: tuple[float, float]) -> Figure:
         "y0": 0,
         "y1": 1,
         "fillcolor": css(mark.finding.urgency),
-        "opacity": 0.06,
+        "opacity": 0.05,
         "line": {"width": 0},
-        "layer": "below",
     }
 
 

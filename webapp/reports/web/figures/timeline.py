@@ -1,5 +1,7 @@
 """The whole recording: lanes for the findings, the rhythm and the SVM's classes, over the heart rate."""
 
+import math
+
 from analysis.result import Indexes, Result
 from webapp.reports.content import intervals
 from webapp.reports.content.indexes import SVM_CLASSES
@@ -13,7 +15,10 @@ from webapp.wording.rhythms import rate_name
 _RATE_PX = 132
 _LANE_PX = 26
 _LANE_GAP_PX = 5
-_MARGINS = {"l": 72, "r": 28, "t": 30, "b": 28}
+_LEGEND_ROW_PX = 19
+# A longer legend is laid out in columns, about five to a row.
+_MOST_ENTRIES_IN_ONE_ROW = 7
+_ENTRIES_PER_ROW = 5
 _CLASS_COLOURS = {"sinus": "no-af", "other": "other-class", "af": "af"}
 _NEIGHBOURING_WINDOWS_S = 1.0
 # Of more stretches than this, those are joined that would touch on any screen.
@@ -34,7 +39,7 @@ def figure(report: Report) -> Figure:
     if result.indexes and (classes := _class_bands(result.indexes, duration_s)):
         data += classes
         lane_labels["yaxis3"] = "SVM"
-    # report.js knows this axis by its number, so that a click in its lane opens a finding.
+    # findings.js knows this axis by its number, so that a click in its lane opens a finding.
     if marks := finding_marks.lane(report, "y5"):
         data += marks
         lane_labels = {"yaxis5": "Findings", **lane_labels}
@@ -45,13 +50,17 @@ def figure(report: Report) -> Figure:
         for row, (name, label) in enumerate(lane_labels.items())
     }
     rate_domain = [0, (_RATE_PX - _LANE_GAP_PX) / plot_px]
+    data += heart_rate(result, duration_s)
+    n_entries = sum(trace.get("showlegend", True) for trace in data)
+    n_legend_rows = 1 if n_entries <= _MOST_ENTRIES_IN_ONE_ROW else math.ceil(n_entries / _ENTRIES_PER_ROW)
+    margin = {"l": 76, "r": 28, "t": 11 + _LEGEND_ROW_PX * n_legend_rows, "b": 28}
     return {
-        "data": [*data, *heart_rate(result, duration_s)],
+        "data": data,
         "layout": layout(
             0,
             duration_s,
-            plot_px + _MARGINS["t"] + _MARGINS["b"],
-            margin=_MARGINS,
+            plot_px + margin["t"] + margin["b"],
+            margin=margin,
             showlegend=True,
             legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
             yaxis=axis(domain=rate_domain, title={"text": "Rate (bpm)"}, rangemode="tozero"),
