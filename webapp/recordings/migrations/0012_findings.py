@@ -7,6 +7,9 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+_CRITICAL = 3
+_URGENT = 6
+_PRIORITY = 30
 _NOT_SEARCHED = 45
 _ROUTINE = 50
 
@@ -14,6 +17,12 @@ _ROUTINE = 50
 def _withdraw_nothing_found(apps: Any, schema_editor: Any) -> None:
     recordings = apps.get_model("recordings", "Recording").objects
     recordings.filter(attention=_ROUTINE).update(attention=_NOT_SEARCHED)
+
+
+def _restore_earlier_groups(apps: Any, schema_editor: Any) -> None:
+    recordings = apps.get_model("recordings", "Recording").objects
+    recordings.filter(attention=_NOT_SEARCHED).update(attention=_ROUTINE)
+    recordings.filter(attention__in=(_CRITICAL, _URGENT)).update(attention=_PRIORITY)
 
 
 class Migration(migrations.Migration):
@@ -133,5 +142,5 @@ class Migration(migrations.Migration):
                 fields=["clinic", "attention", "-created_at", "id", "latest_result"], name="worklist_order"
             ),
         ),
-        migrations.RunPython(_withdraw_nothing_found),
+        migrations.RunPython(_withdraw_nothing_found, _restore_earlier_groups),
     ]
