@@ -9,7 +9,7 @@ from typing import IO, Any, Literal, get_args
 import numpy as np
 
 from analysis import _codec
-from analysis._types import Floats
+from analysis._types import Floats, Ints
 from analysis.errors import InputError
 from analysis.recording import Kind, Recording
 
@@ -205,6 +205,8 @@ class Beats:
     """PPG only: the diastolic minimum before each pulse."""
     peak_s: Floats | None = None
     """PPG only: its systolic peak."""
+    groups: Ints | None = None
+    """ECG only: the group of beats with the same shape throughout the recording. Group 0 is the largest."""
 
 
 @dataclass(frozen=True)
@@ -334,6 +336,9 @@ class Result:
         }
         if beats:
             summary["beats_s"] = np.round(self.beats.time_s, 3).tolist()
+            if self.beats.classes is not None:
+                summary["beat_classes"] = self.beats.classes.tobytes().decode()
+                summary["beat_groups"] = None if self.beats.groups is None else self.beats.groups.tolist()
         return summary
 
     def _atrial_summary(self) -> dict[str, Any] | None:

@@ -5,6 +5,7 @@ Edits name times, not episodes, so any one of them can be left out and the rest 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -14,13 +15,32 @@ from analysis.episodes.assemble import is_full_episode, mean_rate_bpm
 from analysis.findings import first_release
 from analysis.findings.catalogue import kind_of
 from analysis.findings.conclusion import Reading, conclude
-from analysis.result import AtrialFindings, Beats, Episode, Result, Rhythm, Unreadable
+from analysis.findings.revision import Revision, revised
+from analysis.result import Annotation, AtrialFindings, Beats, Episode, Result, Rhythm, Unreadable
 from analysis.settings import Settings
 from analysis.spans import contains, covered_s
 
-Action = Literal["confirm", "reject", "relabel", "move", "add", "noise", "settle"]
+Action = Literal[
+    "confirm",
+    "reject",
+    "relabel",
+    "move",
+    "add",
+    "noise",
+    "settle",
+    "confirm_finding",
+    "reject_finding",
+    "add_finding",
+]
 
-_Span = TypeVar("_Span", Episode, Unreadable)
+_Span = TypeVar("_Span", Annotation, Episode, Unreadable)
+_FINDING_ACTIONS: dict[str, Literal["confirm", "reject", "add"]] = {
+    "confirm_finding": "confirm",
+    "reject_finding": "reject",
+    "add_finding": "add",
+}
+# If one of these was not real, its time holds no beats and so was not read.
+_BEATLESS_CODES = ("vf", "pause")
 # Times come back from a page rounded, and must not leave scraps behind.
 _SLIVER_S = 0.02
 
@@ -30,7 +50,8 @@ class Edit:
     """One action on ``start_s`` to ``end_s``.
 
     ``move`` gives the episode there the ends ``to_s``. ``settle`` takes no times: it says that a
-    recording the detector could not judge shows no AF beyond the listed episodes.
+    recording the detector could not judge shows no AF beyond the listed episodes. The actions on
+    findings apply to those of the kind ``code``.
     """
 
     action: Action
@@ -38,19 +59,22 @@ class Edit:
     end_s: float = 0.0
     rhythm: Rhythm = "af"
     to_s: tuple[float, float] = (0.0, 0.0)
+    code: str = ""
 
 
 def apply_edits(result: Result, edits: Sequence[Edit]) -> Result:
     if not edits:
         return result
     reading = _edited_reading(result, edits)
+    revise = partial(revised, [_revision(edit) for edit in edits if edit.action in _FINDING_ACTIONS])
     if result.searched_for:
         kinds = [kind_of(code) for code in result.searched_for]
-        concluded = conclude(reading, kinds, Settings.from_stored(result.settings).findings)
+        concluded = conclude(reading, kinds, Settings.from_stored(result.settings).findings, revise)
     else:
-        concluded = conclude(reading, first_release.kinds(result), first_release.LIMITS)
+        concluded = conclude(reading, first_release.kinds(result), first_release.LIMITS, revise)
+        added = tuple(finding for finding in concluded.findings if finding.review == "added")
         # Listing the few kinds that 0.1.0 knew would suggest that there are no others to find.
-        concluded = replace(concluded, findings=(), searched_for=())
+        concluded = replace(concluded, findings=added, searched_for=())
     return replace(
         concluded,
         beats=_with_pulse_marks(concluded.beats, result.beats),
@@ -66,16 +90,29 @@ def apply_edits(result: Result, edits: Sequence[Edit]) -> Result:
 def _edited_reading(result: Result, edits: Sequence[Edit]) -> Reading:
     episodes = list(result.episodes)
     unreadable = list(result.unreadable)
-    for edit in edits:
+    annotations = list(result.annotations if result.searched_for else first_release.annotations(result))
+    for edit in map(_as_noise_if_beatless, edits):
+        if edit.action == "noise":
+            annotations = _outside(annotations, edit.start_s, edit.end_s)
         episodes = _edited_episodes(episodes, edit)
         unreadable = _edited_unreadable(unreadable, edit)
     series = _series(result, unreadable)
     min_episode_s = Settings.from_stored(result.settings).episodes.min_episode_s
     measured = [each for episode in episodes if (each := _measured(episode, series, min_episode_s))]
     is_settled = any(edit.action == "settle" for edit in edits) or any(not each.brief for each in measured)
-    doubt = result.reason if result.verdict == "inconclusive" else result.doubt
-    annotations = result.annotations if result.searched_for else first_release.annotations(result)
-    return Reading(result.source, series, measured, annotations, "" if is_settled else doubt)
+    doubt = result.doubt or (result.reason if result.verdict == "inconclusive" else "")
+    return Reading(result.source, series, measured, tuple(annotations), "" if is_settled else doubt)
+
+
+def _revision(edit: Edit) -> Revision:
+    return Revision(_FINDING_ACTIONS[edit.action], edit.code, edit.start_s, edit.end_s)
+
+
+def _as_noise_if_beatless(edit: Edit) -> Edit:
+    if edit.action == "reject_finding" and edit.code in _BEATLESS_CODES:
+        # The beats at either end of a pause stay.
+        return Edit("noise", edit.start_s + _SLIVER_S / 2, edit.end_s - _SLIVER_S / 2)
+    return edit
 
 
 def _with_pulse_marks(beats: Beats, original: Beats) -> Beats:
@@ -169,6 +206,7 @@ def _series(result: Result, unreadable: list[Unreadable]) -> BeatSeries:
         time_s=beats.time_s[kept],
         rr_s=rr_s[kept],
         classes=None if beats.classes is None else beats.classes[kept],
+        groups=None if beats.groups is None else beats.groups[kept],
     )
 
 

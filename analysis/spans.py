@@ -1,5 +1,7 @@
 """Sets of time spans, as arrays of shape (n, 2) holding start and end."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from analysis._types import Bools, Floats, Ints
@@ -22,3 +24,14 @@ def covered_s(spans_s: Floats, start_s: Floats | float, end_s: Floats | float) -
 def contains(spans_s: Floats, times_s: Floats) -> Bools:
     """Whether each time lies inside sorted, disjoint spans."""
     return np.searchsorted(spans_s.ravel(), times_s, "right") % 2 == 1
+
+
+def merged(spans_s: Floats | Sequence[tuple[float, float]], gap_s: float = 0.0) -> Floats:
+    """Any spans as sorted, disjoint ones. Those at most ``gap_s`` apart are joined."""
+    pairs_s = np.array(spans_s, float).reshape(-1, 2)
+    if not len(pairs_s):
+        return pairs_s
+    starts_s, ends_s = pairs_s[np.argsort(pairs_s[:, 0])].T
+    reached_s = np.maximum.accumulate(ends_s)
+    opens = np.concatenate([[True], starts_s[1:] > reached_s[:-1] + gap_s])
+    return np.column_stack([starts_s[opens], reached_s[np.append(opens[1:], True)]])

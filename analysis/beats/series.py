@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from analysis._types import Floats
+from analysis._types import Floats, Ints
 from analysis.recording import Intervals
 from analysis.result import Unreadable, UnreadableCause
 from analysis.spans import contains, covered_s, true_runs
@@ -26,6 +26,7 @@ class BeatSeries:
     unreadable: tuple[Unreadable, ...]
     duration_s: float
     classes: np.ndarray | None = None
+    groups: Ints | None = None
 
     @cached_property
     def unreadable_spans_s(self) -> Floats:

@@ -7,6 +7,10 @@ from enum import IntEnum
 from analysis._types import Bools, Floats, Ints
 from analysis.result import Annotation
 
+HIDDEN_BY_PACING = (
+    "Nearly every beat is paced and no atrial waves of AF are seen, so AF can be neither shown nor ruled out."
+)
+
 
 class Label(IntEnum):
     NEITHER = 0

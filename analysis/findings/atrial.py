@@ -1,9 +1,18 @@
-"""Findings about AF and flutter, beside the episodes themselves."""
+"""Supraventricular runs, and findings about AF and flutter beside the episodes themselves."""
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from analysis.findings import urgency
 from analysis.findings.observations import Observations
+from analysis.findings.runs import beat_measures, fast_runs
 from analysis.result import Finding
+from analysis.spans import merged
+
+# A rate over a minute is measured only if this share of the minute was read.
+_LEAST_READ_SHARE = 0.8
+_ABRUPT_RATIO = 0.88
 
 
 def find_brief_af(observed: Observations) -> Iterator[Finding]:
@@ -11,3 +20,35 @@ def find_brief_af(observed: Observations) -> Iterator[Finding]:
         if run.brief:
             measures = {"rate_bpm": run.mean_hr_bpm} if run.mean_hr_bpm else {}
             yield Finding("brief_af", run.start_s, run.end_s, "review", measures)
+
+
+def find_svt(observed: Observations) -> Iterator[Finding]:
+    series = observed.series
+    limits = observed.limits
+    for first, last in fast_runs(series, series.classes == b"S", limits.svt_beats, limits.svt_bpm):
+        start_s, end_s = series.time_s[[first, last]].tolist()
+        measures = beat_measures(series, start_s, end_s)
+        before_s = series.rr_s[max(first - 4, 0) : first]
+        # A run whose start was not seen has no rhythm before it to be faster than.
+        if (60 / measures["rate_bpm"] < _ABRUPT_RATIO * before_s).any():
+            yield Finding("svt", start_s, end_s, urgency.of_svt(end_s - start_s, measures, limits), measures)
+
+
+def find_rapid_af(observed: Observations) -> Iterator[Finding]:
+    series = observed.series
+    limits = observed.limits
+    for episode in observed.episodes:
+        if episode.duration_s < limits.rapid_af_s:
+            continue
+        beats = slice(*np.searchsorted(series.time_s, [episode.start_s, episode.end_s], "right"))
+        times_s = series.time_s[beats]
+        counts = np.cumsum(~np.isnan(series.rr_s[beats]))
+        read_s = np.nancumsum(series.rr_s[beats])
+        lasts = np.searchsorted(times_s, times_s + limits.rapid_af_s)
+        firsts = np.flatnonzero(lasts < len(times_s))
+        lasts = lasts[firsts]
+        window_s = read_s[lasts] - read_s[firsts]
+        is_rapid = 60 * (counts[lasts] - counts[firsts]) >= limits.rapid_af_bpm * window_s
+        is_rapid &= window_s >= _LEAST_READ_SHARE * (times_s[lasts] - times_s[firsts])
+        for start_s, end_s in merged(np.column_stack([times_s[firsts], times_s[lasts]])[is_rapid]).tolist():
+            yield Finding("rapid_af", start_s, end_s, "urgent", beat_measures(series, start_s, end_s))

@@ -1,9 +1,9 @@
 """Every kind of finding. Pages, files, lists and the terminal know of a kind only through its entry."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from analysis.findings import atrial, beat_patterns, pauses, rates, unusual
+from analysis.findings import atrial, beat_patterns, pauses, rates, unusual, urgency, ventricular
 from analysis.findings.observations import Observations
 from analysis.recording import Kind
 from analysis.result import Finding, Result
@@ -32,25 +32,101 @@ class FindingKind:
     """Whether it is reported only where no other finding needs review."""
     worse_when_slower: bool = False
     """Whether its slowest finding is the worst, and not its longest."""
+    is_warning: bool = False
+    """Whether it may be a dangerous rhythm, so that an inconclusive result must lead with it."""
+    rating: urgency.Rating = field(default=urgency.always("review"))
+    """The urgency of one that a reviewer adds."""
 
 
 _ENTRIES = (
+    FindingKind(
+        "vf",
+        "Ventricular fibrillation or flutter",
+        "Chaotic or very fast ventricular waves with no separate beats. The heart does not pump in it.",
+        ventricular.find_vf,
+        one="ventricular fibrillation or flutter for {duration}",
+        many="ventricular fibrillation or flutter {count} times, the longest for {duration}",
+        recordings=_ECG,
+        rating=urgency.always("critical"),
+    ),
+    FindingKind(
+        "vt",
+        "Ventricular tachycardia",
+        "A fast run of beats that start in the ventricles.",
+        ventricular.find_vt,
+        one="ventricular tachycardia for {duration} ({n_beats:,} beats at {rate_bpm:.0f} bpm)",
+        many="{count} runs of ventricular tachycardia, the longest for {duration} "
+        "({n_beats:,} beats at {rate_bpm:.0f} bpm)",
+        recordings=_ECG,
+        rating=urgency.of_vt,
+    ),
     FindingKind(
         "pause",
         "Pause",
         "No heartbeat for several seconds while the signal was connected.",
         pauses.find_pauses,
-        one="a pause of {duration}",
+        one="1 pause of {duration}",
         many="{count} pauses, the longest of {duration}",
         recordings=_ECG,
+        rating=urgency.of_pause,
+    ),
+    FindingKind(
+        "av_block",
+        "AV block",
+        "P waves that no beat follows: a block of the second degree or higher.",
+        pauses.find_av_block,
+        one="AV block of the second degree or higher for {duration}",
+        many="AV block of the second degree or higher {count} times, the longest for {duration}",
+        recordings=_ECG,
+        rating=urgency.always("urgent"),
+    ),
+    FindingKind(
+        "rapid_af",
+        "Rapid AF or flutter",
+        "AF or flutter with a sustained, very fast ventricular rate.",
+        atrial.find_rapid_af,
+        one="AF or flutter at {rate_bpm:.0f} bpm for {duration}",
+        many="{count} stretches of rapid AF or flutter, the longest at {rate_bpm:.0f} bpm for {duration}",
+        recordings=_ECG,
+        rating=urgency.always("urgent"),
+    ),
+    FindingKind(
+        "unclear_rhythm",
+        "Dangerous rhythm or artefact",
+        "The signal could be ventricular tachycardia or fibrillation, or only artefact. Look at the strip.",
+        ventricular.find_unclear_rhythm,
+        one="{duration} that could be a dangerous ventricular rhythm or only artefact",
+        many="{count} stretches that could be a dangerous ventricular rhythm or only artefact",
+        recordings=_ECG,
+        is_warning=True,
+    ),
+    FindingKind(
+        "unclear_silence",
+        "Asystole or a loose lead",
+        "A quiet signal with no beat in or beside it. The heart may have stopped, or a lead come off.",
+        pauses.find_unclear_silence,
+        one="{duration} without a heartbeat, which could be asystole or a loose lead",
+        many="{count} stretches without a heartbeat, which could be asystole or a loose lead",
+        recordings=_ECG,
+        is_warning=True,
+    ),
+    FindingKind(
+        "svt",
+        "Supraventricular tachycardia",
+        "A fast run that starts abruptly above the ventricles, and is not AF or flutter.",
+        atrial.find_svt,
+        one="a supraventricular run of {n_beats:,} beats at {rate_bpm:.0f} bpm",
+        many="{count} supraventricular runs, the longest of {n_beats:,} beats at {rate_bpm:.0f} bpm",
+        recordings=_ECG,
+        rating=urgency.of_svt,
     ),
     FindingKind(
         "long_interval",
         "Long interval",
         "Several seconds between two beats. Without an ECG, a lost beat cannot be told from a pause.",
         pauses.find_long_intervals,
-        one="an interval of {duration} between beats",
-        many="{count} long intervals between beats, the longest of {duration}",
+        one="1 pause or lost beat, with {duration} between beats",
+        many="{count} pauses or lost beats, with up to {duration} between beats",
         recordings=_WITHOUT_ECG,
     ),
     FindingKind(
@@ -61,6 +137,7 @@ _ENTRIES = (
         one="a rate as slow as {rate_bpm:.0f} bpm",
         many="{count} stretches at a rate as slow as {rate_bpm:.0f} bpm",
         worse_when_slower=True,
+        rating=urgency.of_bradycardia,
     ),
     FindingKind(
         "tachycardia",
@@ -77,6 +154,26 @@ _ENTRIES = (
         atrial.find_brief_af,
         one="1 brief run of AF or flutter",
         many="{count} brief runs of AF or flutter",
+    ),
+    FindingKind(
+        "bigeminy",
+        "Bigeminy",
+        "Every second beat is premature.",
+        beat_patterns.find_bigeminy,
+        one="bigeminy for {duration}",
+        many="bigeminy {count} times, the longest for {duration}",
+        recordings=_ECG,
+        rating=urgency.of_pattern,
+    ),
+    FindingKind(
+        "trigeminy",
+        "Trigeminy",
+        "Every third beat is premature.",
+        beat_patterns.find_trigeminy,
+        one="trigeminy for {duration}",
+        many="trigeminy {count} times, the longest for {duration}",
+        recordings=_ECG,
+        rating=urgency.of_pattern,
     ),
     FindingKind(
         "slow_mean_rate",
@@ -107,7 +204,7 @@ _ENTRIES = (
         "Paced beats",
         "Beats that a pacemaker seems to have started. Pacing can hide AF.",
         beat_patterns.find_pacing,
-        one="{share_pct:.0f}% of the beats look paced, and pacing can hide AF",
+        one="{n_beats:,} beats look paced ({share_pct:.0f}%), and pacing can hide AF",
         recordings=_ECG,
         is_overall=True,
     ),

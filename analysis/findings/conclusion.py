@@ -45,24 +45,27 @@ def conclude(
     findings = _search(observed, kinds)
     if revise:
         findings = revise(findings, observed)
+    if not observed.has_ecg:
+        # Pulses and intervals cannot tell a lost beat from a missing one, so nothing in them is urgent.
+        findings = [replace(each, urgency="review") if each.is_urgent else each for each in findings]
     findings.sort(key=lambda finding: finding.start_s)
-    verdict, reason = decide(episodes, findings, why_unknown)
+    decision = decide(episodes, findings, why_unknown)
     return Result(
         source=reading.source,
-        verdict=verdict,
-        reason=reason,
+        verdict=decision.verdict,
+        reason=decision.reason,
         analysable_s=series.analysable_s,
         af_burden_pct=None if why_unknown else burden_pct(episodes, "af", series),
         flutter_burden_pct=None if why_unknown else burden_pct(episodes, "flutter", series),
         mean_hr_bpm=mean_rate_bpm(series.rr_s),
         episodes=episodes,
         unreadable=series.unreadable,
-        beats=Beats(series.time_s, series.rr_s, series.classes),
+        beats=Beats(series.time_s, series.rr_s, series.classes, groups=series.groups),
         events=events,
         findings=tuple(findings),
         searched_for=tuple(kind.code for kind in kinds),
         annotations=reading.annotations,
-        doubt=why_unknown,
+        doubt=decision.doubt,
     )
 
 

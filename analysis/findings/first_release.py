@@ -8,7 +8,7 @@ from analysis.findings.settings import FindingSettings
 from analysis.result import Annotation, Result
 
 LIMITS = FindingSettings(
-    bradycardia_bpm=32.0, bradycardia_beats=9, tachycardia_bpm=185.0, tachycardia_beats=9
+    bradycardia_bpm=32.0, bradycardia_beats=9, tachycardia_bpm=185.0, tachycardia_beats=9, paced_pct=30.0
 )
 _CODES = (
     *("pause", "long_interval", "bradycardia", "tachycardia", "brief_af", "slow_mean_rate"),

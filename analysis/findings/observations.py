@@ -6,9 +6,11 @@ without the waveform.
 
 from dataclasses import dataclass
 
+from analysis._types import Floats
 from analysis.beats.series import BeatSeries
 from analysis.findings.settings import FindingSettings
 from analysis.result import Annotation, Episode, Events
+from analysis.spans import merged
 
 _WELL_READ_SHARE = 0.85
 
@@ -30,5 +32,10 @@ class Observations:
         """Without an ECG, a signal that is often lost is also often mistimed, which looks like ectopy."""
         return self.has_ecg or self.series.analysable_s > _WELL_READ_SHARE * self.series.duration_s
 
-    def annotated(self, *labels: str) -> list[Annotation]:
-        return [annotation for annotation in self.annotations if annotation.label in labels]
+    @property
+    def episode_spans_s(self) -> Floats:
+        return merged([(episode.start_s, episode.end_s) for episode in self.episodes])
+
+    def spans_s(self, label: str) -> Floats:
+        """Those of the annotations with this label."""
+        return merged([(each.start_s, each.end_s) for each in self.annotations if each.label == label])

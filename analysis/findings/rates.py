@@ -4,30 +4,51 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analysis._types import Bools, Floats
-from analysis.beats.series import BeatSeries
 from analysis.episodes.assemble import mean_rate_bpm
+from analysis.findings import urgency
+from analysis.findings.atrial import find_rapid_af, find_svt
 from analysis.findings.observations import Observations
+from analysis.findings.runs import stretches, window_rates_bpm
+from analysis.findings.ventricular import find_vt
 from analysis.result import Finding
-from analysis.spans import true_runs
+from analysis.spans import contains, merged
 
 
 def find_bradycardia(observed: Observations) -> Iterator[Finding]:
+    series = observed.series
     limits = observed.limits
-    rates_bpm = _window_rates_bpm(observed.series, limits.bradycardia_beats)
-    for first, last in _stretches(rates_bpm < limits.bradycardia_bpm, limits.bradycardia_beats):
-        slowest_bpm = np.nanmin(rates_bpm[first : last - limits.bradycardia_beats + 2])
-        measures = {"n_beats": last - first + 1, "rate_bpm": float(slowest_bpm)}
-        yield Finding("bradycardia", *observed.series.time_s[[first, last]].tolist(), "review", measures)
+    n_beats = limits.bradycardia_beats
+    rates_bpm = window_rates_bpm(series.rr_s, n_beats)
+    # A pause is a finding of its own, and must not make the ordinary beats around it a bradycardia.
+    without_pauses_s = np.where(
+        series.rr_s >= limits.pause_s, 60 / limits.bradycardia_bpm + 1e-3, series.rr_s
+    )
+    for first, last in stretches(
+        window_rates_bpm(without_pauses_s, n_beats) < limits.bradycardia_bpm, n_beats
+    ):
+        start_s, end_s = series.time_s[[first, last]].tolist()
+        slowest_bpm = float(np.nanmin(rates_bpm[first : last - n_beats + 2]))
+        measures = {"n_beats": last - first + 1, "rate_bpm": slowest_bpm}
+        yield Finding(
+            "bradycardia", start_s, end_s, urgency.of_bradycardia(end_s - start_s, measures, limits), measures
+        )
 
 
 def find_tachycardia(observed: Observations) -> Iterator[Finding]:
-    limits = observed.limits
-    rates_bpm = _window_rates_bpm(observed.series, limits.tachycardia_beats)
-    for first, last in _stretches(rates_bpm > limits.tachycardia_bpm, limits.tachycardia_beats):
-        fastest_bpm = np.nanmax(rates_bpm[first : last - limits.tachycardia_beats + 2])
-        measures = {"n_beats": last - first + 1, "rate_bpm": float(fastest_bpm)}
-        yield Finding("tachycardia", *observed.series.time_s[[first, last]].tolist(), "review", measures)
+    """A fast rate that no other finding names."""
+    series = observed.series
+    n_beats = observed.limits.tachycardia_beats
+    detectors = (find_vt, find_svt, find_rapid_af) if observed.has_ecg else ()
+    named_s = merged([(each.start_s, each.end_s) for detect in detectors for each in detect(observed)])
+    rates_bpm = window_rates_bpm(
+        np.where(contains(named_s, series.time_s - 1e-6), np.nan, series.rr_s), n_beats
+    )
+    for first, last in stretches(rates_bpm > observed.limits.tachycardia_bpm, n_beats):
+        start_s, end_s = series.time_s[[first, last]].tolist()
+        fastest_bpm = float(np.nanmax(rates_bpm[first : last - n_beats + 2]))
+        yield Finding(
+            "tachycardia", start_s, end_s, "review", {"n_beats": last - first + 1, "rate_bpm": fastest_bpm}
+        )
 
 
 def find_slow_mean_rate(observed: Observations) -> Iterator[Finding]:
@@ -40,18 +61,3 @@ def find_fast_mean_rate(observed: Observations) -> Iterator[Finding]:
     rate_bpm = mean_rate_bpm(observed.series.rr_s)
     if rate_bpm and rate_bpm > observed.limits.fast_mean_bpm:
         yield Finding("fast_mean_rate", 0.0, observed.series.duration_s, "review", {"rate_bpm": rate_bpm})
-
-
-def _window_rates_bpm(series: BeatSeries, n_beats: int) -> Floats:
-    """The rate over ``n_beats`` in a row, by the first of them. NaN where they span unreadable time."""
-    if len(series.time_s) < n_beats:
-        return np.zeros(0)
-    return 60 * (n_beats - 1) / np.convolve(series.rr_s[1:], np.ones(n_beats - 1), "valid")
-
-
-def _stretches(is_met: Bools, n_beats: int) -> list[list[int]]:
-    """The first and last beat of each stretch of overlapping windows that meet a condition."""
-    if not is_met.any():
-        return []
-    is_inside = np.convolve(is_met, np.ones(n_beats - 1), "full") > 0
-    return true_runs(is_inside).tolist()

@@ -16,6 +16,6 @@ def find_unusual_pulse(observed: Observations) -> Iterator[Finding]:
 
 def _judged(observed: Observations, code: str) -> Iterator[Finding]:
     # The judgement only says "not sinus rhythm", which an episode of AF or flutter already explains.
-    if observed.is_timed_well and all(episode.brief for episode in observed.episodes):
-        for annotation in observed.annotated(code):
-            yield Finding(code, annotation.start_s, annotation.end_s, "review")
+    has_episode = any(not episode.brief for episode in observed.episodes)
+    if observed.is_timed_well and not has_episode and len(observed.spans_s(code)):
+        yield Finding(code, 0.0, observed.series.duration_s, "review")

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from analysis.beats.series import BeatSeries
 from analysis.episodes.assemble import BRIEF_S, SHORT_RECORDING_S
-from analysis.findings.wording import grouped
+from analysis.episodes.labels import HIDDEN_BY_PACING
+from analysis.findings.wording import FindingGroup, grouped
 from analysis.result import Episode, Finding, Verdict
 
 _FEWEST_INTERVALS = 4
@@ -21,6 +23,16 @@ _CAUSE_WORDS = {
     "noise": "shows no clear heartbeat",
     "motion": "is disturbed by motion",
 }
+_CHECK_THE_SENSOR = " Check the sensor's contact and record again."
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The fields of the same names in a result."""
+
+    verdict: Verdict
+    reason: str = ""
+    doubt: str = ""
 
 
 def why_af_is_unknown(series: BeatSeries, episodes: Sequence[Episode], doubt: str) -> str:
@@ -35,20 +47,34 @@ def why_af_is_unknown(series: BeatSeries, episodes: Sequence[Episode], doubt: st
     return _too_little_read(series) if series.analysable_s < least_share * series.duration_s else ""
 
 
-def decide(episodes: Sequence[Episode], findings: Sequence[Finding], why_unknown: str) -> tuple[Verdict, str]:
-    """The verdict and its reason. ``why_unknown`` comes from :func:`why_af_is_unknown`."""
+def decide(episodes: Sequence[Episode], findings: Sequence[Finding], why_unknown: str) -> Decision:
+    """``why_unknown`` comes from :func:`why_af_is_unknown`."""
     notable = [group for group in grouped(findings) if group.urgency != "routine"]
-    clauses = "; ".join(group.clause for group in notable)
     if why_unknown:
-        if any(finding.is_urgent for finding in findings):
-            return "other", f"AF could not be judged, but the recording shows {clauses}."
-        return "inconclusive", why_unknown
+        return _without_judging_af(notable, why_unknown)
     rhythms = {episode.rhythm for episode in episodes if not episode.brief}
     if rhythms:
-        return ("af" if "af" in rhythms else "flutter"), ""
+        return Decision("af" if "af" in rhythms else "flutter")
     if notable:
-        return "other", f"No AF episode, but {clauses}."
-    return "sinus", ""
+        return Decision("other", f"No AF episode, but {_clauses(notable)}.")
+    return Decision("sinus")
+
+
+def _without_judging_af(notable: list[FindingGroup], why_unknown: str) -> Decision:
+    # Where the rhythm itself may be why little was read, the sensor is the wrong thing to check first.
+    without_advice = why_unknown.removesuffix(_CHECK_THE_SENSOR)
+    if any(group.worst.is_urgent for group in notable) or (notable and why_unknown == HIDDEN_BY_PACING):
+        return Decision(
+            "other", f"AF could not be judged. The recording shows {_clauses(notable)}.", without_advice
+        )
+    if warnings := [group for group in notable if group.kind.is_warning]:
+        reason = f"The recording shows {_clauses(warnings)}. Look at the strip, and at the patient."
+        return Decision("inconclusive", f"{reason} {without_advice}", without_advice)
+    return Decision("inconclusive", why_unknown, why_unknown)
+
+
+def _clauses(groups: list[FindingGroup]) -> str:
+    return "; ".join(group.clause for group in groups)
 
 
 def _too_little_read(series: BeatSeries) -> str:
@@ -61,9 +87,9 @@ def _too_little_read(series: BeatSeries) -> str:
     for stretch in series.unreadable:
         lost_ms[stretch.cause] += round(1000 * (stretch.end_s - stretch.start_s))
     if not lost_ms:
-        return "Too few heartbeats were found to show a rhythm. Check the sensor's contact and record again."
+        return f"Too few heartbeats were found to show a rhythm.{_CHECK_THE_SENSOR}"
     main_cause = lost_ms.most_common(1)[0][0]
     return (
         f"Only {series.analysable_s:.0f} s of {series.duration_s:.0f} s could be read: the signal mostly "
-        f"{_CAUSE_WORDS[main_cause]}. Check the sensor's contact and record again."
+        f"{_CAUSE_WORDS[main_cause]}.{_CHECK_THE_SENSOR}"
     )

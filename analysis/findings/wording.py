@@ -10,6 +10,7 @@ from analysis.result import URGENCIES, Finding, Urgency
 _MEASURE_FORMATS = {
     "n_beats": "{:,.0f} beats",
     "rate_bpm": "{:.0f} bpm",
+    "n_blocked_p_waves": "{:,.0f} not conducted",
     "share_pct": "{:.1f}% of beats",
 }
 _UNITS = {"s": "s", "ms": "ms", "bpm": "bpm", "hz": "Hz", "mv": "mV", "uv": "µV", "pct": "%"}

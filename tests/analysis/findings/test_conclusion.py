@@ -2,28 +2,15 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from analysis import Result
-from analysis.beats.series import BeatSeries
 from analysis.findings import catalogue
 from analysis.findings.catalogue import FindingKind, kinds_for, not_searched_for
-from analysis.findings.conclusion import Reading, conclude
-from analysis.findings.settings import FindingSettings
 from analysis.findings.wording import describe, grouped
-from analysis.result import Annotation, Episode, Finding, Source, Unreadable
+from analysis.result import Annotation, Episode, Finding
 from analysis.review import Edit, apply_edits
-
-
-def concluded(rr_s, kind="ecg", episodes=(), annotations=(), unreadable_s=0.0, doubt=""):
-    time_s = np.concatenate([[0.0], np.cumsum(rr_s)])
-    duration_s = float(time_s[-1]) + unreadable_s
-    unreadable = (Unreadable(float(time_s[-1]), duration_s, "noise"),) if unreadable_s else ()
-    classes = np.full(len(time_s), b"N") if kind == "ecg" else None
-    series = BeatSeries(time_s, np.diff(time_s, prepend=np.nan), unreadable, duration_s, classes)
-    reading = Reading(Source("made", kind, None, duration_s), series, episodes, annotations, doubt)
-    return conclude(reading, kinds_for(kind), FindingSettings())
+from tests.analysis.findings.made import concluded
 
 
 def with_pause(pause_s):
@@ -45,7 +32,7 @@ def test_a_pause_is_a_finding_and_the_reason_is_made_from_it():
     summary = concluded(with_pause(3.4)).summary()
     assert summary["findings"] == [{"code": "pause", "start_s": 60.0, "end_s": 63.4, "urgency": "urgent"}]
     assert summary["verdict"] == "other"
-    assert summary["reason"] == "No AF episode, but a pause of 3.4 s."
+    assert summary["reason"] == "No AF episode, but 1 pause of 3.4 s."
 
 
 @pytest.mark.parametrize(("pause_s", "urgency"), [(2.9, "routine"), (3.1, "urgent"), (6.1, "critical")])
@@ -69,7 +56,7 @@ def test_an_urgent_finding_stands_however_little_was_read():
     result = concluded(with_pause(4), unreadable_s=5000)
     assert result.verdict == "other"
     assert result.af_burden_pct is None
-    assert result.reason == "AF could not be judged, but the recording shows a pause of 4 s."
+    assert result.reason == "AF could not be judged. The recording shows 1 pause of 4 s."
 
 
 def test_taking_that_finding_away_does_not_rule_out_af():

@@ -1,0 +1,49 @@
+"""A reviewer's decisions on findings, laid over those that the detectors give."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from analysis.findings.catalogue import kind_of
+from analysis.findings.observations import Observations
+from analysis.findings.runs import beat_measures
+from analysis.result import Finding
+
+# Kinds in which the beats of the span are not what was found.
+_WITHOUT_BEATS = ("vf", "pause", "av_block", "long_interval", "unclear_rhythm", "unclear_silence")
+# Times come back from a page rounded, and a neighbour that only touches the span is not meant.
+_SLIVER_S = 0.02
+
+
+@dataclass(frozen=True)
+class Revision:
+    action: Literal["confirm", "reject", "add"]
+    code: str
+    start_s: float
+    end_s: float
+
+    def applies_to(self, finding: Finding) -> bool:
+        shared_s = min(self.end_s, finding.end_s) - max(self.start_s, finding.start_s)
+        return finding.code == self.code and shared_s > _SLIVER_S
+
+
+def revised(revisions: Sequence[Revision], findings: list[Finding], observed: Observations) -> list[Finding]:
+    for revision in revisions:
+        touched = [finding for finding in findings if revision.applies_to(finding)]
+        findings = [finding for finding in findings if not revision.applies_to(finding)]
+        if revision.action == "confirm":
+            findings += [replace(finding, review=finding.review or "confirmed") for finding in touched]
+        elif revision.action == "add":
+            # It takes in those of its kind that it overlaps, so that adding never shortens a finding.
+            start_s = min([revision.start_s, *(finding.start_s for finding in touched)])
+            end_s = max([revision.end_s, *(finding.end_s for finding in touched)])
+            findings.append(_added(revision.code, start_s, end_s, observed))
+    return findings
+
+
+def _added(code: str, start_s: float, end_s: float, observed: Observations) -> Finding:
+    measures = {} if code in _WITHOUT_BEATS else beat_measures(observed.series, start_s, end_s)
+    if measures and (measures["n_beats"] + 1) * 60 / measures["rate_bpm"] < 0.8 * (end_s - start_s):
+        measures = {}  # Much of the span was not read, so the count would be too low.
+    urgency = kind_of(code).rating(end_s - start_s, measures, observed.limits)
+    return Finding(code, start_s, end_s, urgency, measures, review="added")
