@@ -5,16 +5,24 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import InputError, Settings
-from analysis.findings.catalogue import KINDS
 from analysis.settings import Option
 from webapp.recordings.models import Kind
 
 _GROUPS_WITHOUT_ECG: dict[str, tuple[str, ...]] = {
-    Kind.PPG: ("ppg", "episodes", "findings"),
-    Kind.RR: ("episodes", "findings"),
+    Kind.PPG: ("ppg", "episodes"),
+    Kind.RR: ("episodes",),
 }
-# It is named after the pause of an ECG, but it also sets the long interval of other recordings.
-_LIMITS_FOR_EVERY_KIND = ("findings.pause_s",)
+# Every other limit acts only on an ECG. A test varies each one to hold this list to what the detectors do.
+_LIMITS_WITHOUT_ECG = (
+    "findings.pause_s",
+    "findings.bradycardia_bpm",
+    "findings.bradycardia_beats",
+    "findings.tachycardia_bpm",
+    "findings.tachycardia_beats",
+    "findings.slow_mean_bpm",
+    "findings.fast_mean_bpm",
+    "findings.frequent_ectopy_pct",
+)
 # Methods that work on one kind of recording only.
 _ONLY_FOR = {("episodes.detector", "anf"): Kind.ECG, ("episodes.detector", "svm"): Kind.PPG}
 
@@ -27,10 +35,12 @@ def group_of(option: Option) -> str:
 def offered(kind: str) -> list[Option]:
     """The settings that act on this kind of recording, each with its default."""
     everything = [_with_fitting_choices(option, kind) for option in Settings().describe()]
-    everything = [option for option in everything if not _limits_unseen_finding(option, kind)]
     if kind == Kind.ECG:
         return [option for option in everything if group_of(option) != "ppg"]
-    return [option for option in everything if group_of(option) in _GROUPS_WITHOUT_ECG[kind]]
+    groups = _GROUPS_WITHOUT_ECG[kind]
+    return [
+        option for option in everything if group_of(option) in groups or option.name in _LIMITS_WITHOUT_ECG
+    ]
 
 
 def changed(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -50,14 +60,6 @@ def checked(kind: str, values: Mapping[str, Any]) -> dict[str, Any]:
         if chosen.get(name) == method and kind != needed:
             raise InputError(f"{name} = {method} works on {needed.label} only. Choose another.")
     return chosen
-
-
-def _limits_unseen_finding(option: Option, kind: str) -> bool:
-    """Whether its name holds the code of a finding that this kind of recording cannot show."""
-    if group_of(option) != "findings" or option.name in _LIMITS_FOR_EVERY_KIND:
-        return False
-    words = f"_{option.name.removeprefix('findings.')}_"
-    return any(f"_{code}_" in words and kind not in finding.recordings for code, finding in KINDS.items())
 
 
 def _with_fitting_choices(option: Option, kind: str) -> Option:
