@@ -65,6 +65,7 @@ INSTALLED_APPS = [
     "webapp.reports",
     "webapp.shares",
     "webapp.cohorts",
+    "webapp.bulk",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

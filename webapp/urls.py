@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("webapp.reports.urls")),
     path("", include("webapp.shares.urls")),
     path("", include("webapp.cohorts.urls")),
+    path("", include("webapp.bulk.urls")),
     path("api/v1/", api.urls),
     path("healthz", healthz, name="healthz"),
 ]

@@ -19,7 +19,7 @@ _MUST_BE_REACHED = {
     *("recordings", "recording", "recording-patient", "patients", "patient", "patient-edit"),
     *("members", "join", "tokens", "openapi-view", "audit", "change-password", "patient-erase", "queue"),
     *("report", "compare", "reanalyze", "share"),
-    *("dashboard", "dashboard-patients", "cohorts", "cohort"),
+    *("dashboard", "dashboard-patients", "cohorts", "cohort", "reanalyses"),
 }
 
 

@@ -14,6 +14,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
 from tests.webapp.conftest import Person
+from webapp.bulk.models import Reanalysis
 from webapp.clinics import accounts, links
 from webapp.clinics.models import ApiToken
 from webapp.cohorts.models import Cohort
@@ -83,6 +84,17 @@ ANSWERS = {
     f"GET {CLINIC}/queue/": only("admin", 200),
     f"POST {CLINIC}/queue/retry/": only("admin", 302),
     f"GET {CLINIC}/audit/": only("admin", 200),
+    # Bulk re-analysis
+    f"GET {CLINIC}/reanalyses/": only("admin", 200, scope="all"),
+    f"POST {CLINIC}/reanalyses/": only("admin", 302, scope="all"),
+    "GET /reanalyses/{reanalysis_id}/": only("admin", 200),
+    "POST /reanalyses/{reanalysis_id}/cancel/": only("admin", 302),
+    f"GET {API}/reanalyses": Answers(200, 403, 403, 200),
+    f"POST {API}/reanalyses": Answers(409, 403, 403, 409),
+    f"GET {API}/reanalyses/count": Answers(200, 403, 403, 200),
+    f"GET {API}/reanalyses/{{reanalysis_id}}": only("admin", 200),
+    f"GET {API}/reanalyses/{{reanalysis_id}}/recordings": only("admin", 200),
+    f"POST {API}/reanalyses/{{reanalysis_id}}/cancel": only("admin", 200),
     # Recordings and patients
     "GET /": signed_in(302),
     f"GET {CLINIC}/recordings/": members(200),
@@ -184,7 +196,11 @@ def _values(recording, admin, clinician):
     cohort.patients.add(recording.patient)
     invitation, join_path = links.invite(admin.member, "invited@example.org", "clinician")
     share = admin.api.post(reverse("api:shares", args=[recording.pk]), {}, "application/json").json()
+    reanalysis = Reanalysis.objects.create(
+        clinic=recording.clinic, is_whole_clinic=True, scope="all", started_by=admin.user
+    )
     return {
+        "reanalysis_id": reanalysis.pk,
         "share_id": share["id"],
         "share_secret": share["url"].split("/")[-2],
         "clinic_id": recording.clinic_id,

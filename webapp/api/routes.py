@@ -9,7 +9,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.security import HttpBearer
 
 from analysis import InputError
-from webapp.api import cohorts, patients, recordings, results, shares
+from webapp.api import cohorts, patients, reanalyses, recordings, results, shares
 from webapp.clinics.models import Membership
 from webapp.clinics.roles import RoleError
 from webapp.clinics.tokens import member_for_api_token
@@ -39,6 +39,7 @@ api.add_router("", results.router)
 api.add_router("", shares.router)
 api.add_router("", patients.router)
 api.add_router("", cohorts.router)
+api.add_router("", reanalyses.router)
 
 
 def _error(status: int, message: str) -> JsonResponse:

@@ -42,6 +42,13 @@ def record_each(
     )
 
 
+def record_for(actor: User, action: Action, subject: ClinicRow, detail: str, *, by_token: bool) -> None:
+    """Note a step that the server takes later, on a person's earlier request."""
+    AuditEntry.objects.create(
+        **_entry(None, action, subject, detail) | {"actor": actor, "by_token": by_token}
+    )
+
+
 def _entry(
     request: HttpRequest | None, action: Action, subject: ClinicRow | Clinic, detail: str
 ) -> dict[str, Any]:

@@ -18,6 +18,7 @@ class Can(Enum):
 
     REVIEW = "edit or sign a report"
     REANALYZE = "re-analyse a recording"
+    REANALYZE_IN_BULK = "re-analyse a clinic or a cohort"
     SHARE = "share a report"
     EXPORT = "export a cohort"
     MANAGE_COHORTS = "manage cohorts"

@@ -3,6 +3,8 @@
 Every change is an update conditional on the state that it leaves, so messages may be lost or
 doubled, and workers may race, die or wake late. A worker's writes also need its lease token,
 which is void once the sweeper has taken the job back.
+
+Bulk jobs are made only as workers come free, so the queue never holds more than a few of them.
 """
 
 import logging
@@ -18,6 +20,7 @@ from django.db import transaction
 from django.db.models import F, Max, Q, QuerySet, Sum
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Now
+from django.dispatch import Signal
 
 from analysis.progress import READING
 from analysis.result import Result
@@ -36,6 +39,18 @@ _BROKER_PAUSE_S = 3.0
 _NO_LEASE = {"lease_token": None, "lease_expires_at": None}
 _ENDED = {"finished_at": Now(), "stage": "", **_NO_LEASE}
 _BACK_IN_QUEUE = {"status": Status.QUEUED, "woken_at": None, "stage": "", "progress_fraction": 0, **_NO_LEASE}
+
+_CANCELLED = {
+    "status": Status.FAILED,
+    "is_cancelled": True,
+    "error": "The analysis was cancelled. The files are kept, so it can be started again.",
+    **_ENDED,
+}
+
+# Sent outside any transaction. A receiver may call ``enqueue_bulk`` while ``has_room_for_bulk`` holds.
+bulk_jobs_wanted = Signal()
+# Sent inside the transaction, with ``job`` and the versions ``before`` and ``after`` it.
+bulk_job_done = Signal()
 
 _broker_paused_until_s = 0.0
 
@@ -63,7 +78,7 @@ class Lease:
         recording = self.job.recording
         row = Recording.objects.filter(pk=self.job.recording_id)
         # The recording is locked so that a reviewer who amends it just now cannot take the same version.
-        row.select_for_update(no_key=True).values("pk").get()
+        before_id = row.select_for_update(no_key=True).values_list("latest_result", flat=True).get()
         stored = StoredResult.objects.create(
             clinic_id=recording.clinic_id,
             recording=recording,
@@ -74,6 +89,12 @@ class Lease:
             **reviewed.columns(result, recording.clinic.time_zone),
             options=result.settings,
         )
+        if self.job.is_bulk:
+            before = StoredResult.objects.get(pk=before_id)
+            stored.repeats_signed = attention.repeats_signed(before, stored)
+            stored.save(update_fields=["repeats_signed"])
+            row.update(latest_job=self.job, is_set_aside=False)
+            bulk_job_done.send(Job, job=self.job, before=before, after=stored)
         row.update(latest_result=stored, attention=attention.of_unsigned(stored))
 
     def ask(
@@ -121,6 +142,8 @@ def enqueue(
     options: dict[str, Any] | None = None,
 ) -> Job:
     """Queue an analysis, inside the caller's transaction. A worker is woken once that commits."""
+    # What a person asks for this one recording takes the place of a bulk job.
+    cancel_bulk(recording.jobs.all())
     job = Job.objects.create(
         clinic_id=recording.clinic_id,
         recording=recording,
@@ -135,6 +158,40 @@ def enqueue(
     attention.refresh(recording)
     wake_on_commit([job])
     return job
+
+
+def enqueue_bulk(recording: Recording) -> Job:
+    """Queue a new version with the choices and answers that made the latest one.
+
+    The caller has locked the recording and seen that it has no active job. The recording keeps its
+    status and its place in the worklist unless the job succeeds.
+    """
+    earlier = recording.jobs.filter(status=Status.DONE).latest("created_at")
+    return Job.objects.create(
+        clinic_id=recording.clinic_id,
+        recording=recording,
+        fs_hz=earlier.fs_hz,
+        kind=earlier.kind,
+        channels=earlier.channels,
+        options=earlier.options,
+        is_bulk=True,
+    )
+
+
+def has_room_for_bulk() -> bool:
+    """Where there are several workers, one is kept free, so that a new upload starts at once."""
+    return Job.objects.filter(status__in=ACTIVE, is_bulk=True).count() < max(1, services.n_slots() - 1)
+
+
+def refill_bulk(*, wake: bool) -> None:
+    """Ask for more bulk jobs. A worker that will take them itself need not wake another."""
+    bulk_jobs_wanted.send_robust(Job)
+    if wake:
+        _wake(list(_waiting().filter(is_bulk=True, attempts=0, woken_at=None).values_list("pk", flat=True)))
+
+
+def cancel_bulk(jobs: QuerySet[Job]) -> None:
+    jobs.filter(status__in=ACTIVE, is_bulk=True).update(**_CANCELLED)
 
 
 def wake_on_commit(queued: Sequence[Job], **_: Any) -> None:
@@ -161,12 +218,7 @@ def cancel(recording: Recording) -> bool:
 
     Returns False if none was under way.
     """
-    is_cancelled = recording.jobs.filter(status__in=ACTIVE).update(
-        status=Status.FAILED,
-        is_cancelled=True,
-        error="The analysis was cancelled. The files are kept, so it can be started again.",
-        **_ENDED,
-    )
+    is_cancelled = recording.jobs.filter(status__in=ACTIVE, is_bulk=False).update(**_CANCELLED)
     if is_cancelled:
         attention.refresh(recording)
         recording.refresh_from_db()
@@ -179,7 +231,7 @@ def resubmit(recording: Recording, **answers: Any) -> bool:
 
     Returns False if it is not stuck, as after a second click.
     """
-    recording.refresh_from_db(from_queryset=Recording.objects.select_for_update())
+    _lock(recording)
     job = recording.job
     if job.is_stuck:
         given = {"fs_hz": job.fs_hz, "kind": job.kind, "channels": job.channels, "options": job.options}
@@ -193,12 +245,18 @@ def reanalyze(recording: Recording, options: dict[str, Any], **reading: Any) -> 
 
     Returns False if an analysis is already under way, as after a second click.
     """
-    recording.refresh_from_db(from_queryset=Recording.objects.select_for_update())
+    _lock(recording)
     job = recording.job
     if not job.is_active:
         given = {"fs_hz": job.fs_hz, "kind": job.kind, "channels": job.channels, "options": options}
         enqueue(recording, **(given | reading))
     return not job.is_active
+
+
+def _lock(recording: Recording) -> None:
+    """Lock the recording and read it afresh. Its bulk job is locked first, as its worker would do."""
+    list(recording.jobs.filter(status__in=ACTIVE, is_bulk=True).select_for_update().values_list("pk"))
+    recording.refresh_from_db(from_queryset=Recording.objects.select_for_update())
 
 
 def claim(job_id: uuid.UUID) -> Lease | None:
@@ -217,15 +275,16 @@ def claim(job_id: uuid.UUID) -> Lease | None:
 
 
 def claim_next(named_id: uuid.UUID | None = None) -> Lease | None:
-    """Take the job that has waited longest, whichever one the message names.
+    """Take the job that has waited longest, whichever one the message names. Bulk jobs come last.
 
     An interrupted job thus starts again at once, though its new message is at the back of the queue.
     """
     # After trouble, a job rests until the sweeper wakes it.
     ready = _waiting().filter(Q(pk=named_id) | Q(attempts=0) | Q(woken_at__isnull=False))
-    while job_id := ready.values_list("pk", flat=True).first():
-        if lease := claim(job_id):
-            return lease
+    for is_bulk in (False, True):
+        while job_id := ready.filter(is_bulk=is_bulk).values_list("pk", flat=True).first():
+            if lease := claim(job_id):
+                return lease
     return None
 
 
@@ -235,6 +294,7 @@ def sweep(*, wake_all: bool = False) -> None:
     if abandoned.exists():
         abandoned.filter(attempts__lt=settings.JOB_MAX_ATTEMPTS).update(**_BACK_IN_QUEUE)
         _give_up(abandoned.filter(attempts__gte=settings.JOB_MAX_ATTEMPTS))
+    refill_bulk(wake=False)
     due = _waiting() if wake_all else _due()
     _wake(list(due.values_list("pk", flat=True)[:_MOST_MESSAGES]))
     storage.give_up_pending()

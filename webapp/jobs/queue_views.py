@@ -46,6 +46,7 @@ def queue_page(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
         n_running=Count("pk", filter=~is_waiting),
         n_own_waiting=Count("pk", filter=is_waiting & is_own),
         n_own_running=Count("pk", filter=~is_waiting & is_own),
+        n_own_bulk=Count("pk", filter=is_own & Q(is_bulk=True)),
         own_waiting_since=Min("created_at", filter=is_waiting & is_own),
     )
     running: list[Any] = list(services.listing())

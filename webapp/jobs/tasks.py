@@ -16,7 +16,10 @@ def analyze(job_id: str) -> None:
     lease = queue.claim_next(uuid.UUID(job_id))
     while lease:
         runner.run(lease)
-        lease = queue.claim_next() if time.monotonic() < until_s else None
+        goes_on = time.monotonic() < until_s
+        if lease.job.is_bulk:
+            queue.refill_bulk(wake=not goes_on)
+        lease = queue.claim_next() if goes_on else None
 
 
 @app.task(name="afscreen.analyze_short", time_limit=settings.SHORT_JOB_TIME_LIMIT_S)

@@ -2,6 +2,7 @@
 
 from django.db import transaction
 
+from analysis.result import URGENCIES
 from webapp.recordings.models import Attention, Recording, StoredResult, Urgency
 
 LONG_PAUSE_S = 3.0
@@ -31,7 +32,7 @@ def _rank(recording: Recording) -> Attention:
     job = recording.job
     result = recording.latest_result
     # An urgent finding stays on top until it is signed, whatever becomes of a re-analysis.
-    if result and not result.signed_at and result.urgency in _BY_URGENCY:
+    if result and not _has_been_seen(result) and result.urgency in _BY_URGENCY:
         return _BY_URGENCY[result.urgency]
     if job.is_active:
         return Attention.ANALYSING
@@ -44,7 +45,28 @@ def _rank(recording: Recording) -> Attention:
     return Attention.SIGNED if result.signed_at else of_unsigned(result)
 
 
+def repeats_signed(earlier: StoredResult, later: StoredResult) -> bool:
+    """Whether a signature covers the later version's verdict and every one of its urgent findings."""
+    seen = {each.code: URGENCIES.index(each.worst.urgency) for each in earlier.findings}
+    return (
+        _has_been_seen(earlier)
+        and later.verdict == earlier.verdict
+        and all(
+            URGENCIES.index(each.worst.urgency) <= seen.get(each.code, -1)
+            for each in later.findings
+            if each.worst.is_urgent
+        )
+    )
+
+
+def _has_been_seen(result: StoredResult) -> bool:
+    """Whether it is signed, or repeats a signed version and nobody has begun to review it."""
+    return bool(result.signed_at) or (result.repeats_signed and not result.revision)
+
+
 def of_unsigned(result: StoredResult) -> Attention:
+    if _has_been_seen(result):
+        return Attention.REPEATS_SIGNED
     if result.urgency in _BY_URGENCY:
         return _BY_URGENCY[result.urgency]
     if result.verdict in ("af", "flutter") or has_unlisted_pause(result):

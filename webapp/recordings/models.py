@@ -12,6 +12,7 @@ from analysis.findings.catalogue import kind_of
 from analysis.findings.wording import FindingGroup, describe
 from webapp.clinics.models import ClinicRow, User
 from webapp.patients.models import Patient
+from webapp.recordings.search_key import NOT_SEARCHED, SearchKeyField
 from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S, SIGNAL_NAMES
 
 
@@ -50,6 +51,7 @@ class Attention(models.IntegerChoices):
     UNCLEAR = 40, "Other findings or inconclusive"
     NOT_SEARCHED = 45, "No AF, but not searched for urgent rhythms"
     ROUTINE = 50, "Nothing found"
+    REPEATS_SIGNED = 55, "Signed earlier, and re-analysed with the same verdict"
     SET_ASIDE = 60, "Set aside"
     SIGNED = 70, "Signed"
 
@@ -106,6 +108,9 @@ class Job(ClinicRow):
     kind = models.CharField(max_length=8, choices=Kind, blank=True)
     channels = models.JSONField(default=list)
     options = models.JSONField(default=dict, help_text="Analysis settings by dotted name.")
+    is_bulk = models.BooleanField(
+        default=False, help_text="It waits behind all others, and becomes the latest job only by succeeding."
+    )
 
     # Who holds it.
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -172,6 +177,7 @@ class StoredResult(ClinicRow):
         max_length=8, choices=Urgency, blank=True, help_text="Empty if it was not searched for findings."
     )
     searched_for = models.JSONField(default=list, help_text="The codes of the findings that were looked for.")
+    search_key = SearchKeyField(default=NOT_SEARCHED, editable=False)
     duration_s = models.FloatField()
     analysable_s = models.FloatField()
     af_burden_pct = models.FloatField(null=True)
@@ -193,6 +199,9 @@ class StoredResult(ClinicRow):
     signed_at = models.DateTimeField(null=True)
     signed_key = models.CharField(max_length=200, blank=True, help_text="The edited result as it was signed.")
     signed_heading = models.JSONField(default=dict, help_text="``reviewed.Heading`` as it was signed.")
+    repeats_signed = models.BooleanField(
+        default=False, help_text="Made in bulk, with the verdict of a signed version and nothing more urgent."
+    )
 
     _unsaved_findings: list[FindingGroup] | None = None
 
@@ -204,7 +213,7 @@ class StoredResult(ClinicRow):
             models.Index(
                 fields=(
                     *("clinic", "id", "started_at", "signed_at", "kind", "verdict"),
-                    *("duration_s", "analysable_s", "af_burden_pct"),
+                    *("duration_s", "analysable_s", "af_burden_pct", "urgency", "search_key"),
                 ),
                 name="cohort_figures",
             ),

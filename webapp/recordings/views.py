@@ -15,7 +15,9 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from analysis import InputError
 from webapp.audit import trail
 from webapp.audit.models import Action
+from webapp.clinics import roles
 from webapp.clinics.access import member_or_404, memberships, signed_in, visible
+from webapp.clinics.roles import Can
 from webapp.patients import matching
 from webapp.patients.forms import MatchForm
 from webapp.patients.models import Patient
@@ -56,12 +58,15 @@ def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     filters = worklist.FilterForm(member.clinic, request.GET)
     page, groups = worklist.page_of(filters.narrow(rows), request.GET.get("page"))
     trail.record(request, Action.VIEW, member.clinic, "worklist")
+    # The advice stands outside the part that refreshes itself, so a refresh need not look for it.
+    may_advise = roles.allows(member, Can.REANALYZE_IN_BULK) and "X-Background" not in request.headers
     context = {
         "clinic": member.clinic,
         "filters": filters,
         "page": page,
         "groups": groups,
         "is_live": is_live,
+        "advises_reanalysis": may_advise and worklist.has_unsearched_results(member.clinic),
         "form": UploadForm(),
         "max_files": settings.DATA_UPLOAD_MAX_NUMBER_FILES,
         "max_bytes": settings.UPLOAD_MAX_BYTES,

@@ -45,7 +45,14 @@ _IS_ANALYSING = Q(
     attention__in=(*_ON_TOP, Attention.ANALYSING), latest_job__in=Job.objects.filter(status__in=ACTIVE)
 )
 _STUCK_JOBS = Job.objects.filter(status__in=(Status.NEEDS_INPUT, Status.FAILED), is_cancelled=False)
-_UNSIGNED = (*_ON_TOP, Attention.PRIORITY, Attention.UNCLEAR, Attention.NOT_SEARCHED, Attention.ROUTINE)
+_UNSIGNED = (
+    *_ON_TOP,
+    Attention.PRIORITY,
+    Attention.UNCLEAR,
+    Attention.NOT_SEARCHED,
+    Attention.ROUTINE,
+    Attention.REPEATS_SIGNED,
+)
 _STATUSES = {
     "stuck": (
         "Needs input or failed",
@@ -114,6 +121,11 @@ def has_urgency(clinic: Clinic, urgencies: Collection[str]) -> Q:
 def has_finding(clinic: Clinic, codes: Collection[str]) -> Q:
     """Passes the recordings whose latest version has a finding of one of these kinds."""
     return Q(latest_result__in=FindingSummary.objects.filter(clinic=clinic, code__in=codes).values("result"))
+
+
+def has_unsearched_results(clinic: Clinic) -> bool:
+    """Whether any recording's latest version is from 0.1.0."""
+    return Recording.objects.filter(has_urgency(clinic, [NOT_SEARCHED]), clinic=clinic).exists()
 
 
 def is_any_job_active(clinic: Clinic) -> bool:

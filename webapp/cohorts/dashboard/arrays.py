@@ -9,7 +9,7 @@ from uuid import UUID
 
 import numpy as np
 from django.db import connection, transaction
-from django.db.models import BigIntegerField, FloatField, Func, QuerySet
+from django.db.models import FloatField, Func, QuerySet
 
 ID = "S16"
 """The type of a UUID column. Null is read as empty bytes."""
@@ -17,8 +17,8 @@ NUMBER = ">f8"
 """The type of a floating-point column. Null is read as NaN."""
 SMALL_INTEGER = ">i2"
 """The type of a column of small integers or booleans. It must never be null."""
-HASH = "S8"
-"""The type of a ``JsonHash`` column."""
+BIG_INTEGER = ">i8"
+"""The type of a column of 64-bit integers. It must never be null."""
 NOT_FOUND = -1
 
 Columns = Mapping[str, tuple[str, Any]]
@@ -28,7 +28,7 @@ _PACKING_SQL = {
     ID: f"uuid_send(coalesce({{}}, '{UUID(int=0)}'))",
     NUMBER: "float8send(coalesce({}, 'NaN'))",
     SMALL_INTEGER: "int2send({}::int::int2)",
-    HASH: "int8send({})",
+    BIG_INTEGER: "int8send({})",
 }
 
 
@@ -41,16 +41,6 @@ class Seconds(Func):
     def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
         # SQLite holds a duration as a number of microseconds.
         return self.as_sql(compiler, connection, template="(%(expressions)s) / 1e6", **context)
-
-
-class JsonHash(Func):
-    """A hash of a JSON column, which tells equal values apart from others far faster than reading them."""
-
-    template = "jsonb_hash_extended(%(expressions)s, 0)"
-    output_field = BigIntegerField()
-
-    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
-        return self.as_sql(compiler, connection, template="substr(MD5(%(expressions)s), 1, 16)", **context)
 
 
 def read(rows: QuerySet[Any], columns: Columns) -> dict[str, np.ndarray]:
@@ -110,7 +100,7 @@ def _fetch_by_row(sql: str, parameters: Any, types: Mapping[str, str]) -> list[n
     arrays = []
     for index, column_type in enumerate(types.values()):
         values = [row[index] for row in rows]
-        if column_type in (ID, HASH):
+        if column_type == ID:
             values = [bytes.fromhex(value or "") for value in values]
         arrays.append(np.array(values, column_type))
     return arrays

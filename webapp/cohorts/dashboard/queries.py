@@ -14,7 +14,7 @@ from analysis.findings.catalogue import KINDS
 from analysis.result import URGENCIES
 from webapp.clinics.models import Clinic
 from webapp.cohorts.dashboard import arrays
-from webapp.cohorts.dashboard.arrays import HASH, ID, NUMBER, SMALL_INTEGER, JsonHash, Seconds
+from webapp.cohorts.dashboard.arrays import BIG_INTEGER, ID, NUMBER, SMALL_INTEGER, Seconds
 from webapp.cohorts.dashboard.definitions import SEXES, AfStatus
 from webapp.cohorts.selection import Selection
 from webapp.patients.models import Patient
@@ -87,7 +87,7 @@ class Recordings:
 def read(selections: Sequence[Selection], *, with_findings: bool) -> tuple[Patients, list[Recordings]]:
     """The patients, and the recordings of each selection. All must share their clinic and dates.
 
-    Reading is faster without the findings, because an index then holds all that is needed of the results.
+    Reading is faster without the findings, which take two more queries.
     """
     first = selections[0]
     rows = first.recordings() if len(selections) == 1 else first.dated()
@@ -174,13 +174,13 @@ def _finding_columns() -> arrays.Columns:
     return {
         "result": (ID, F("latest_result")),
         "urgency": (SMALL_INTEGER, _index_in("latest_result__urgency", URGENCIES)),
-        "searched_for": (HASH, JsonHash("latest_result__searched_for")),
+        "search_key": (BIG_INTEGER, F("latest_result__search_key")),
     }
 
 
 def _read_findings(clinic: Clinic, columns: Mapping[str, np.ndarray]) -> Findings:
     """``columns`` holds those of ``_finding_columns``."""
-    code_lists, list_of_row = _read_searched_for(columns["result"], columns["searched_for"])
+    code_lists, list_of_row = _read_searched_for(columns["result"], columns["search_key"])
     return Findings(
         urgency=columns["urgency"],
         is_searched_at_all=np.array([bool(codes) for codes in code_lists], bool)[list_of_row],
@@ -191,12 +191,12 @@ def _read_findings(clinic: Clinic, columns: Mapping[str, np.ndarray]) -> Finding
     )
 
 
-def _read_searched_for(result_ids: np.ndarray, hashes: np.ndarray) -> tuple[list[list[str]], np.ndarray]:
+def _read_searched_for(result_ids: np.ndarray, keys: np.ndarray) -> tuple[list[list[str]], np.ndarray]:
     """The different lists of codes that the results were searched for, and the index of each result's list.
 
     There are only a few, one for each release and kind of signal, so each is read from a single result.
     """
-    _, first_rows, list_of_row = np.unique(hashes.view(np.uint64), return_index=True, return_inverse=True)
+    _, first_rows, list_of_row = np.unique(keys, return_index=True, return_inverse=True)
     examples = [arrays.to_uuid(result_id) for result_id in result_ids[first_rows]]
     stored = dict(StoredResult.objects.filter(pk__in=examples).values_list("pk", "searched_for"))
     # An example may have been erased since the first query. Its list then counts as unknown.

@@ -7,11 +7,14 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+from webapp.recordings.search_key import SearchKeyField
+
 _CRITICAL = 3
 _URGENT = 6
 _PRIORITY = 30
 _NOT_SEARCHED = 45
 _ROUTINE = 50
+_REPEATS_SIGNED = 55
 
 
 def _withdraw_nothing_found(apps: Any, schema_editor: Any) -> None:
@@ -22,7 +25,7 @@ def _withdraw_nothing_found(apps: Any, schema_editor: Any) -> None:
 def _restore_earlier_groups(apps: Any, schema_editor: Any) -> None:
     recordings = apps.get_model("recordings", "Recording").objects
     recordings.filter(attention=_NOT_SEARCHED).update(attention=_ROUTINE)
-    recordings.filter(attention__in=(_CRITICAL, _URGENT)).update(attention=_PRIORITY)
+    recordings.filter(attention__in=(_CRITICAL, _URGENT, _REPEATS_SIGNED)).update(attention=_PRIORITY)
 
 
 class Migration(migrations.Migration):
@@ -90,6 +93,38 @@ class Migration(migrations.Migration):
                 max_length=8,
             ),
         ),
+        migrations.AddField(
+            model_name="storedresult",
+            name="search_key",
+            field=SearchKeyField(default=0, editable=False),
+        ),
+        migrations.AddField(
+            model_name="storedresult",
+            name="repeats_signed",
+            field=models.BooleanField(
+                default=False,
+                help_text="Made in bulk, with the verdict of a signed version and nothing more urgent.",
+            ),
+        ),
+        migrations.AddField(
+            model_name="job",
+            name="is_bulk",
+            field=models.BooleanField(
+                default=False,
+                help_text="It waits behind all others, and becomes the latest job only by succeeding.",
+            ),
+        ),
+        migrations.RemoveIndex(model_name="storedresult", name="cohort_figures"),
+        migrations.AddIndex(
+            model_name="storedresult",
+            index=models.Index(
+                fields=[
+                    *("clinic", "id", "started_at", "signed_at", "kind", "verdict"),
+                    *("duration_s", "analysable_s", "af_burden_pct", "urgency", "search_key"),
+                ],
+                name="cohort_figures",
+            ),
+        ),
         migrations.AlterField(
             model_name="recording",
             name="attention",
@@ -103,6 +138,7 @@ class Migration(migrations.Migration):
                     (40, "Other findings or inconclusive"),
                     (45, "No AF, but not searched for urgent rhythms"),
                     (50, "Nothing found"),
+                    (55, "Signed earlier, and re-analysed with the same verdict"),
                     (60, "Set aside"),
                     (70, "Signed"),
                 ],

@@ -1,0 +1,1 @@
+"""Re-analysing a clinic or a cohort, and what changed by it."""
