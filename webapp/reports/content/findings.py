@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from analysis.findings.wording import FindingGroup, describe, length
+from analysis.findings.wording import FindingGroup, describe, grouped, length
 from analysis.result import URGENCIES, Finding, Urgency
 from webapp.reports.content.report import Report
 from webapp.wording.quantities import NO_VALUE
@@ -70,7 +70,7 @@ def timed_groups(report: Report) -> list[FindingGroup]:
 
 def marks(report: Report, start_s: float, end_s: float) -> list[Mark]:
     """The findings to draw in a window where all kinds share one lane, the most urgent first."""
-    inside = [mark for group in timed_groups(report) for mark in _inside(group, start_s, end_s)]
+    inside = [mark for row in _inside(report, start_s, end_s) for mark in row]
     # The sort is stable, so findings of one urgency keep their order from worst to mildest.
     inside.sort(key=lambda mark: -URGENCIES.index(mark.finding.urgency))
     return _thinned(inside, start_s, end_s)
@@ -78,8 +78,7 @@ def marks(report: Report, start_s: float, end_s: float) -> list[Mark]:
 
 def mark_rows(report: Report, start_s: float, end_s: float) -> list[list[Mark]]:
     """The same where each kind has a row of its own, so that no kind covers another."""
-    rows = [_thinned(_inside(group, start_s, end_s), start_s, end_s) for group in timed_groups(report)]
-    rows = sorted(filter(None, rows), key=lambda row: -URGENCIES.index(row[0].finding.urgency))
+    rows = [_thinned(row, start_s, end_s) for row in _inside(report, start_s, end_s)]
     return by_kind([mark for row in rows for mark in row])
 
 
@@ -91,11 +90,13 @@ def by_kind(all_marks: list[Mark]) -> list[list[Mark]]:
     return [sorted(row, key=lambda mark: mark.finding.start_s) for row in rows.values()]
 
 
-def _inside(group: FindingGroup, start_s: float, end_s: float) -> list[Mark]:
+def _inside(report: Report, start_s: float, end_s: float) -> list[list[Mark]]:
+    """The marks of each kind in a window: the most urgent kind first, and in each the worst first."""
+    inside = [each for each in report.result.findings if each.start_s < end_s and each.end_s > start_s]
     return [
-        Mark(finding, group.kind.title)
-        for finding in group.findings
-        if finding.start_s < end_s and finding.end_s > start_s
+        [Mark(finding, group.kind.title) for finding in group.findings]
+        for group in grouped(inside)
+        if not group.kind.is_overall
     ]
 
 

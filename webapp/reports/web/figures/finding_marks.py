@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from analysis.findings.catalogue import kind_of
 from analysis.result import URGENCIES
 from webapp.reports.content import findings
 from webapp.reports.content.findings import Mark
@@ -38,7 +39,7 @@ def lane(report: Report, yaxis: str) -> list[Figure]:
 
 def add_above(figure: Figure, report: Report, start_s: float, end_s: float, width_px: int) -> None:
     """Gives a figure of that window a row above its plot for each kind of finding in it."""
-    if not findings.timed_groups(report):
+    if all(kind_of(finding.code).is_overall for finding in report.result.findings):
         return
     rows = findings.mark_rows(report, start_s, end_s)
     layout = figure["layout"]
