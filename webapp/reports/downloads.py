@@ -25,10 +25,10 @@ class Download:
 
 DOWNLOADS = {
     "pdf": Download("report.pdf", "application/pdf", pdf.write),
-    "findings": Download("findings.csv", _CSV, csv_files.findings),
     "episodes": Download("episodes.csv", _CSV, csv_files.episodes),
     "beats": Download("beats.csv", _CSV, csv_files.beats),
     "indexes": Download("indexes.csv", _CSV, csv_files.indexes),
+    "findings": Download("findings.csv", _CSV, csv_files.findings),
     "json": Download("findings.json", "application/json", json_file.write),
     "wfdb": Download("annotations.atr", "application/octet-stream", annotations.write),
     "fhir": Download("fhir.json", "application/fhir+json", fhir.write),

@@ -91,7 +91,7 @@ def test_a_holter(owner, with_result):
 
     assert_they_agree(outputs)
     assert outputs.document["conclusion"] == (
-        "Urgent: a pause of 4 s. Atrial fibrillation. "
+        "Urgent: 1 pause of 4 s. Atrial fibrillation. "
         "AF for 30% of 2 h 30 min of analysable time, in 2 episodes, the longest 30 min."
     )
     assert outputs.document["summary"]["af_burden_pct"] == 30
@@ -136,7 +136,7 @@ def test_an_edited_and_signed_report(teammate, with_result):
     assert outputs.fhir["issued"] == outputs.document["signed_at"]
     signed_at = datetime.fromisoformat(outputs.fhir["issued"])
     for text in (visible_text(outputs.html), outputs.pdf):
-        assert "own answer: Atrial fibrillation, AF burden 30%, 2 episodes; a pause of 4 s." in text
+        assert "own answer: Atrial fibrillation, AF burden 30%, 2 episodes; 1 pause of 4 s." in text
         assert "Paroxysmal AF." in text
         assert f"on {signed_at.day} {signed_at:%b %Y, %H:%M:%S} UTC" in text
 

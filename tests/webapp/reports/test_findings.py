@@ -180,7 +180,7 @@ def test_a_reviewer_can_settle_that_doubt_and_the_finding_stays(teammate, with_r
     assert 'data-action="settle"' in before
     assert "The detector is unsure." in before
     assert 'data-action="settle"' not in after
-    assert "No AF episode, but a pause of 4 s." in after
+    assert "No AF episode, but 1 pause of 4 s." in after
     assert json.loads(download(teammate, recording, "json"))["summary"]["af_burden_pct"] == 0
 
 
@@ -214,5 +214,5 @@ def test_a_comparison_tells_not_searched_from_none(owner, with_result):
         rows = owner.browser.get(reverse("compare", args=[recording.pk]), {"a": first}).context["results"]
         return next((row.first, row.second) for row in rows if row.label == "Pause")
 
-    assert pause_row(1) == ("Not searched for", "A pause of 3.5 s.")
-    assert pause_row(2) == ("None", "A pause of 3.5 s.")
+    assert pause_row(1) == ("Not searched for", "1 pause of 3.5 s.")
+    assert pause_row(2) == ("None", "1 pause of 3.5 s.")
