@@ -73,9 +73,9 @@ def of_unsigned(result: StoredResult) -> Attention:
         return Attention.PRIORITY
     if result.verdict != "sinus":
         return Attention.UNCLEAR
-    return Attention.ROUTINE if result.urgency else Attention.NOT_SEARCHED
+    return Attention.ROUTINE if result.searched_for else Attention.NOT_SEARCHED
 
 
 def has_unlisted_pause(result: StoredResult) -> bool:
     """A result of 0.1.0 lists no findings, but it did measure its longest pause."""
-    return not result.urgency and result.longest_pause_s >= LONG_PAUSE_S
+    return not result.searched_for and result.longest_pause_s >= LONG_PAUSE_S

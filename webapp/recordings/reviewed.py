@@ -7,10 +7,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from analysis.findings.catalogue import kind_of
 from analysis.findings.wording import grouped
 from analysis.result import Result, Rhythm
 from analysis.review import Action, Edit, apply_edits
-from analysis.spans import covered_s
+from analysis.spans import covered_s, merged
 from webapp.recordings import storage
 from webapp.recordings.models import StoredResult
 from webapp.wording.rhythms import is_af_judged
@@ -94,23 +95,26 @@ def columns(findings: Result, time_zone: str) -> dict[str, Any]:
 
 
 def lane(findings: Result) -> str:
-    """A letter for each hundredth: ``a`` AF, ``f`` flutter, ``b`` a brief run, ``u`` unreadable, ``n`` none.
+    """A letter for each hundredth of the recording.
 
-    Any episode shows, however short; unreadable time only where it fills most of the cell.
+    ``d`` is an urgent finding, ``a`` AF, ``f`` flutter, ``b`` a brief run, ``u`` unreadable or unclear time
+    and ``n`` none of these. The first four show however short, and ``u`` where it fills most of a cell.
     """
     edges_s = np.linspace(0, findings.source.duration_s, _LANE_CELLS + 1)
 
     def share(spans: list[Any]) -> np.ndarray:
-        spans_s = np.array([(span.start_s, span.end_s) for span in spans]).reshape(-1, 2)
+        spans_s = merged([(span.start_s, span.end_s) for span in spans])
         return covered_s(spans_s, edges_s[:-1], edges_s[1:]) / max(edges_s[1], 1e-9)
 
     full = [episode for episode in findings.episodes if not episode.brief]
+    unclear = [finding for finding in findings.findings if kind_of(finding.code).is_warning]
     conditions = [
+        share([finding for finding in findings.findings if finding.is_urgent]) > 1e-6,
         *(
             share([episode for episode in full if episode.rhythm == rhythm]) > 1e-6
             for rhythm in ("af", "flutter")
         ),
         share(list(findings.episodes)) > 1e-6,
-        (share(list(findings.unreadable)) > 0.5) | (not is_af_judged(findings)),
+        (share([*findings.unreadable, *unclear]) > 0.5) | (not is_af_judged(findings)),
     ]
-    return "".join(np.select(conditions, list("afbu"), "n"))
+    return "".join(np.select(conditions, list("dafbu"), "n"))

@@ -23,6 +23,7 @@ from webapp.recordings.models import (
     StoredResult,
     Urgency,
 )
+from webapp.recordings.search_key import search_key
 
 PAGE_SIZE = 50
 _VERDICTS = {
@@ -124,8 +125,9 @@ def has_finding(clinic: Clinic, codes: Collection[str]) -> Q:
 
 
 def has_unsearched_results(clinic: Clinic) -> bool:
-    """Whether any recording's latest version is from 0.1.0."""
-    return Recording.objects.filter(has_urgency(clinic, [NOT_SEARCHED]), clinic=clinic).exists()
+    """Whether any recording's latest version is from 0.1.0, even if a reviewer has added a finding to it."""
+    unsearched = StoredResult.objects.filter(clinic=clinic, search_key=search_key(()))
+    return Recording.objects.filter(clinic=clinic, latest_result__in=unsearched).exists()
 
 
 def is_any_job_active(clinic: Clinic) -> bool:

@@ -14,6 +14,7 @@ register = template.Library()
 
 # The letters of ``reviewed.lane``: a CSS class and words for each.
 _LANE = {
+    "d": ("urgent-time", "urgent findings"),
     "a": ("af", "AF"),
     "f": ("flutter", "flutter"),
     "b": ("brief", "brief runs"),
@@ -40,7 +41,7 @@ register.filter(attention.has_unlisted_pause)
 @register.filter
 def not_searched_note(result: StoredResult) -> str:
     """Empty unless this release looks for findings that the result's release did not."""
-    if not result.urgency:
+    if not result.searched_for:
         return "Not searched for urgent rhythms"
     if any(kind.code not in result.searched_for for kind in kinds_for(result.kind)):
         return "Not searched for newer kinds of finding"
