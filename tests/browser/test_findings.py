@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driving
+from tests.webapp import samples
 
 
 def _leave_the_finding(page):
@@ -49,3 +50,28 @@ def test_one_click_or_a_link_opens_a_finding(clinician, shared_data):
 
     page.goto(f"{report_url}#finding-frequent_ectopy")
     expect(page.locator("#findings tr[data-code=frequent_ectopy]")).to_be_in_viewport()
+
+
+def test_a_clinician_confirms_rejects_and_adds_findings(clinician):
+    page = clinician
+    driving.upload(page, driving.payload(samples.ecg_csv(pause_s=(60, 64))))
+    driving.await_report(page)
+    in_view = page.get_by_role("group", name="Findings in view")
+    alerts = page.locator("#alerts")
+
+    in_view.get_by_role("button", name="Confirm Pause at").click()
+    expect(alerts).to_contain_text("Confirmed in review.")
+    expect(in_view).to_contain_text("Confirmed")
+
+    page.locator("#findings").get_by_role("button", name="Reject Pause at").click()
+    expect(alerts).to_have_count(0)
+    expect(in_view).to_be_hidden()
+
+    page.get_by_label("From", exact=True).fill("0:00:20")
+    page.get_by_label("To", exact=True).fill("0:00:30")
+    page.get_by_label("Kind of finding").select_option("vf")
+    page.get_by_role("button", name="Add finding").click()
+    expect(alerts).to_contain_text("Critical: ventricular fibrillation or flutter for 10 s. Added in review.")
+
+    page.get_by_role("button", name="Undo edit 3").click()
+    expect(alerts).to_have_count(0)

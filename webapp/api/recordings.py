@@ -14,6 +14,7 @@ from ninja.pagination import paginate
 from analysis.findings.catalogue import KINDS
 from webapp.api import results
 from webapp.api.access import TokenRequest, recording_or_404, rows
+from webapp.api.result_schema import ResultDocument
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics import roles
@@ -72,7 +73,7 @@ class RecordingState(Schema):
     version: int | None
     settings: dict[str, Any] | None
     report_url: str | None
-    result: dict[str, Any] | None
+    result: ResultDocument | None
     review: results.Review | None
 
 

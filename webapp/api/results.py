@@ -12,14 +12,16 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from webapp.api.access import TokenRequest, recording_or_404
+from webapp.api.result_schema import ResultDocument
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics.addresses import absolute
-from webapp.recordings import reviewed, storage
+from webapp.recordings import storage
 from webapp.recordings.models import Kind, StoredResult
 from webapp.reports import downloads
+from webapp.reports.content import findings
 from webapp.reports.content.audience import Audience
-from webapp.reports.loading import load_report
+from webapp.reports.loading import edited_result, load_report
 
 router = Router(tags=["results"])
 
@@ -29,6 +31,7 @@ _FORMATS = ", ".join(downloads.DOWNLOADS)
 
 class Review(Schema):
     edits: int
+    findings: list[dict[str, Any]] = Field(description="Those whose `review` is `confirmed` or `added`.")
     machine_verdict: str
     machine_af_burden_pct: float | None
     interpretation: str
@@ -55,7 +58,7 @@ class FullResult(Schema):
     version: int
     settings: dict[str, Any]
     report_url: str
-    result: dict[str, Any]
+    result: ResultDocument
     review: Review | None
 
 
@@ -97,7 +100,7 @@ def in_full(request: HttpRequest, stored: StoredResult, *, beats: bool) -> dict[
         "report_url": absolute(
             request, reverse("report-version", args=[stored.recording_id, stored.version])
         ),
-        "result": {"file": stored.recording.file_name, **reviewed.result(stored).summary(beats=beats)},
+        "result": {"file": stored.recording.file_name, **edited_result(stored).summary(beats=beats)},
         "review": _review(stored) if stored.revision else None,
     }
 
@@ -106,6 +109,7 @@ def _review(stored: StoredResult) -> dict[str, Any]:
     machine = storage.load_result(stored)
     return {
         "edits": stored.edits.filter(undone_at=None).count(),
+        "findings": findings.reviewed(edited_result(stored)),
         "machine_verdict": machine.verdict,
         "machine_af_burden_pct": None if machine.af_burden_pct is None else round(machine.af_burden_pct, 3),
         "interpretation": stored.interpretation,

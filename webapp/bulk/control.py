@@ -37,7 +37,8 @@ class Choice:
     scope: str
 
     def recordings(self) -> QuerySet[Recording]:
-        rows = Recording.objects.filter(clinic=self.clinic, latest_result__clinic=self.clinic)
+        # Naming the result's clinic as well would make SQLite scan the recordings once for each result.
+        rows = Recording.objects.filter(clinic=self.clinic).exclude(latest_result=None)
         if self.cohort:
             enrolled = Selection(self.clinic, self.cohort).enrolled()
             rows = rows.filter(patient__in=enrolled, is_simulated=self.cohort.is_simulated)

@@ -166,7 +166,8 @@ def enqueue_bulk(recording: Recording) -> Job:
     The caller has locked the recording and seen that it has no active job. The recording keeps its
     status and its place in the worklist unless the job succeeds.
     """
-    earlier = recording.jobs.filter(status=Status.DONE).latest("created_at")
+    # A filter on the status could make the database search all finished jobs, and not this recording's.
+    earlier = next(job for job in recording.jobs.order_by("-created_at") if job.status == Status.DONE)
     return Job.objects.create(
         clinic_id=recording.clinic_id,
         recording=recording,

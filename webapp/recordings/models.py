@@ -313,6 +313,7 @@ class ReviewEdit(ClinicRow):
     rhythm = models.CharField(max_length=16, default="af")
     to_start_s = models.FloatField(default=0)
     to_end_s = models.FloatField(default=0)
+    code = models.CharField(max_length=64, blank=True, help_text="The kind, in an action on a finding.")
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=timezone.now, help_text="Kept when an amendment copies the edit.")
     undone_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")

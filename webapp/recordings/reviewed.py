@@ -45,6 +45,7 @@ def result(stored: StoredResult) -> Result:
             row.end_s,
             cast(Rhythm, row.rhythm),
             (row.to_start_s, row.to_end_s),
+            row.code,
         )
         for row in rows
     ]

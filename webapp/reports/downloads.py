@@ -25,6 +25,7 @@ class Download:
 
 DOWNLOADS = {
     "pdf": Download("report.pdf", "application/pdf", pdf.write),
+    "holter": Download("holter.csv", _CSV, csv_files.holter_summary),
     "episodes": Download("episodes.csv", _CSV, csv_files.episodes),
     "beats": Download("beats.csv", _CSV, csv_files.beats),
     "indexes": Download("indexes.csv", _CSV, csv_files.indexes),

@@ -8,8 +8,10 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from analysis.findings.catalogue import FindingKind, kinds_for
 from analysis.result import Result
 from analysis.review import Edit, apply_edits
+from analysis.spans import covered_s, merged
 from webapp.clinics.access import memberships
 from webapp.clinics.models import Role, User
 from webapp.files import scratch
@@ -17,6 +19,10 @@ from webapp.recordings import attention, reviewed, storage
 from webapp.recordings.models import Recording, ReviewEdit, StoredResult
 from webapp.reports.loading import edited_result
 from webapp.wording.rhythms import is_af_judged
+
+FINDING_ACTIONS = ("confirm_finding", "reject_finding", "add_finding")
+# The page sends a finding's ends back rounded.
+_SAME_TIME_S = 0.02
 
 
 class ConflictError(Exception):
@@ -36,9 +42,17 @@ def can_settle(result: Result) -> bool:
     return not is_af_judged(result) and is_af_judged(apply_edits(result, [Edit("settle")]))
 
 
+def addable_kinds(result: Result) -> list[FindingKind]:
+    """Those that this kind of recording can show at some place in it."""
+    return [kind for kind in kinds_for(result.source.kind) if not kind.is_overall]
+
+
 def edit(stored: StoredResult, user: User, revision: int, change: Edit) -> StoredResult:
     with _draft(stored, user, revision) as draft:
-        _check(change, edited_result(stored))
+        if change.action in FINDING_ACTIONS:
+            change = _checked_finding_edit(change, edited_result(stored))
+        else:
+            _check(change, edited_result(stored))
         ReviewEdit.objects.create(
             clinic_id=draft.clinic_id,
             result=draft,
@@ -49,6 +63,7 @@ def edit(stored: StoredResult, user: User, revision: int, change: Edit) -> Store
             rhythm=change.rhythm,
             to_start_s=change.to_s[0],
             to_end_s=change.to_s[1],
+            code=change.code,
             made_by=user,
         )
         result = _refresh(draft)
@@ -159,6 +174,26 @@ def _check(change: Edit, result: Result) -> None:
         raise RefusedError("There is no episode at that time.")
     if change.rhythm == "flutter" and result.source.kind != "ecg":
         raise RefusedError("Only an ECG can show flutter.")
+
+
+def _checked_finding_edit(change: Edit, result: Result) -> Edit:
+    """A decision takes the exact ends of one finding, since rejecting a pause or VF makes its time noise."""
+    if change.code not in {kind.code for kind in addable_kinds(result)}:
+        raise RefusedError("Choose a kind of finding that this recording can show at some place.")
+    if change.action == "add_finding":
+        missing_s = merged([(gap.start_s, gap.end_s) for gap in result.unreadable if gap.cause == "missing"])
+        if covered_s(missing_s, change.start_s, change.end_s) > change.end_s - change.start_s - _SAME_TIME_S:
+            raise RefusedError("Nothing was recorded in that stretch, so it cannot hold a finding.")
+        return change
+    for finding in result.findings:
+        offset_s = max(abs(finding.start_s - change.start_s), abs(finding.end_s - change.end_s))
+        if finding.code == change.code and offset_s <= _SAME_TIME_S:
+            if finding.review == "added":
+                raise RefusedError("A reviewer added that finding. To take it away, undo that edit.")
+            if finding.review and change.action == "confirm_finding":
+                raise RefusedError("That finding is already confirmed.")
+            return replace(change, start_s=finding.start_s, end_s=finding.end_s)
+    raise RefusedError("There is no such finding at that time.")
 
 
 def _has_episode(result: Result, start_s: float, end_s: float) -> bool:

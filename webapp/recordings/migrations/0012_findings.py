@@ -107,6 +107,13 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="reviewedit",
+            name="code",
+            field=models.CharField(
+                blank=True, help_text="The kind, in an action on a finding.", max_length=64
+            ),
+        ),
+        migrations.AddField(
             model_name="job",
             name="is_bulk",
             field=models.BooleanField(

@@ -1,9 +1,11 @@
 """Findings as rows of a table and as marks on a time axis. Nothing here knows any one kind."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from analysis.findings.wording import FindingGroup, describe, grouped, length
-from analysis.result import URGENCIES, Finding, Urgency
+from analysis.result import URGENCIES, Finding, Result, Urgency
+from webapp.reports.content.listings import Listing
 from webapp.reports.content.report import Report
 from webapp.wording.quantities import NO_VALUE
 
@@ -15,6 +17,7 @@ URGENCY_LABELS: dict[Urgency, str] = {
 }
 # Two weeks can hold thousands of findings of one kind. The exports and the viewer reach them all.
 _MOST_LISTED = 20
+_MOST_IN_VIEW = 5
 _N_CELLS = 300
 
 
@@ -31,7 +34,8 @@ class Mark:
 
     @property
     def label(self) -> str:
-        return f"{self.title}: {self.description}"
+        review = f", {self.finding.review} in review" if self.finding.review else ""
+        return f"{self.title}: {self.description}{review}"
 
     @property
     def urgency_label(self) -> str:
@@ -51,6 +55,10 @@ class KindRow:
     """The worst ones, worst first. Empty where ``worst`` is the only one."""
 
     @property
+    def review(self) -> str:
+        return review_note(self.group)
+
+    @property
     def listed_title(self) -> str:
         n_findings = len(self.group.findings)
         if len(self.listed) < n_findings:
@@ -61,6 +69,33 @@ class KindRow:
 def table(report: Report) -> list[KindRow]:
     """The most urgent kind first."""
     return [_row(group) for group in report.finding_groups]
+
+
+def n_reviewed(group: FindingGroup, review: str) -> int:
+    """How many of its findings a reviewer ``confirmed``, or ``added``."""
+    return sum(finding.review == review for finding in group.findings)
+
+
+def review_note(group: FindingGroup) -> str:
+    """Such as "Confirmed in review" or "2 confirmed and 1 added in review". Empty where none was."""
+    counts = {review: count for review in ("confirmed", "added") if (count := n_reviewed(group, review))}
+    if not counts:
+        return ""
+    if len(group.findings) == 1:
+        return f"{group.worst.review.capitalize()} in review"
+    return " and ".join(f"{count:,} {review}" for review, count in counts.items()) + " in review"
+
+
+def reviewed(result: Result) -> list[dict[str, Any]]:
+    """For programs: each finding that a reviewer confirmed or added."""
+    return [finding.summary() | {"review": finding.review} for finding in result.findings if finding.review]
+
+
+def in_view(report: Report, start_s: float, end_s: float) -> Listing[Mark]:
+    """The few findings of a window that most need a decision, the most urgent first."""
+    inside = [mark for row in _inside(report, start_s, end_s) for mark in row]
+    inside.sort(key=lambda mark: -URGENCIES.index(mark.finding.urgency))
+    return Listing(inside[:_MOST_IN_VIEW], len(inside))
 
 
 def timed_groups(report: Report) -> list[FindingGroup]:

@@ -6,7 +6,8 @@ from analysis.findings.catalogue import not_searched_for
 from analysis.findings.settings import FindingSettings
 from analysis.findings.wording import FindingGroup, grouped, length
 from analysis.result import Result, Urgency
-from webapp.reports.content.report import Report, is_searched
+from webapp.reports.content.findings import review_note
+from webapp.reports.content.report import Report
 from webapp.wording.quantities import bpm, counted, duration, percent
 from webapp.wording.rhythms import burden_name, is_af_judged, verdict_label
 
@@ -65,7 +66,7 @@ def not_searched_notice(result: Result) -> str:
     kinds = not_searched_for(result)
     if not kinds:
         return ""
-    if result.source.kind == "ecg" and not is_searched(result):
+    if result.source.kind == "ecg" and not result.searched_for:
         missed = "dangerous ventricular rhythms, heart block or the other findings that afscreen now lists"
     else:
         missed = "these findings: " + "; ".join(kind.title for kind in kinds)
@@ -84,9 +85,10 @@ def standing(report: Report) -> str:
 
 
 def _alert(group: FindingGroup) -> Alert:
+    note = review_note(group)
     return Alert(
         urgency=group.urgency,
-        text=f"{group.urgency.capitalize()}: {group.clause}.",
+        text=f"{group.urgency.capitalize()}: {group.clause}." + (f" {note}." if note else ""),
         at_s=None if group.kind.is_overall else group.worst.start_s,
         before_time="At" if len(group.findings) == 1 else "The worst is at",
     )
@@ -116,7 +118,7 @@ def _summary(report: Report) -> str:
 def _long_pause(report: Report) -> str:
     """Beside AF, a long pause is named here only where neither an alert nor the reason can name it."""
     result = report.result
-    if result.reason or not report.episodes or (report.is_ecg and is_searched(result)):
+    if result.reason or not report.episodes or (report.is_ecg and result.searched_for):
         return ""
     longest_s = max((pause.duration_s for pause in result.events.pauses), default=0)
     return f"The longest pause lasted {length(longest_s)}." if longest_s >= FindingSettings().pause_s else ""

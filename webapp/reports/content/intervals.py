@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.result import Result
 from analysis.spans import contains
-from webapp.reports.content.lanes import episodes_of, spans_s
+from webapp.reports.content.lanes import dangerous, episodes_of, spans_s
 from webapp.wording.rhythms import is_af_judged
 
 # The usual length of a short-term recording for heart rate variability.
@@ -87,6 +87,9 @@ def variability(result: Result) -> Variability | None:
     if not is_af_judged(result) or len(beats.rr_s) < 2:
         return None
     is_normal = ~contains(spans_s(result.episodes), beats.time_s - _JUST_BEFORE_S)
+    # A reviewer may have added a dangerous rhythm over beats that are classed as normal.
+    for group in dangerous(result, 0, result.source.duration_s):
+        is_normal &= ~contains(np.array(group.spans_s), beats.time_s - _JUST_BEFORE_S)
     if beats.classes is None:
         is_normal[1:] &= ~(np.abs(np.diff(beats.rr_s)) > _LARGEST_STEP * beats.rr_s[:-1])
     else:

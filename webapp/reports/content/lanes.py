@@ -8,11 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.findings.catalogue import kind_of
 from analysis.result import Episode, Result, Rhythm, Unreadable
-from analysis.spans import covered_s
+from analysis.spans import covered_s, merged
 from webapp.wording.rhythms import is_af_judged, rhythm_label
 
 RHYTHMS: tuple[Rhythm, ...] = ("af", "flutter")
+
+# The findings during which the heart has no ordinary rhythm: their label and colour in the lane, and codes.
+_DANGEROUS = (("No heartbeat", "critical", ("pause",)), ("VT or VF", "ventricular", ("vt", "vf")))
+ALWAYS_SHOWN = (*(colour for _, colour, _ in _DANGEROUS), *RHYTHMS)
+"""The colours of the stretches that are widened until they can be seen."""
 
 # With more stretches than this, their outlines alone would fill a lane.
 _CROWDED_ABOVE = 300
@@ -77,26 +83,46 @@ def unreadable(result: Result, start_s: float, end_s: float) -> list[Stretches]:
     return [group for group in groups if group.spans_s]
 
 
+def dangerous(result: Result, start_s: float, end_s: float) -> list[Stretches]:
+    """Pauses and ventricular rhythms. They are analysable time, but must never look like ordinary rhythm."""
+    groups = []
+    for label, colour, codes in _DANGEROUS:
+        own_s = merged([(each.start_s, each.end_s) for each in result.findings if each.code in codes])
+        groups.append(_cut(label, colour, own_s, start_s, end_s))
+    return [group for group in groups if group.spans_s]
+
+
+def unclear_spans_s(result: Result) -> np.ndarray:
+    """The time that may be a dangerous rhythm or only artefact."""
+    return merged([(each.start_s, each.end_s) for each in result.findings if kind_of(each.code).is_warning])
+
+
 def stretches(result: Result, start_s: float, end_s: float) -> list[Stretches]:
     """What lies over the ground, in drawing order. Unreadable time covers an episode that spans it."""
-    return runs(result, start_s, end_s) + unreadable(result, start_s, end_s)
+    unclear = _cut("Unclear", "unclassified", unclear_spans_s(result), start_s, end_s)
+    return [
+        *([unclear] if unclear.spans_s else []),
+        *runs(result, start_s, end_s),
+        *unreadable(result, start_s, end_s),
+        *dangerous(result, start_s, end_s),
+    ]
 
 
 def columns(groups: list[Stretches], start_s: float, end_s: float) -> list[ColumnLayer]:
     """Stretches too crowded to draw, as narrow columns stacked by each one's share. Else empty.
 
-    The layers come in drawing order. Episodes lie lowest, and none is too short to show.
+    The layers come in drawing order. Episodes and dangerous rhythms lie lowest, and always show.
     """
     if sum(len(group.spans_s) for group in groups) <= _CROWDED_ABOVE:
         return []
     edges_s, step_s = np.linspace(start_s, end_s, _N_COLUMNS + 1, retstep=True)
-    episodes = [group for rhythm in RHYTHMS for group in groups if group.colour == rhythm]
-    others = [group for group in groups if group.colour not in RHYTHMS]
+    lowest = [group for colour in ALWAYS_SHOWN for group in groups if group.colour == colour]
+    others = [group for group in groups if group.colour not in ALWAYS_SHOWN]
     tops = np.zeros(_N_COLUMNS)
     layers = []
-    for group in (*episodes, *others):
+    for group in (*lowest, *others):
         shares = covered_s(np.array(group.spans_s), edges_s[:-1], edges_s[1:]) / step_s
-        if group.colour in RHYTHMS:
+        if group.colour in ALWAYS_SHOWN:
             shares = np.where(shares > 1e-9, np.maximum(shares, _LEAST_EPISODE_HEIGHT), 0)
         tops = np.minimum(tops + shares, 1)
         layers.append(ColumnLayer(group.label, group.colour, edges_s, tops))
@@ -120,5 +146,9 @@ def analysable_s(result: Result, edges_s: np.ndarray, rhythm: Rhythm | None = No
 def _within(
     label: str, colour: str, spans: Sequence[Episode | Unreadable], start_s: float, end_s: float
 ) -> Stretches:
-    inside = [span for span in spans if span.start_s < end_s and span.end_s > start_s]
-    return Stretches(label, colour, [(max(span.start_s, start_s), min(span.end_s, end_s)) for span in inside])
+    return _cut(label, colour, spans_s(spans), start_s, end_s)
+
+
+def _cut(label: str, colour: str, all_spans_s: np.ndarray, start_s: float, end_s: float) -> Stretches:
+    inside_s = all_spans_s[(all_spans_s[:, 0] < end_s) & (all_spans_s[:, 1] > start_s)].clip(start_s, end_s)
+    return Stretches(label, colour, [(left_s, right_s) for left_s, right_s in inside_s.tolist()])

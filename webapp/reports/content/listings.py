@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from analysis.result import Episode, Pause, Result
+from analysis.spans import contains, merged
 from webapp.wording.quantities import bpm, duration
 from webapp.wording.rhythms import run_label
 
@@ -55,8 +58,19 @@ def runs(result: Result, *, brief: bool | None = None, most: int = MOST_ROWS) ->
 
 
 def pauses(result: Result) -> Listing[Pause]:
-    longest = sorted(result.events.pauses, key=lambda pause: -pause.duration_s)[:MOST_ROWS]
-    return Listing(_in_order(longest), len(result.events.pauses))
+    found = all_pauses(result)
+    longest = sorted(found, key=lambda pause: -pause.duration_s)[:MOST_ROWS]
+    return Listing(_in_order(longest), len(found))
+
+
+def all_pauses(result: Result) -> list[Pause]:
+    """The intervals of 2 s or more, and the pauses that no beat ends or that a reviewer added."""
+    findings = [finding for finding in result.findings if finding.code == "pause"]
+    intervals = result.events.pauses
+    middles_s = np.array([pause.start_s + pause.duration_s / 2 for pause in intervals])
+    is_finding = contains(merged([(finding.start_s, finding.end_s) for finding in findings]), middles_s)
+    others = [pause for pause, is_listed in zip(intervals, is_finding, strict=True) if not is_listed]
+    return _in_order([*others, *(Pause(finding.start_s, finding.duration_s) for finding in findings)])
 
 
 def ranked(all_runs: Sequence[Episode]) -> list[Episode]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.findings.wording import length
-from analysis.result import Events, RateExtreme, Result
-from webapp.reports.content import intervals
+from analysis.result import Events, Pause, RateExtreme, Result
+from webapp.reports.content import intervals, listings
 from webapp.reports.content.clock import Clock
 from webapp.reports.content.report import Report
 from webapp.wording.quantities import NO_VALUE, atrial_rate, bpm, counted, duration, percent
@@ -181,7 +181,7 @@ class Measures:
 
     @property
     def longest_pause(self) -> Measure | None:
-        pause = max(self.report.result.events.pauses, key=lambda each: each.duration_s, default=None)
+        pause = max(self._pauses, key=lambda each: each.duration_s, default=None)
         if pause is None:
             return None
         text = length(pause.duration_s)
@@ -204,6 +204,10 @@ class Measures:
     def recorded_time(self) -> Measure:
         recorded_s = self.report.result.source.duration_s
         return Measure("recorded-time", "Recorded time", recorded_s, "s", duration(recorded_s))
+
+    @cached_property
+    def _pauses(self) -> list[Pause]:
+        return listings.all_pauses(self.report.result)
 
     @cached_property
     def _variability(self) -> intervals.Variability | None:
@@ -233,7 +237,7 @@ class Measures:
 
     def _pause_count(self) -> Measure:
         label = "Pauses of 2 s or more"
-        n_pauses = len(self.report.result.events.pauses)
+        n_pauses = len(self._pauses)
         if (longest := self.longest_pause) is None:
             return Measure("pause-count", label, 0, "1", "None")
         text = f"{n_pauses:,}, {'the longest' if n_pauses > 1 else 'of'} {longest.text}"

@@ -69,7 +69,7 @@ def lorenz(report: Report) -> Scatter | None:
 def _clouds(result: Result, points_ms: np.ndarray, time_s: np.ndarray) -> list[Cloud]:
     is_left = np.isfinite(points_ms).all(axis=1)
     clouds = []
-    for group in lanes.runs(result, 0, math.inf):
+    for group in (*lanes.dangerous(result, 0, math.inf), *lanes.runs(result, 0, math.inf)):
         is_inside = contains(np.array(group.spans_s), time_s)
         clouds.append(Cloud(group.label, group.colour, _sample(points_ms[is_inside & is_left])))
         is_left &= ~is_inside

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from analysis.findings.wording import FindingGroup, length
 from analysis.result import Finding
-from webapp.reports.content import findings, listings
+from webapp.reports.content import findings, holter, listings
 from webapp.reports.content.report import Report
 from webapp.wording.quantities import bpm
 
@@ -36,7 +36,7 @@ def telling(report: Report) -> list[Strip]:
     urgent = [strip for group in groups if group.worst.is_urgent for strip in _of_urgent(group)]
     strips = [*urgent, *_onsets(report)]
     others = [_of_finding(group, group.worst) for group in groups if not group.worst.is_urgent]
-    for strip in [*others, *_extremes(report)]:
+    for strip in [*others, *_extremes(report), *_runs(report)]:
         if all(abs(strip.subject_s - shown.subject_s) > _SAME_EVENT_S for shown in strips):
             strips.append(strip)
     return strips or [Strip("Start of the recording", 0, 0)]
@@ -90,7 +90,7 @@ def _onsets(report: Report) -> list[Strip]:
 def _extremes(report: Report) -> list[Strip]:
     events = report.result.events
     strips = []
-    if pause := max(events.pauses, key=lambda each: each.duration_s, default=None):
+    if pause := max(listings.all_pauses(report.result), key=lambda each: each.duration_s, default=None):
         title = f"Longest pause: {length(pause.duration_s)}"
         strips.append(Strip(title, pause.start_s, _centring_s(pause.duration_s, least_s=2)))
     for name, extreme in (("Slowest", events.slowest), ("Fastest", events.fastest)):
@@ -98,6 +98,16 @@ def _extremes(report: Report) -> list[Strip]:
             title = f"{name} {_N_EXTREME_INTERVALS} beats: {bpm(extreme.rate_bpm)}"
             length_s = _N_EXTREME_INTERVALS * 60 / extreme.rate_bpm
             strips.append(Strip(title, extreme.time_s, _centring_s(length_s, least_s=0.5)))
+    return strips
+
+
+def _runs(report: Report) -> list[Strip]:
+    strips = []
+    for ectopy in holter.whole_recording(report).ectopy:
+        for name, run in (("Longest", ectopy.longest), ("Fastest", ectopy.fastest)):
+            if run:
+                title = f"{name} {ectopy.label.lower()} run: {run.text}"
+                strips.append(Strip(title, run.start_s, _centring_s(run.end_s - run.start_s, least_s=2)))
     return strips
 
 

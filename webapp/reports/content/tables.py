@@ -1,4 +1,4 @@
-"""Findings, episodes, beats and indexes in full, as columns. CSV and JSON both write these."""
+"""Findings, the Holter summary, episodes, beats and indexes as columns. CSV and JSON both write these."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +9,7 @@ from analysis.findings.catalogue import kind_of
 from analysis.findings.wording import describe
 from analysis.indexes.catalogue import INDEXES
 from analysis.result import Episode, Finding
+from webapp.reports.content import holter
 from webapp.reports.content.headline import not_searched_notice
 from webapp.reports.content.report import Report
 from webapp.wording.rhythms import run_label
@@ -29,6 +30,18 @@ _EPISODE_COLUMNS = (
     *("start_s", "end_s", "duration_s", "start_time", "rhythm", "label", "brief", "mean_hr_bpm"),
     *("confidence", "review", "atrial_frequency_hz", "atrial_amplitude_uv", "atrial_lead"),
 )
+_PERIOD_COLUMNS = (
+    *("period", "start_s", "end_s", "start_time", "analysable_s", "n_beats"),
+    *("min_hr_bpm", "mean_hr_bpm", "max_hr_bpm", "n_pauses", "af_or_flutter_s", "urgent_finding"),
+)
+_ECTOPY_COLUMNS = (
+    *("beats", "singles", "couplets", "runs"),
+    *(
+        f"{which}_run_{measure}"
+        for which in ("longest", "fastest")
+        for measure in ("start_s", "beats", "bpm")
+    ),
+)
 
 
 def findings(report: Report) -> Table:
@@ -39,6 +52,14 @@ def findings(report: Report) -> Table:
         rows.insert(0, {"code": NOT_SEARCHED, "label": "Not searched", "description": notice})
     more_columns = sorted({name for row in rows for name in row} - set(_FINDING_COLUMNS))
     return _columns(rows, (*_FINDING_COLUMNS, *more_columns))
+
+
+def holter_summary(report: Report) -> Table:
+    """A row for the whole recording, and then one for each hour."""
+    rows = [_period_row(report, "whole", holter.whole_recording(report))]
+    rows += [_period_row(report, "hour", period) for period in holter.by_hour(report)]
+    by_class = (f"{letter.lower()}_{name}" for letter in holter.CLASSES for name in _ECTOPY_COLUMNS)
+    return _columns(rows, (*_PERIOD_COLUMNS, *by_class))
 
 
 def episodes(report: Report) -> Table:
@@ -56,6 +77,8 @@ def beats(report: Report) -> Table:
     for run in report.result.episodes:
         inside = slice(*np.searchsorted(found.time_s, [run.start_s, run.end_s], "right"))
         table["episode"][inside] = f"brief_{run.rhythm}" if run.brief else run.rhythm
+    if found.groups is not None:
+        table["group"] = found.groups
     return table
 
 
@@ -108,6 +131,30 @@ def _span(report: Report, span: Episode | Finding) -> dict[str, Cell]:
 def _finding_row(report: Report, finding: Finding) -> dict[str, Cell]:
     words = {"label": kind_of(finding.code).title, "description": describe(finding)}
     return {**finding.summary(), **_span(report, finding), **words}
+
+
+def _period_row(report: Report, name: str, period: holter.Period) -> dict[str, Cell]:
+    row: dict[str, Cell] = {
+        "period": name,
+        "start_s": _number(period.start_s, 3),
+        "end_s": _number(period.end_s, 3),
+        "start_time": report.clock.iso(period.start_s),
+        "analysable_s": _number(period.analysable_s, 2),
+        "n_beats": period.n_beats,
+        "min_hr_bpm": _number(period.min_bpm, 1),
+        "mean_hr_bpm": _number(period.mean_bpm, 1),
+        "max_hr_bpm": _number(period.max_bpm, 1),
+        "n_pauses": period.n_pauses,
+        "af_or_flutter_s": _number(period.af_s, 2),
+        "urgent_finding": period.urgency or None,
+    }
+    for ectopy in period.ectopy:
+        cells: list[Cell] = [ectopy.n_beats, ectopy.n_singles, ectopy.n_couplets, ectopy.n_runs]
+        for run in (ectopy.longest, ectopy.fastest):
+            cells += [_number(run.start_s, 3), run.n_beats, _number(run.rate_bpm, 1)] if run else [None] * 3
+        for column, cell in zip(_ECTOPY_COLUMNS, cells, strict=True):
+            row[f"{ectopy.letter.lower()}_{column}"] = cell
+    return row
 
 
 def _episode_row(report: Report, run: Episode) -> dict[str, Cell]:

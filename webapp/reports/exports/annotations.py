@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from webapp.reports.content import findings
+from webapp.reports.content import findings, lanes
 from webapp.reports.content.headline import NEEDS_ECG, SIMULATED, not_searched_notice
 from webapp.reports.content.report import Report
 from webapp.reports.exports import mit_format
@@ -26,7 +26,7 @@ _UNREADABLE = -1
 _BRIEF = 1
 _EPISODE_RHYTHMS = {"af": "(AFIB", "flutter": "(AFL"}
 # The findings for which PhysioNet's databases have a rhythm label. A later one covers an earlier one.
-_FINDING_RHYTHMS = {"svt": "(SVTA", "vt": "(VT", "vf": "(VF"}
+_FINDING_RHYTHMS = {"svt": "(SVTA", "pause": "(ASYS", "vt": "(VT", "vf": "(VF"}
 
 
 class _Stretch(NamedTuple):
@@ -56,6 +56,7 @@ def _notes(report: Report, fs_hz: float) -> Iterator[Annotation]:
 def _rhythm_changes(report: Report, fs_hz: float) -> Iterator[Annotation]:
     result = report.result
     stretches = [_Stretch(0, result.source.duration_s, 0, "(N" if is_af_judged(result) else "(U")]
+    stretches += [_Stretch(*span_s, 0, "(U") for span_s in lanes.unclear_spans_s(result).tolist()]
     for run in result.episodes:
         stretches.append(
             _Stretch(run.start_s, run.end_s, _BRIEF if run.brief else 0, _EPISODE_RHYTHMS[run.rhythm])
@@ -96,7 +97,9 @@ def _findings(report: Report, fs_hz: float) -> Iterator[Annotation]:
         for finding in group.findings:
             start = max(round(finding.start_s * fs_hz), 1)
             end = max(round(finding.end_s * fs_hz), start + 1)
-            notes.append(Annotation(start, _NOTE, text=f"({finding.code} {finding.urgency}"))
+            notes.append(
+                Annotation(start, _NOTE, text=f"({finding.code} {finding.urgency} {finding.review}".strip())
+            )
             notes.append(Annotation(end, _NOTE, text=f"{finding.code})"))
     # Where one finding ends as the next starts, the end comes first.
     return iter(sorted(notes, key=lambda note: (note.sample, note.text.startswith("("))))

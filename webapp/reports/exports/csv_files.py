@@ -14,6 +14,10 @@ def findings(report: Report) -> Iterator[bytes]:
     return _written(tables.findings(report))
 
 
+def holter_summary(report: Report) -> Iterator[bytes]:
+    return _written(tables.holter_summary(report))
+
+
 def episodes(report: Report) -> Iterator[bytes]:
     return _written(tables.episodes(report))
 

@@ -2,7 +2,7 @@
 
 from analysis.findings.wording import FindingGroup
 from analysis.result import Urgency
-from webapp.reports.content.findings import URGENCY_LABELS
+from webapp.reports.content.findings import URGENCY_LABELS, n_reviewed
 from webapp.reports.content.headline import not_searched_notice
 from webapp.reports.content.measures import Measure, Measures
 from webapp.reports.content.report import Report
@@ -86,6 +86,10 @@ def _of_findings(report: Report, group: FindingGroup) -> Element:
         _component("worst-start", "Start of the worst, from the recording's start", _seconds(worst.start_s)),
         _component("worst-duration", "Duration of the worst", _seconds(worst.duration_s)),
     ]
+    for review in ("confirmed", "added"):
+        if count := n_reviewed(group, review):
+            name = f"{review.capitalize()} in review"
+            components.append(_component(f"{review}-count", name, {"valueInteger": count}))
     summary = worst.summary()
     for name in worst.measures:
         value = {"valueQuantity": quantity(summary[name], _UCUM_CODES.get(name.rpartition("_")[2], "1"))}

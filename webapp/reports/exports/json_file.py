@@ -8,13 +8,18 @@ from typing import Any
 from analysis.findings.catalogue import not_searched_for
 from analysis.findings.wording import FindingGroup
 from analysis.result import Result
-from webapp.reports.content import tables
+from webapp.reports.content import findings, tables
 from webapp.reports.content.headline import DISCLAIMER, headline
 from webapp.reports.content.measures import Measure, Measures, stated_burden_pct
 from webapp.reports.content.report import Report, is_searched
 
 _FORMAT_VERSION = 1
-_TABLES = {"episodes": tables.episodes, "indexes": tables.indexes, "beats": tables.beats}
+_TABLES = {
+    "holter": tables.holter_summary,
+    "episodes": tables.episodes,
+    "indexes": tables.indexes,
+    "beats": tables.beats,
+}
 _BURDENS = ("af_burden_pct", "flutter_burden_pct")
 
 
@@ -50,6 +55,7 @@ def _head(report: Report) -> dict[str, Any]:
         "doubt": result.doubt or None,
         "not_searched_for": [kind.code for kind in not_searched_for(result)],
         "finding_groups": [_group(group) for group in report.finding_groups] if is_searched(result) else None,
+        "reviewed_findings": findings.reviewed(result),
         "measures": {measure.code: _measure(measure) for measure in Measures(report).all},
         "summary": {name: value for name, value in _summary(report, result).items() if name != "episodes"},
         "machine": {name: machine[name] for name in ("verdict", "urgency", *_BURDENS)},
@@ -71,6 +77,8 @@ def _group(group: FindingGroup) -> dict[str, Any]:
         "label": group.kind.title,
         "urgency": group.urgency,
         "count": len(group.findings),
+        "n_confirmed": findings.n_reviewed(group, "confirmed"),
+        "n_added": findings.n_reviewed(group, "added"),
         "total_s": round(group.total_s, 2),
         "sentence": group.sentence,
         "worst": group.worst.summary(),

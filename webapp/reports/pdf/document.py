@@ -14,7 +14,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Frame, NextPageTemplate, PageBreak, PageTemplate
 
 from webapp.reports.content.report import Report
-from webapp.reports.pdf import charts, strips, style, summary, tables
+from webapp.reports.pdf import charts, holter, strips, style, summary, tables
 from webapp.reports.pdf.style import BOLD, MARGIN, label
 
 _TITLE = "AF screening report"
@@ -26,6 +26,7 @@ def write(report: Report) -> Iterator[bytes]:
     story = [
         *summary.page(report),
         *tables.findings(report),
+        *holter.section(report),
         *charts.details(report),
         *tables.episodes(report),
     ]

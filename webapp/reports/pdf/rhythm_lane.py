@@ -26,8 +26,8 @@ def draw(canvas: Canvas, result: Result, span_s: tuple[float, float], box: Box) 
     columns = lanes.columns(groups, *span_s)
     for group in [ground] if columns else [ground, *groups]:
         canvas.setFillColor(COLOURS[group.colour])
-        # An episode always shows. Widening brief runs and noise too would flood a long recording.
-        least = THINNEST_PT if group.colour in lanes.RHYTHMS else 0
+        # Widening brief runs and noise as well would flood a long recording.
+        least = THINNEST_PT if group.colour in lanes.ALWAYS_SHOWN else 0
         for left, right in np.interp(group.spans_s, span_s, (box.x, box.x + box.width)):
             canvas.rect(left, box.y, max(right - left, least), box.height, 0, 1)
     for layer in columns:

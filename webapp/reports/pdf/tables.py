@@ -25,7 +25,7 @@ def findings(report: Report) -> list[Flowable]:
                 text(worst.urgency_label, style.CELL_URGENT if worst.finding.is_urgent else CELL),
                 kind.count,
                 kind.total,
-                text(worst.description, CELL),
+                [text(worst.description, CELL), text(kind.review, style.HINT)],
                 text("Throughout" if kind.at_s is None else report.clock.label(kind.at_s), CELL),
             ]
         )

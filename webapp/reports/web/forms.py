@@ -7,6 +7,7 @@ from django import forms
 from analysis.result import Rhythm
 from analysis.review import Action, Edit
 from webapp.recordings.forms import ProblemsForm
+from webapp.reports.review import FINDING_ACTIONS
 from webapp.reports.web.figures.paper import GAINS_MM_PER_MV, Paper
 
 MAX_INTERPRETATION = 5000
@@ -23,6 +24,7 @@ class ChangeForm(ProblemsForm):
     to_start_s = forms.FloatField(required=False)
     to_end_s = forms.FloatField(required=False)
     rhythm = forms.ChoiceField(choices=[(name, name) for name in get_args(Rhythm)], required=False)
+    code = forms.CharField(required=False, max_length=64)
     position = forms.IntegerField(required=False, min_value=1, max_value=2**31 - 1)
     interpretation = forms.CharField(required=False, max_length=2 * MAX_INTERPRETATION)
 
@@ -43,7 +45,8 @@ class ChangeForm(ProblemsForm):
             return
         span_s = (0.0, 0.0) if data["action"] == "settle" else self._span_s("start_s", "end_s")
         to_s = self._span_s("to_start_s", "to_end_s") if data["action"] == "move" else (0.0, 0.0)
-        data["edit"] = Edit(data["action"], *span_s, data["rhythm"] or "af", to_s)
+        code = data["code"] if data["action"] in FINDING_ACTIONS else ""
+        data["edit"] = Edit(data["action"], *span_s, data["rhythm"] or "af", to_s, code)
 
     def _span_s(self, start: str, end: str) -> tuple[float, float]:
         start_s = self.cleaned_data[start]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from webapp.reports import review
-from webapp.reports.content import atrial, findings, indexes, leads, listings, scatter, source, strips
+from webapp.reports.content import atrial, findings, holter, indexes, leads, listings, scatter, source, strips
 from webapp.reports.content.headline import DISCLAIMER, headline, standing
 from webapp.reports.content.measures import Measures
 from webapp.reports.content.report import Report
@@ -29,7 +29,9 @@ def context(report: Report, data_url: str, revision: int = 0) -> dict[str, Any]:
         "disclaimer": DISCLAIMER,
         "measures": Measures(report),
         "can_settle": report.audience.can_edit and review.can_settle(result),
+        "addable_kinds": review.addable_kinds(result),
         "findings": findings.table(report),
+        "holter": holter.summary(report),
         "episodes": listings.runs(result, brief=False),
         "brief_runs": listings.runs(result, brief=True),
         "machine_runs": listings.runs(report.machine) if report.is_edited else None,

@@ -4,7 +4,7 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.template.loader import render_to_string
 
 from analysis.result import Episode, Result
-from webapp.reports.content import atrial, listings
+from webapp.reports.content import atrial, findings, listings
 from webapp.reports.content.report import Report
 from webapp.reports.web.figures import finding_marks, intervals, spectrogram, spectrum, waveform
 from webapp.reports.web.forms import WindowForm
@@ -32,7 +32,11 @@ def signal(request: HttpRequest, report: Report) -> JsonResponse:
         "row": listings.run_row(result, run) if run else None,
         "number": number,
     }
-    return JsonResponse(figure | {"episode_html": render_to_string("reports/_episode.html", context)})
+    figure["episode_html"] = render_to_string("reports/_episode.html", context)
+    if report.audience.can_edit:
+        context["in_view"] = findings.in_view(report, *form.span_s)
+        figure["findings_html"] = render_to_string("reports/_findings_in_view.html", context)
+    return JsonResponse(figure)
 
 
 def atrial_activity(request: HttpRequest, report: Report) -> JsonResponse:

@@ -71,7 +71,7 @@ function redraw() {
 document.addEventListener("click", (event) => {
   if (!event.target.closest(".menu summary")) document.querySelector(".menu")?.removeAttribute("open");
   const source = event.target.closest("[data-start-s]");
-  if (!source) return;
+  if (!source || event.target.closest("[data-action]")) return;
   const { startS, episodeS = startS } = source.dataset;
   viewer.showOnset(Number(startS), Number(episodeS));
   // The atrial table's rows are chosen for the spectrum beside them.

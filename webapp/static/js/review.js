@@ -3,7 +3,14 @@
 import { createStretch } from "./stretch.js";
 
 const SAID_MS = 5000;
-const DONE = { save: "Draft saved.", sign: "Signed.", undo: "Edit undone." };
+const DONE = {
+  save: "Draft saved.",
+  sign: "Signed.",
+  undo: "Edit undone.",
+  confirm_finding: "Finding confirmed.",
+  reject_finding: "Finding rejected.",
+  add_finding: "Finding added.",
+};
 const AMENDED = " This is a new version; the signed one is kept.";
 const CONFLICT = "Your change was not saved. The page now shows the current report and keeps what you typed: check it, then try again.";
 const NO_ANSWER = "The server gave no answer, so the change may not be saved. Check the connection, or sign in again in another tab.";
@@ -62,7 +69,8 @@ export function createReview(settings, viewer, reload) {
   });
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
-    if (await send({ action: event.submitter.value, ...event.submitter.dataset, ...stretch.fields() })) form.reset();
+    const { value: action, dataset } = event.submitter;
+    if (await send({ action, ...dataset, code: form.elements.code.value, ...stretch.fields() })) form.reset();
   });
   byId("signing").addEventListener("submit", async (event) => {
     event.preventDefault();

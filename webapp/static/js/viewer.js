@@ -9,12 +9,15 @@ const STRIP_PX_PER_S = (25 * 96) / 25.4;
 // As in the layout of webapp/reports/web/figures.
 const MARGINS_PX = 64 + 28;
 const RESIZE_MS = 150;
+const elementsOf = (html) => new DOMParser().parseFromString(html, "text/html").body.children;
 
 export function createViewer(section, settings, onShown) {
   const plot = section.querySelector(".plot");
   const problem = section.querySelector("[role=alert]");
   const episode = section.querySelector("#episode");
-  const choices = [...section.querySelectorAll("select")];
+  // Only a reviewer has this.
+  const findings = section.querySelector("#findings-in-view");
+  const choices = [...section.querySelectorAll(".heading select")];
   const durationS = Math.max(settings.duration_s, MIN_SPAN_S);
   const widthPx = () => Math.max(100, plot.clientWidth - MARGINS_PX);
   const stripS = () => Math.min(settings.span_s ?? widthPx() / STRIP_PX_PER_S, durationS);
@@ -46,6 +49,7 @@ export function createViewer(section, settings, onShown) {
     await draw(plot, figure);
     if (isFirst) onRangeDragged(plot, ([left, right]) => show(left, right - left));
     showEpisode(figure.episode_html);
+    if (findings) showFindings(figure.findings_html ?? "");
     section.querySelector("#scale").textContent = figure.caption ?? "";
     const place = { t: fromS.toFixed(2), ...(!isStrip && { span: spanS.toFixed(2) }), ...chosen };
     history.replaceState(null, "", `?${new URLSearchParams(place)}`);
@@ -57,11 +61,17 @@ export function createViewer(section, settings, onShown) {
 
   function showEpisode(html) {
     const focused = episode.contains(document.activeElement) ? document.activeElement.id : null;
-    episode.replaceChildren(...new DOMParser().parseFromString(html, "text/html").body.children);
+    episode.replaceChildren(...elementsOf(html));
     if (focused === null) return;
     (document.getElementById(focused) ?? document.getElementById("next-episode") ?? plot.parentElement).focus({
       preventScroll: true,
     });
+  }
+
+  function showFindings(html) {
+    const hadFocus = findings.contains(document.activeElement);
+    findings.replaceChildren(...elementsOf(html));
+    if (hadFocus) (findings.firstChild ? findings : plot.parentElement).focus({ preventScroll: true });
   }
 
   // A little of what came before makes the onset visible.
