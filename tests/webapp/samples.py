@@ -93,6 +93,7 @@ def unreadable_file(name="photo.bin"):
 def result(kind="ecg", duration_s=600.0, **changes):
     """A regular 75 bpm and nothing found, with ``changes`` laid over it."""
     time_s = np.arange(0.4, duration_s, 0.8)
+    classes = np.full(len(time_s), b"N") if kind == "ecg" else None
     regular = Result(
         source=Source("CSV", kind, None if kind == "rr" else 250.0, duration_s),
         verdict="sinus",
@@ -103,7 +104,7 @@ def result(kind="ecg", duration_s=600.0, **changes):
         mean_hr_bpm=75.0,
         episodes=(),
         unreadable=(),
-        beats=Beats(time_s, np.diff(time_s, prepend=np.nan)),
+        beats=Beats(time_s, np.diff(time_s, prepend=np.nan), classes),
         searched_for=tuple(each.code for each in kinds_for(kind)),
     )
     return dataclasses.replace(regular, **changes)

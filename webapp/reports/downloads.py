@@ -25,11 +25,11 @@ class Download:
 
 DOWNLOADS = {
     "pdf": Download("report.pdf", "application/pdf", pdf.write),
-    "holter": Download("holter.csv", _CSV, csv_files.holter_summary),
     "episodes": Download("episodes.csv", _CSV, csv_files.episodes),
     "beats": Download("beats.csv", _CSV, csv_files.beats),
     "indexes": Download("indexes.csv", _CSV, csv_files.indexes),
     "findings": Download("findings.csv", _CSV, csv_files.findings),
+    "holter": Download("holter.csv", _CSV, csv_files.holter_summary),
     "json": Download("findings.json", "application/json", json_file.write),
     "wfdb": Download("annotations.atr", "application/octet-stream", annotations.write),
     "fhir": Download("fhir.json", "application/fhir+json", fhir.write),

@@ -10,6 +10,7 @@ urlpatterns = [
     path(_VERSION, views.report, name="report-version"),
     path(f"{_VERSION}window/", views.window, name="report-window"),
     path(f"{_VERSION}atrial/", views.atrial_window, name="report-atrial"),
+    path(f"{_VERSION}hours/", views.hours, name="report-hours"),
     path(f"{_VERSION}review/", views.change, name="report-review"),
     path("recordings/<uuid:recording_id>/compare/", views.compare, name="compare"),
     *(

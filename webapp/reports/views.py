@@ -63,6 +63,14 @@ def atrial_window(request: HttpRequest, recording_id: UUID, version: int) -> Jso
 @login_required
 @require_safe
 @never_cache
+def hours(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
+    stored = version_or_404(recording_or_404(request, recording_id), version)
+    return windows.hours(request, _for_member(request, stored))
+
+
+@login_required
+@require_safe
+@never_cache
 def download(request: HttpRequest, recording_id: UUID, version: int, name: str) -> StreamingHttpResponse:
     stored = version_or_404(recording_or_404(request, recording_id), version)
     trail.record(request, Action.EXPORT, stored, name)

@@ -93,6 +93,13 @@ def atrial_window(request: HttpRequest, share: Share, path: str) -> HttpResponse
 
 @require_safe
 @_shared()
+def hours(request: HttpRequest, share: Share, path: str) -> HttpResponse:
+    trail.record(None, Action.VIEW, share)
+    return windows.hours(request, _report(share))
+
+
+@require_safe
+@_shared()
 def download(request: HttpRequest, share: Share, path: str, name: str) -> HttpResponseBase:
     trail.record(None, Action.EXPORT, share, name)
     return downloads.respond(_report(share), name)

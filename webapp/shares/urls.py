@@ -11,6 +11,7 @@ urlpatterns = [
     path(_LINK, public.report, name="shared"),
     path(f"{_LINK}window/", public.window),
     path(f"{_LINK}atrial/", public.atrial_window),
+    path(f"{_LINK}hours/", public.hours),
     path(f"{_LINK}unlock/", public.unlock),
     *(path(_LINK + each.file_name, public.download, {"name": name}) for name, each in DOWNLOADS.items()),
 ]

@@ -88,6 +88,15 @@ def test_page_pdf_json_and_csv_agree(owner, with_result):
     ]
 
 
+@pytest.mark.parametrize(("start_s", "end_s", "n_rows"), [(0, 7200, 2), (3600, 1e9, 2), (1e8, 1e9, 0)])
+def test_the_page_can_fetch_the_hours_of_a_window(owner, with_result, start_s, end_s, n_rows):
+    url = reverse("report-hours", args=[with_result(_eventful()).pk, 1])
+
+    answer = owner.browser.get(url, {"start_s": start_s, "end_s": end_s}).json()
+
+    assert answer["rows_html"].count("<tr>") == n_rows
+
+
 def test_an_unread_hour_and_a_pulse_have_no_counts_that_were_not_made():
     time_s = np.arange(0.5, 3600)
     lost = samples.result(
@@ -113,9 +122,10 @@ def test_two_weeks_fold_into_days_and_stay_small_and_undated_when_shared():
     days = holter.summary(report).days
     html = render_to_string("reports/_holter.html", {"holter": holter.summary(shared), "clock": shared.clock})
 
-    assert [len(day.hours) for day in days] == [14, *[24] * 5, 25, *[24] * 7, 10]
-    assert sum(day.total.period.n_beats for day in days) == len(time_s)
-    assert len(html) < 120_000
+    hours = [holter.hour_rows(report, day.period.start_s, day.period.end_s) for day in days]
+    assert [len(rows) for rows in hours] == [14, *[24] * 5, 25, *[24] * 7, 10]
+    assert sum(day.period.n_beats for day in days) == len(time_s)
+    assert len(html) < 25_000
     assert "Day 15" in html
     assert "Oct" not in html
     assert b"2031-" not in reports.written("holter", shared)

@@ -23,6 +23,7 @@ PARTS = [
     "",
     "window/?start_s=0&end_s=10",
     "atrial/?start_s=0&end_s=10",
+    "hours/?start_s=0&end_s=86400",
     *(each.file_name for each in DOWNLOADS.values()),
 ]
 

@@ -81,12 +81,6 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Day:
-    total: Row
-    hours: list[Row]
-
-
-@dataclass(frozen=True)
 class Summary:
     ectopy: tuple[Ectopy, ...]
     """Empty where there is no extra beat."""
@@ -95,7 +89,7 @@ class Summary:
     """The names of a row's cells, in groups. A group's own name may be empty."""
     hours: list[Row]
     """Empty for a recording of up to an hour, and for one so long that it has ``days``."""
-    days: list[Day]
+    days: list[Row]
     periods_note: str
 
 
@@ -108,12 +102,18 @@ def summary(report: Report) -> Summary | None:
         ectopy = ()
     if not ectopy and clock.duration_s <= HOUR_S:
         return None
-    hours = counter.periods(clock.hour_edges_s().tolist()) if clock.duration_s > HOUR_S else []
-    rows = [_row(report, hour, clock.label(hour.start_s).rpartition(":")[0]) for hour in hours]
-    days = _days(report, counter, rows) if clock.duration_s > _BY_DAY_ABOVE_S else []
-    return Summary(
-        ectopy, _ectopy_note(report), _columns(report), [] if days else rows, days, _periods_note(report)
-    )
+    days = _days(report, counter) if clock.duration_s > _BY_DAY_ABOVE_S else []
+    hours = [] if days or clock.duration_s <= HOUR_S else hour_rows(report, 0, clock.duration_s)
+    return Summary(ectopy, _ectopy_note(report), _columns(report), hours, days, _periods_note(report))
+
+
+def hour_rows(report: Report, start_s: float, end_s: float) -> list[Row]:
+    """The hours whose middle lies in a window, such as one day."""
+    clock = report.clock
+    edges_s = clock.hour_edges_s()
+    first, last = np.searchsorted((edges_s[:-1] + edges_s[1:]) / 2, (start_s, end_s))
+    hours = _Counter(report).periods(edges_s[first : last + 1].tolist())
+    return [_row(report, hour, clock.label(hour.start_s).rpartition(":")[0]) for hour in hours]
 
 
 def whole_recording(report: Report) -> Period:
@@ -213,16 +213,14 @@ def _known(values: np.ndarray) -> np.ndarray:
     return values[np.isfinite(values)]
 
 
-def _days(report: Report, counter: _Counter, hours: list[Row]) -> list[Day]:
+def _days(report: Report, counter: _Counter) -> list[Row]:
     clock = report.clock
-    by_day: dict[int, list[Row]] = {}
-    for hour in hours:
-        middle_s = (hour.period.start_s + hour.period.end_s) / 2
-        by_day.setdefault(int(clock.wall_s(middle_s) // DAY_S), []).append(hour)
-    totals = counter.periods([*(rows[0].period.start_s for rows in by_day.values()), clock.duration_s])
+    edges_s = clock.hour_edges_s()
+    day_of_hour = (clock.wall_s((edges_s[:-1] + edges_s[1:]) / 2) // DAY_S).astype(int)
+    days, first_hours = np.unique(day_of_hour, return_index=True)
+    totals = counter.periods([*edges_s[first_hours].tolist(), clock.duration_s])
     return [
-        Day(_row(report, total, clock.day_name(day)), rows)
-        for (day, rows), total in zip(by_day.items(), totals, strict=True)
+        _row(report, total, clock.day_name(day)) for day, total in zip(days.tolist(), totals, strict=True)
     ]
 
 

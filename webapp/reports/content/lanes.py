@@ -16,7 +16,7 @@ from webapp.wording.rhythms import is_af_judged, rhythm_label
 RHYTHMS: tuple[Rhythm, ...] = ("af", "flutter")
 
 # The findings during which the heart has no ordinary rhythm: their label and colour in the lane, and codes.
-_DANGEROUS = (("No heartbeat", "critical", ("pause",)), ("VT or VF", "ventricular", ("vt", "vf")))
+_DANGEROUS = (("No heartbeat", "asystole", ("pause",)), ("VT or VF", "ventricular", ("vt", "vf")))
 ALWAYS_SHOWN = (*(colour for _, colour, _ in _DANGEROUS), *RHYTHMS)
 """The colours of the stretches that are widened until they can be seen."""
 

@@ -33,7 +33,7 @@ def section(report: Report) -> list[Flowable]:
     blocks: list[Flowable] = [text("Holter summary", style.SECTION)]
     if summary.ectopy:
         blocks += [text(summary.ectopy_note, style.LEAD_IN), _ectopy(report, summary), Spacer(0, 3 * mm)]
-    if rows := summary.hours or [day.total for day in summary.days]:
+    if rows := summary.hours or summary.days:
         notes = [
             "By day; the CSV has each hour." if summary.days else "By hour.",
             "A ! marks an urgent or critical finding." if any(row.period.urgency for row in rows) else "",

@@ -37,6 +37,7 @@ COLOURS = {
     "flutter": HexColor("#7b3f8f"),
     "af": HexColor("#d55e00"),
     "unreadable": HexColor("#66707a"),
+    "asystole": INK,
     "motion": HexColor("#00705a"),
     "supraventricular": HexColor("#00705a"),
     "ventricular": HexColor("#c2255c"),

@@ -16,7 +16,7 @@ _INTERVALS_WINDOW_S = 120
 
 
 def context(report: Report, data_url: str, revision: int = 0) -> dict[str, Any]:
-    """The page adds ``window/``, ``atrial/``, ``review/`` and the downloads' names to ``data_url``."""
+    """The page adds ``window/``, ``atrial/``, ``hours/``, ``review/`` and file names to ``data_url``."""
     result = report.result
     has_waveform = report.open_signal is not None
     return {

@@ -4,7 +4,7 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.template.loader import render_to_string
 
 from analysis.result import Episode, Result
-from webapp.reports.content import atrial, findings, listings
+from webapp.reports.content import atrial, findings, holter, listings
 from webapp.reports.content.report import Report
 from webapp.reports.web.figures import finding_marks, intervals, spectrogram, spectrum, waveform
 from webapp.reports.web.forms import WindowForm
@@ -56,6 +56,15 @@ def atrial_activity(request: HttpRequest, report: Report) -> JsonResponse:
             "episode_html": render_to_string("reports/_atrial_episode.html", context),
         }
     )
+
+
+def hours(request: HttpRequest, report: Report) -> JsonResponse:
+    """The Holter summary's rows from ``start_s`` to ``end_s``. Those of two weeks would swell the page."""
+    form = WindowForm(request.GET)
+    if not form.is_valid():
+        return _senseless_window()
+    rows = holter.hour_rows(report, *form.span_s)
+    return JsonResponse({"rows_html": render_to_string("reports/_hours.html", {"rows": rows})})
 
 
 def _episode_in_view(

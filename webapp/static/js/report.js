@@ -3,6 +3,7 @@
 import { createAtrial } from "./atrial.js";
 import { drawCharts } from "./charts.js";
 import { codeInAddress, FINDINGS_LANE, findingNear, rowOfKind } from "./findings.js";
+import { loadOpenDays } from "./hours.js";
 import { parseFigure } from "./plot.js";
 import { refreshPage } from "./refresh.js";
 import { createReview } from "./review.js";
@@ -62,10 +63,12 @@ async function openViewer() {
   asked?.scrollIntoView({ block: "nearest" });
 }
 
+const loadHours = () => loadOpenDays(`${settings.url}hours/`);
+
 function redraw() {
   setClock(Object.assign(settings, readSettings()).clock);
   atrial = null;
-  return Promise.all([timeline?.update(readTimeline()), viewer.refresh(), drawCharts(pickFromChart)]);
+  return Promise.all([timeline?.update(readTimeline()), viewer.refresh(), drawCharts(pickFromChart), loadHours()]);
 }
 
 document.addEventListener("click", (event) => {
@@ -83,6 +86,7 @@ document.addEventListener(
   ({ target }) => (target.id === "atrial-fold" ? showAtrial() : drawCharts(pickFromChart)),
   true,
 );
+document.addEventListener("toggle", loadHours, true);
 
 window.addEventListener("hashchange", () => codeInAddress() && openViewer());
 
