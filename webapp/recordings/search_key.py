@@ -15,7 +15,7 @@ def search_key(codes: Iterable[str]) -> int:
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:7]) if text else NOT_SEARCHED
 
 
-class SearchKeyField(models.BigIntegerField):  # type: ignore[type-arg]
+class SearchKeyField(models.BigIntegerField):
     """Follows its row's ``searched_for`` whenever the row is saved, also by ``bulk_create``."""
 
     def pre_save(self, model_instance: Any, add: bool) -> int:

@@ -29,7 +29,7 @@ DOWNLOADS = {
     "beats": Download("beats.csv", _CSV, csv_files.beats),
     "indexes": Download("indexes.csv", _CSV, csv_files.indexes),
     "findings": Download("findings.csv", _CSV, csv_files.findings),
-    "holter": Download("holter.csv", _CSV, csv_files.holter_summary),
+    "hourly": Download("hourly.csv", _CSV, csv_files.holter_summary),
     "json": Download("findings.json", "application/json", json_file.write),
     "wfdb": Download("annotations.atr", "application/octet-stream", annotations.write),
     "fhir": Download("fhir.json", "application/fhir+json", fhir.write),

@@ -29,7 +29,8 @@ def _with(*findings, **changes):
 def _paused():
     """Its beats show the pause too, so that the finding is found again after an edit."""
     time_s = np.concatenate([np.arange(0.8, 100.1, 0.8), np.arange(104, 600, 0.8)])
-    return _with(URGENT_PAUSE, beats=Beats(time_s, np.diff(time_s, prepend=np.nan)))
+    classes = np.full(len(time_s), b"N")
+    return _with(URGENT_PAUSE, beats=Beats(time_s, np.diff(time_s, prepend=np.nan), classes))
 
 
 def _page(person, **query):

@@ -38,7 +38,7 @@ def _eventful():
 
 
 def _rows(report):
-    return list(csv.DictReader(io.StringIO(reports.written("holter", report).decode())))
+    return list(csv.DictReader(io.StringIO(reports.written("hourly", report).decode())))
 
 
 def test_singles_couplets_and_runs_are_counted_with_the_longest_and_the_fastest():
@@ -80,7 +80,7 @@ def test_page_pdf_json_and_csv_agree(owner, with_result):
         assert "1 h 3,600 46 60 81 3 0 1 0 0 0 1 16.7%" in text
     assert 'data-start-s="400.500"' in html.partition('id="holter"')[2]
     rows = _rows(report)
-    document = json.loads(reports.written("json", report))["holter"]
+    document = json.loads(reports.written("json", report))["hourly"]
     assert [row["period"] for row in rows] == ["whole", "hour", "hour", "hour"]
     assert rows[0]["v_fastest_run_bpm"] == "200.0"
     assert rows == [
@@ -128,4 +128,4 @@ def test_two_weeks_fold_into_days_and_stay_small_and_undated_when_shared():
     assert len(html) < 25_000
     assert "Day 15" in html
     assert "Oct" not in html
-    assert b"2031-" not in reports.written("holter", shared)
+    assert b"2031-" not in reports.written("hourly", shared)

@@ -239,7 +239,7 @@ def _row(report: Report, period: Period, label: str) -> Row:
         count for each in period.ectopy for count in (each.n_beats, each.n_couplets, each.n_runs)
     ]
     if not counts and report.result.beats.classes is not None:
-        counts = [None] * 3 * len(CLASSES)
+        counts.extend([None] * 3 * len(CLASSES))
     numbers = [period.n_beats, period.min_bpm, period.mean_bpm, period.max_bpm, *counts, period.n_pauses]
     af_pct = (
         None if period.af_s is None or not period.analysable_s else 100 * period.af_s / period.analysable_s

@@ -56,7 +56,8 @@ def _notes(report: Report, fs_hz: float) -> Iterator[Annotation]:
 def _rhythm_changes(report: Report, fs_hz: float) -> Iterator[Annotation]:
     result = report.result
     stretches = [_Stretch(0, result.source.duration_s, 0, "(N" if is_af_judged(result) else "(U")]
-    stretches += [_Stretch(*span_s, 0, "(U") for span_s in lanes.unclear_spans_s(result).tolist()]
+    for start_s, end_s in lanes.unclear_spans_s(result).tolist():
+        stretches.append(_Stretch(start_s, end_s, 0, "(U"))
     for run in result.episodes:
         stretches.append(
             _Stretch(run.start_s, run.end_s, _BRIEF if run.brief else 0, _EPISODE_RHYTHMS[run.rhythm])

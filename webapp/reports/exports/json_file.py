@@ -15,7 +15,7 @@ from webapp.reports.content.report import Report, is_searched
 
 _FORMAT_VERSION = 1
 _TABLES = {
-    "holter": tables.holter_summary,
+    "hourly": tables.holter_summary,
     "episodes": tables.episodes,
     "indexes": tables.indexes,
     "beats": tables.beats,

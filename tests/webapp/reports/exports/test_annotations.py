@@ -63,7 +63,9 @@ def test_a_finding_gets_two_notes_and_a_ventricular_rhythm_its_label(read_back):
 
     assert [(time_s, symbol, text) for time_s, symbol, _, text in read_back(report(result))] == [
         (0, "+", "(N"),
+        (50, "+", "(ASYS"),
         (50, '"', "(pause urgent"),
+        (54, "+", "(N"),
         (54, '"', "pause)"),
         (90, "+", "(VT"),
         (90, '"', "(vt critical"),
