@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.arrhythmias.reading import read_ecg
+from analysis.arrhythmias.screening import screen_signal
 from analysis.assembly import assemble_result
 from analysis.atrial.extraction import extract_atrial
+from analysis.beats.groups import group_beats
 from analysis.beats.qrs import detect_qrs
 from analysis.beats.series import series_from_intervals
-from analysis.classification.beats import reviewed_series
 from analysis.classification.evidence import weigh_waveform
 from analysis.episodes.detectors import label_ecg, label_list, label_ppg
 from analysis.episodes.fused import without_scraps_of_af
@@ -24,6 +26,7 @@ from analysis.recording import Recording
 from analysis.result import Result
 from analysis.settings import Settings
 from analysis.signal import Signal
+from analysis.spans import merged
 from analysis.traces import write_trace
 
 # The stages' shares of the time are those of a day of ECG or PPG. Saving waveforms comes on top.
@@ -56,21 +59,36 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
     filtered = filter_ecg(
         recording.channels_of("ecg"), settings.filtering, settings.block_s, begin("Filtering", 0.2)
     )
-    detection = detect_qrs(filtered, settings.beats, settings.block_s, begin("Finding beats", 0.28))
-    atrial = extract_atrial(
-        filtered, detection.beats_s, settings.atrial, begin("Extracting the atrial signal", 0.52)
+    detection = detect_qrs(filtered, settings.beats, settings.block_s, begin("Finding beats", 0.26))
+    groups = group_beats(filtered, detection.beats_s, begin("Grouping beats", 0.3))
+    detected = weigh_waveform(filtered, detection.beats_s, groups, begin("Classifying beats", 0.57))
+    screening = screen_signal(filtered, detection, detected, begin("Looking for dangerous rhythms", 0.71))
+    reading = read_ecg(recording, filtered, detection, groups, detected, screening)
+    series = reading.series
+    del detection, groups, screening  # Together they are a good part of a fortnight's memory.
+
+    # The atrial signal is needed throughout only for the viewer, and by the detector that works on it.
+    atrial = None
+    if trace_folder or settings.episodes.detector == "anf":
+        atrial = extract_atrial(
+            filtered, series.time_s, settings.atrial, begin("Extracting the atrial signal", 0.88)
+        )
+    rhythm = label_ecg(
+        series, reading.evidence, detected.other_logits, atrial, settings.episodes, settings.frequency
     )
-    detected = weigh_waveform(filtered, detection.beats_s, atrial, begin("Classifying beats", 0.88))
-    series, evidence = reviewed_series(detection, detected, recording.duration_s)
-    rhythm = label_ecg(series, evidence, detected.other_logits, atrial, settings.episodes, settings.frequency)
-    indexes = window_indexes(series, tick=begin("Computing indexes", 0.92))
+    rhythm = replace(rhythm, annotations=reading.annotations + rhythm.annotations)
+    indexes = window_indexes(series, tick=begin("Computing indexes", 0.9 if atrial else 0.76))
     result = assemble_result(recording, series, rhythm, indexes, settings)
+    if atrial is None:
+        wanted_s = merged([(episode.start_s, episode.end_s) for episode in result.episodes])
+        tick = begin("Extracting the atrial signal", 0.9)
+        atrial = extract_atrial(filtered, series.time_s, settings.atrial, tick, wanted_s)
     tick = begin("Tracking frequency", 1.0)
-    episodes, findings = measure_episodes(
+    episodes, measures = measure_episodes(
         result.episodes, atrial, filtered.signal, series, settings.frequency, tick
     )
     _save_traces({"signal": filtered.signal, "atrial": atrial.signal}, trace_folder, begin)
-    return replace(result, episodes=episodes, atrial=findings, clean_shares=detected.clean_shares)
+    return replace(result, episodes=episodes, atrial=measures, clean_shares=detected.clean_shares)
 
 
 def _ppg_chain(recording: Recording, settings: Settings, begin: Begin, trace_folder: Path | None) -> Result:

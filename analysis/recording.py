@@ -87,6 +87,8 @@ class Recording:
     warnings: tuple[str, ...] = ()
     rate_was_given: bool = False
     """The sampling rate came from the user, not from the file."""
+    companions: tuple[Channel, ...] = ()
+    """PPG that was recorded beside the ECG. It is only consulted about a rhythm that looks dangerous."""
 
     @property
     def kind(self) -> Kind:

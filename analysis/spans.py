@@ -26,7 +26,7 @@ def contains(spans_s: Floats, times_s: Floats) -> Bools:
     return np.searchsorted(spans_s.ravel(), times_s, "right") % 2 == 1
 
 
-def merged(spans_s: Floats | Sequence[tuple[float, float]], gap_s: float = 0.0) -> Floats:
+def merged(spans_s: Floats | Ints | Sequence[tuple[float, float]], gap_s: float = 0.0) -> Floats:
     """Any spans as sorted, disjoint ones. Those at most ``gap_s`` apart are joined."""
     pairs_s = np.array(spans_s, float).reshape(-1, 2)
     if not len(pairs_s):

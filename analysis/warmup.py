@@ -2,6 +2,10 @@
 
 from importlib import import_module
 
+import numpy as np
+
+from analysis.beats.wide import detect_wide_beats
+from analysis.filtering.leads import filter_ecg
 from analysis.io.table._plain_rows import parse_plain
 from analysis.io.table._stamps import StampParser
 from analysis.pipeline import analyze
@@ -22,6 +26,7 @@ def warm_up() -> None:
     ecg = simulate_ecg(rhythm, seed=0).recording()
     for options in ({}, *_OTHER_KERNELS):
         analyze(ecg, Settings.from_options(options))
+    detect_wide_beats(filter_ecg(ecg.channels, Settings().filtering), 0.0, 6.0, np.ones(2, np.float32))
     analyze(simulate_ppg(rhythm.beats_s, seed=0))
     parse_plain("0:00", [0], ",", ".", {0: StampParser(["0:00"])})
     for reader in ("_edf", "_wfdb", "table._loose_rows"):

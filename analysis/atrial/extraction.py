@@ -18,10 +18,13 @@ from analysis.atrial.templates import FS_HZ, REACH, model_beats
 from analysis.errors import InputError
 from analysis.filtering.leads import Filtered
 from analysis.signal import Signal
+from analysis.spans import covered_s
 from analysis.usability import CELLS_PER_S, Cause, padded
 
 _CANCELLATION_SEGMENT_S, _SEPARATION_SEGMENT_S = 60, 10
 _CONTEXT_S = 3
+# How far outside an episode its measures read the atrial signal.
+_REACH_S = 3
 _CELL = FS_HZ // CELLS_PER_S
 # Separation needs more leads than the ventricles have dimensions, and is too slow for a Holter.
 _SEPARATION_LEADS, _SEPARATION_LONGEST_S = 8, 120
@@ -56,8 +59,13 @@ class _Segment:
 
 
 def extract_atrial(
-    filtered: Filtered, beats_s: Floats, settings: AtrialSettings, tick: Tick = ignore_tick
+    filtered: Filtered,
+    beats_s: Floats,
+    settings: AtrialSettings,
+    tick: Tick = ignore_tick,
+    wanted_s: Floats | None = None,
 ) -> AtrialSignal:
+    """With ``wanted_s``, the signal is zero in segments that lie far from all of those spans."""
     ecg = filtered.signal
     methods = _candidates(settings, len(ecg.names), ecg.duration_s)
     length = FS_HZ * (_SEPARATION_SEGMENT_S if set(methods) & set(SEPARATORS) else _CANCELLATION_SEGMENT_S)
@@ -66,6 +74,12 @@ def extract_atrial(
     atrial = Signal(FS_HZ, ("Atrial",), ecg.units[:1] if len(set(ecg.units)) == 1 else ("",))
     chosen = []
     for start, stop in pairwise(edges):
+        if wanted_s is not None and not covered_s(
+            wanted_s, start / FS_HZ - _REACH_S, stop / FS_HZ + _REACH_S
+        ):
+            atrial.append(np.zeros((1, stop - start), np.float32))
+            chosen.append((0, methods[0]))
+            continue
         segment = _read_segment(filtered, beats_s, start, stop)
         outputs = [(*_extract(segment, method, settings), method) for method in methods]
         samples, lead, method = (

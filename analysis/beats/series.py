@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from analysis._types import Floats, Ints
+from analysis._types import Bools, Floats, Ints
 from analysis.recording import Intervals
 from analysis.result import Unreadable, UnreadableCause
 from analysis.spans import contains, covered_s, true_runs
@@ -27,6 +27,10 @@ class BeatSeries:
     duration_s: float
     classes: np.ndarray | None = None
     groups: Ints | None = None
+
+    def is_of_class(self, letter: str) -> Bools:
+        """No beat has a class where there is no ECG."""
+        return np.zeros(len(self.time_s), bool) if self.classes is None else self.classes == letter.encode()
 
     @cached_property
     def unreadable_spans_s(self) -> Floats:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis._jit import kernel
-from analysis._types import Floats
+from analysis._types import Bools, Floats
 from analysis.signal import block_ranges
 
 Weights = dict[str, Floats]
@@ -21,8 +21,15 @@ DILATIONS = {
     "intervals": _INTERVAL_DILATIONS,
     "lists": _INTERVAL_DILATIONS,
     "waveform": (1, 2, 4, 0, 8, 16, 1),
+    "signal.leads": (1, 2),
+    "signal": (1, 2, 4, 0, 8, 1),
 }
 POOL_HALF = 16
+# The embedding of a beat or cell is made of groups. Each weighs the leads for itself, since the lead
+# with the best P wave may not have the best QRS.
+N_GROUPS = 4
+GROUP_WIDTH = 8
+EMBEDDING = N_GROUPS * GROUP_WIDTH
 
 _CHUNK_BEATS = 2048
 _folder = ContextVar("folder", default=SHIPPED_MODELS)
@@ -73,25 +80,82 @@ def reach_of(name: str) -> int:
 
 
 def run_sequence(name: str, *features: Floats) -> Floats:
-    """A dilated convolutional network over beats, fed the columns of ``features`` side by side."""
+    """A dilated convolutional network over beats or cells, fed the columns of ``features`` side by side.
+
+    ``name`` is a model's, followed by a dot and a part's where the model has more than one such network.
+    """
+    model, _, part = name.partition(".")
+    part = part or "sequence"
+    weights = load_weights(model)
+    reach = reach_of(name)
     n_beats = len(features[0])
-    weights, dilations, reach = load_weights(name), DILATIONS[name], reach_of(name)
-    outputs = np.empty((n_beats, len(weights["sequence.last.bias"])), np.float32)
+    outputs = np.empty((n_beats, len(weights[f"{part}.last.bias"])), np.float32)
     # Chunks that fit the processor's cache; the overlap makes them exact.
     for start, stop in block_ranges(n_beats, _CHUNK_BEATS):
         first = max(start - reach, 0)
-        inputs = np.hstack([part[first : stop + reach] for part in features])
-        hidden = dense(inputs, weights, "sequence.first")
+        inputs = np.hstack([columns[first : stop + reach] for columns in features])
+        hidden = dense(inputs, weights, f"{part}.first")
         active = np.maximum(hidden, 0)
-        for index, dilation in enumerate(dilations):
-            weight, bias = (weights[f"sequence.blocks.{index}.{part}"] for part in ("weight", "bias"))
+        for index, dilation in enumerate(DILATIONS[name]):
+            weight = weights[f"{part}.blocks.{index}.weight"]
+            bias = weights[f"{part}.blocks.{index}.bias"]
             if dilation:
                 _add_taps(hidden, active @ weight.T, bias, dilation, active)
             else:
                 hidden += _running_mean(active) @ weight.T + bias
                 np.maximum(hidden, 0, out=active)
-        outputs[start:stop] = dense(active[start - first : stop - first], weights, "sequence.last")
+        outputs[start:stop] = dense(active[start - first : stop - first], weights, f"{part}.last")
     return outputs
+
+
+def convolved(inputs: Floats, weights: Weights, layers: tuple[tuple[int, int], ...]) -> Floats:
+    """Inputs of shape (windows, samples, channels) through convolutions given as (size, stride)."""
+    hidden = inputs
+    for index, (size, stride) in enumerate(layers):
+        rows = dense(_patches(hidden, size, stride), weights, f"convolutions.{index}", with_relu=True)
+        hidden = rows.reshape(len(inputs), -1, rows.shape[1])
+    return hidden
+
+
+@kernel
+def pooled(outputs: Floats, usable: Bools) -> Floats:
+    """Each group's mean over the leads, weighted by the softmax of their scores for it.
+
+    ``outputs`` has shape (beats or cells, leads, columns): the embedding, then a score for each group.
+    """
+    n_rows, n_leads = usable.shape
+    embedding = np.zeros((n_rows, EMBEDDING), np.float32)
+    scores = np.empty(n_leads, np.float32)
+    for row in range(n_rows):
+        for group in range(N_GROUPS):
+            top = np.float32(-20.0)
+            for lead in range(n_leads):
+                scores[lead] = min(max(outputs[row, lead, EMBEDDING + group], -20.0), 20.0)
+                top = max(top, scores[lead] if usable[row, lead] else top)
+            total = np.float32(1e-30)
+            for lead in range(n_leads):
+                scores[lead] = np.exp(scores[lead] - top) if usable[row, lead] else 0.0
+                total += scores[lead]
+            for lead in range(n_leads):
+                for index in range(group * GROUP_WIDTH, (group + 1) * GROUP_WIDTH):
+                    embedding[row, index] += scores[lead] / total * outputs[row, lead, index]
+    return embedding
+
+
+@kernel
+def _patches(hidden: Floats, size: int, stride: int) -> Floats:
+    """A row for each place of the convolution, which then is one matrix product."""
+    n_windows, length, width = hidden.shape
+    n_places = (length - size) // stride + 1
+    source = hidden.reshape(-1)
+    patches = np.empty((n_windows * n_places, size * width), np.float32)
+    for window in range(n_windows):
+        for place in range(n_places):
+            row = np.uint64(window * n_places + place)
+            first = np.uint64((window * length + place * stride) * width)
+            for index in range(np.uint64(size * width)):
+                patches[row, index] = source[first + index]
+    return patches
 
 
 @kernel

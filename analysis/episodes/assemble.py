@@ -13,6 +13,7 @@ from analysis.spans import covered_s
 
 BRIEF_S = 6.0
 SHORT_RECORDING_S = 60.0
+_LONGEST_REACH_S = 3.0
 
 _RHYTHMS: dict[int, Rhythm] = {Label.AF: "af", Label.FLUTTER: "flutter"}
 
@@ -26,7 +27,10 @@ def assemble_episodes(
     spans_s = series.unreadable_spans_s
     labels = rhythm.labels[closing]
     starts_s, ends_s = _interval_bounds_s(series, closing)
-    breaks = (np.diff(labels) != 0) | (covered_s(spans_s, ends_s[:-1], starts_s[1:]) > settings.bridge_s)
+    unread_s = covered_s(spans_s, ends_s[:-1], starts_s[1:])
+    # Time that was read and holds no beats is ventricular fibrillation or asystole.
+    beatless_s = starts_s[1:] - ends_s[:-1] - unread_s
+    breaks = (np.diff(labels) != 0) | (unread_s > settings.bridge_s) | (beatless_s > BRIEF_S)
     firsts = np.concatenate([[0], np.flatnonzero(breaks) + 1])
     lasts = np.append(firsts[1:], len(closing)) - 1
     readable_s = ends_s[lasts] - starts_s[firsts] - covered_s(spans_s, starts_s[firsts], ends_s[lasts])
@@ -57,13 +61,19 @@ def is_full_episode(length_s: Floats, readable_s: Floats, series: BeatSeries, mi
 
 
 def _interval_bounds_s(series: BeatSeries, closing: np.ndarray) -> tuple[Floats, Floats]:
-    """The first and last interval of a readable stretch reach out to its edges."""
+    """The first and last interval of a readable stretch reach out to its edges, if those are near."""
     spans_s = series.unreadable_spans_s
     starts_s, ends_s = series.time_s[closing - 1], series.time_s[closing]
     stretch = np.searchsorted(spans_s[:, 1], starts_s, "right")
     opens, closes = np.diff(closing, prepend=-2) > 1, np.diff(closing, append=closing[-1] + 2) > 1
-    starts_s[opens] = np.concatenate([[0.0], spans_s[:, 1]])[stretch[opens]]
-    ends_s[closes] = np.append(spans_s[:, 0], series.duration_s)[stretch[closes]]
+    left_edges_s = np.concatenate([[0.0], spans_s[:, 1]])[stretch[opens]]
+    right_edges_s = np.append(spans_s[:, 0], series.duration_s)[stretch[closes]]
+    starts_s[opens] = np.where(
+        starts_s[opens] - left_edges_s < _LONGEST_REACH_S, left_edges_s, starts_s[opens]
+    )
+    ends_s[closes] = np.where(
+        right_edges_s - ends_s[closes] < _LONGEST_REACH_S, right_edges_s, ends_s[closes]
+    )
     return starts_s, ends_s
 
 

@@ -26,13 +26,14 @@ def label_ecg(
     series: BeatSeries,
     evidence: WaveformEvidence,
     other_logits: Floats,
-    atrial: AtrialSignal,
+    atrial: AtrialSignal | None,
     settings: EpisodeSettings,
     tracking: FrequencySettings,
 ) -> RhythmLabels:
     if settings.detector == "fused":
         return detect_from_waveform(series, evidence, other_logits)
     if settings.detector == "anf":
+        assert atrial is not None
         return detect_differential(series, atrial.signal, tracking)
     return _label_intervals(series, settings)
 

@@ -5,7 +5,6 @@ import numpy as np
 from analysis._types import Bools, Floats
 from analysis.beats.series import BeatSeries, with_noise
 from analysis.classification.evidence import (
-    BEAT_CLASSES,
     WaveformEvidence,
     interval_logits,
     other_probability,
@@ -13,7 +12,7 @@ from analysis.classification.evidence import (
 from analysis.classification.network import sigmoid
 from analysis.episodes.assemble import SHORT_RECORDING_S
 from analysis.episodes.decoding import decode
-from analysis.episodes.labels import Label, RhythmLabels
+from analysis.episodes.labels import HIDDEN_BY_PACING, Label, RhythmLabels
 from analysis.result import Annotation
 from analysis.spans import true_runs
 
@@ -28,6 +27,12 @@ _UNBROKEN_PULSES = 20
 _STEADY_STEP, _LEAST_UNSTEADY_SHARE = 0.04, 0.2
 # The "other" output was learned from single-lead strips of up to a minute.
 _LONGEST_STRIP_S = 65.0
+_SURE_IF_STEADY = 0.65
+_HIDING_PACED_SHARE = 0.9
+_FEWEST_OWN_BEATS = 5
+# An episode goes on through ventricular or paced beats for this long at most.
+_LONGEST_VT_IN_AF_S = 10.0
+_LONGEST_PACING_IN_AF_S = 60.0
 
 
 def detect_from_intervals(series: BeatSeries, *, from_pulses: bool = False) -> RhythmLabels:
@@ -38,8 +43,7 @@ def detect_from_intervals(series: BeatSeries, *, from_pulses: bool = False) -> R
     )
     for start, stop in true_runs(labels == Label.AF):
         # The training labels count fast, steady flutter as AF. By intervals, so is any steady exercise.
-        steps = np.abs(np.diff(np.log(series.rr_s[start:stop])))
-        if not np.count_nonzero(steps > _STEADY_STEP) > _LEAST_UNSTEADY_SHARE * np.count_nonzero(steps >= 0):
+        if _is_steady(series.rr_s[start:stop]):
             labels[start:stop], probability[start:stop] = Label.NEITHER, 0
     doubt = _doubt(series, probability, is_counted)
     if is_counted.sum() < _FEWEST_WITHOUT_WAVEFORM:
@@ -65,9 +69,19 @@ def detect_from_waveform(
     series: BeatSeries, evidence: WaveformEvidence, other_logits: Floats
 ) -> RhythmLabels:
     """``evidence`` has one row for each beat of the series; ``other_logits`` for each detection."""
-    is_counted = ~np.isnan(series.rr_s)
     probability = 1 - evidence.rhythm[:, Label.NEITHER]
+    is_ventricular = series.is_of_class("V")
+    is_paced = series.is_of_class("P")
+    # A ventricular or paced beat says nothing of the atria, so it neither starts nor ends an episode.
+    is_counted = ~np.isnan(series.rr_s) & ~is_ventricular & ~is_paced
     is_atrial = decode(probability, is_counted, _SWITCH_COST)
+    is_atrial &= ~_in_long_runs(series, is_ventricular, _LONGEST_VT_IN_AF_S)
+    is_atrial &= ~_in_long_runs(series, is_paced, _LONGEST_PACING_IN_AF_S)
+    # A regular tachycardia is only that, unless its atrial waves leave little doubt from start to end.
+    for start, stop in true_runs(is_atrial | series.is_of_class("S")):
+        is_doubted = is_atrial[start:stop].any() and probability[start:stop].mean() < _SURE_IF_STEADY
+        if is_doubted and _is_steady(series.rr_s[start:stop]):
+            is_atrial[start:stop] = False
     is_flutter = decode(
         evidence.rhythm[:, Label.FLUTTER] / np.maximum(probability, 1e-6),
         is_counted & is_atrial,
@@ -78,19 +92,36 @@ def detect_from_waveform(
         and series.duration_s <= _LONGEST_STRIP_S
         and len(other_logits) > 0
     )
+    n_paced = is_paced.sum()
+    is_hidden = (
+        n_paced > _HIDING_PACED_SHARE * len(is_paced) or n_paced > _FEWEST_OWN_BEATS > is_counted.sum()
+    )
     is_unusual = is_strip and other_probability(other_logits) > 0.5
     return RhythmLabels(
         (is_atrial * np.where(is_flutter, Label.FLUTTER, Label.AF)).astype(np.uint8),
-        _doubt(series, probability, is_counted),
+        HIDDEN_BY_PACING if is_hidden else _doubt(series, probability, is_counted),
         probability=probability,
         evidence={
             "intervals": evidence.intervals_af,
-            "atrial": evidence.atrial_af,
-            "ventricular_share": evidence.beat_class[:, BEAT_CLASSES.index("V")] > 0.5,
+            "atrial": evidence.atrial.sum(axis=1),
+            "ventricular_share": is_ventricular,
             "clean_share": evidence.lead_is_clean.max(axis=1),
         },
         annotations=(Annotation("unusual_strip", 0.0, series.duration_s),) if is_unusual else (),
     )
+
+
+def _is_steady(rr_s: Floats) -> bool:
+    steps = np.abs(np.diff(np.log(rr_s)))
+    return bool(np.sum(steps > _STEADY_STEP) <= _LEAST_UNSTEADY_SHARE * np.sum(steps >= 0))
+
+
+def _in_long_runs(series: BeatSeries, is_member: Bools, longest_s: float) -> Bools:
+    is_inside = np.zeros(len(is_member), bool)
+    runs = true_runs(is_member)
+    for start, stop in runs[series.time_s[runs[:, 1] - 1] - series.time_s[runs[:, 0]] > longest_s]:
+        is_inside[start:stop] = True
+    return is_inside
 
 
 def _doubt(series: BeatSeries, probability: Floats, is_counted: Bools) -> str:

@@ -7,9 +7,7 @@ from enum import IntEnum
 from analysis._types import Bools, Floats, Ints
 from analysis.result import Annotation
 
-HIDDEN_BY_PACING = (
-    "Nearly every beat is paced and no atrial waves of AF are seen, so AF can be neither shown nor ruled out."
-)
+HIDDEN_BY_PACING = "Nearly every beat is paced, so AF can be neither shown nor ruled out."
 
 
 class Label(IntEnum):

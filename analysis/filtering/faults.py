@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from analysis._jit import kernel
-from analysis._types import Floats
+from analysis._types import Floats, Ints
 from analysis.filtering.polyphase import Stretch
 from analysis.usability import CELL_S, Cause, Cells
 
@@ -14,6 +14,10 @@ _BRIDGED_S = 0.04
 _LONGEST_RAMP_S = 4.0
 # Longer than the stillest diastole on a coarse converter.
 _FLAT_S = 2.0
+# A ramp is this many frames in which the signal never turns, and keeps close to a straight line.
+_RAMP_FRAME_S = 0.125
+_RAMP_FRAMES = 10
+_RAMP_TOLERANCE = 0.01
 _RAIL_TOLERANCE = 0.005
 # Filters ring for a moment on either side of a fault.
 _GUARD_S = 0.1
@@ -42,6 +46,16 @@ class FaultFinder:
         self._levels.append(own[-start % stride :: stride].copy())
         self._low = np.fmin.reduce(own, initial=self._low)
         self._high = np.fmax.reduce(own, initial=self._high)
+
+    def inspect_for_ramps(self, raw: Stretch, start: int, stop: int) -> None:
+        """Note straight lines, with which some recorders and converters bridge a dropout."""
+        frame = math.ceil(_RAMP_FRAME_S * self._fs_hz)
+        # Frames lie on a grid of the whole recording, so that block edges do not show.
+        first = (start // frame - 2 * _RAMP_FRAMES) * frame
+        last = (stop // frame + 2 * _RAMP_FRAMES + 1) * frame
+        for left, right in _ramps(raw.between(first, last + 1), frame) + first:
+            if right > start and left < min(stop, self._n_samples):
+                self._runs.append(np.array([[max(left, 0), right, np.nan]]))
 
     def mark(self, cells: Cells) -> None:
         """Write the cause of each fault into this channel's row of cells."""
@@ -98,6 +112,57 @@ def _still_runs(samples: Floats, shortest_gap: int, shortest_still: int) -> Floa
                 probe = stop
         probe += stride
     return runs[:count].copy()
+
+
+@kernel
+def _ramps(samples: Floats, frame: int) -> Ints:
+    """Rows of (start, stop) of sloping straight lines. Rounding may have made a staircase of them."""
+    n_frames = (len(samples) - 1) // frame
+    ramps = np.empty((n_frames, 2), np.int64)
+    count = 0
+    n_steady = 0
+    direction = 0.0
+    for row in range(n_frames):
+        part = samples[row * frame : (row + 1) * frame + 1]
+        rise = part[frame] - part[0]
+        if rise * direction < 0:
+            n_steady = 0
+        if rise != 0:
+            direction = rise
+        n_steady += 1
+        for index in range(frame):
+            if not (part[index + 1] - part[index]) * direction >= 0:
+                n_steady = 0
+                break
+        start = (row + 1 - _RAMP_FRAMES) * frame
+        stop = (row + 1) * frame
+        # A step or two could be a still diastole on a coarse converter, unless it lasts.
+        fewest_steps = 3 if n_steady < 2 * _RAMP_FRAMES else 1
+        if n_steady >= _RAMP_FRAMES and _is_sloping_line(samples[start : stop + 1], fewest_steps):
+            if count and ramps[count - 1, 1] >= start:
+                count -= 1
+            else:
+                ramps[count, 0] = start
+            ramps[count, 1] = stop
+            count += 1
+    return ramps[:count]
+
+
+@kernel
+def _is_sloping_line(samples: Floats, fewest_steps: int) -> bool:
+    rise = samples[-1] - samples[0]
+    if rise == 0:
+        return False
+    least_step = abs(rise)
+    n_steps = 0
+    worst = 0.0
+    for index in range(1, len(samples)):
+        step = abs(samples[index] - samples[index - 1])
+        if step > 0:
+            least_step = min(least_step, step)
+            n_steps += 1
+        worst = max(worst, abs(samples[index] - samples[0] - rise * index / (len(samples) - 1)))
+    return n_steps >= fewest_steps and worst <= max(1.01 * least_step, _RAMP_TOLERANCE * abs(rise))
 
 
 @kernel

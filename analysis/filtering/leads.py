@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._types import Tick, ignore_tick
+from analysis._types import Floats, Tick, ignore_tick
 from analysis.filtering.cascades import WORKING_FS_HZ, filter_lead
 from analysis.filtering.faults import FaultFinder, fill_gaps
 from analysis.filtering.polyphase import Stretch
 from analysis.filtering.settings import FilterSettings
+from analysis.filtering.spikes import find_spikes
 from analysis.recording import Channel
 from analysis.signal import Signal, block_ranges
 from analysis.usability import Cells, cell_count
@@ -26,6 +27,8 @@ class Filtered:
     signal: Signal
     faults: Cells
     """One row a channel."""
+    spikes: tuple[Floats, ...] = ()
+    """For each ECG lead, rows of (time in seconds, height) of what may be pacing spikes."""
 
 
 def filter_ecg(
@@ -33,7 +36,7 @@ def filter_ecg(
 ) -> Filtered:
     """Leads at the working rate, in millivolts where their unit is a voltage."""
     return filter_channels(
-        leads, WORKING_FS_HZ, lambda raw: filter_lead(raw, settings), block_s, tick, _SATURATED_S
+        leads, WORKING_FS_HZ, lambda raw: filter_lead(raw, settings), block_s, tick, _SATURATED_S, is_ecg=True
     )
 
 
@@ -44,11 +47,13 @@ def filter_channels(
     block_s: int,
     tick: Tick,
     saturated_s: float,
+    is_ecg: bool = False,
 ) -> Filtered:
     duration_s = max(channel.duration_s for channel in channels)
     units = tuple("mV" if channel.millivolts_per_unit else channel.unit for channel in channels)
     signal = Signal(fs_hz, tuple(channel.name for channel in channels), units)
     finders = [FaultFinder(channel.fs_hz, channel.n_samples, saturated_s) for channel in channels]
+    spikes: list[list[Floats]] = [[] for _ in channels]
     for start, stop in block_ranges(max(round(duration_s * fs_hz), 1), round(block_s * fs_hz), tick):
         block = np.empty((len(channels), stop - start), np.float32)
         for row, (channel, finder) in enumerate(zip(channels, finders, strict=True)):
@@ -58,10 +63,15 @@ def filter_channels(
                 channel.read(raw_start - margin, raw_stop + margin), channel.fs_hz, raw_start - margin
             )
             finder.inspect(raw, raw_start, raw_stop)
+            if is_ecg:
+                finder.inspect_for_ramps(raw, raw_start, raw_stop)
             fill_gaps(raw)
-            np.multiply(cascade(raw).between(start, stop), channel.millivolts_per_unit or 1.0, out=block[row])
+            gain = channel.millivolts_per_unit or 1.0
+            if is_ecg:
+                spikes[row].append(find_spikes(raw, raw_start, raw_stop) * [1.0, gain])
+            np.multiply(cascade(raw).between(start, stop), gain, out=block[row])
         signal.append(block)
     faults = np.zeros((len(channels), cell_count(duration_s)), np.uint8)
     for finder, row_cells in zip(finders, faults, strict=True):
         finder.mark(row_cells)
-    return Filtered(signal, faults)
+    return Filtered(signal, faults, tuple(np.concatenate(blocks) for blocks in spikes if blocks))

@@ -25,7 +25,7 @@ def find_brief_af(observed: Observations) -> Iterator[Finding]:
 def find_svt(observed: Observations) -> Iterator[Finding]:
     series = observed.series
     limits = observed.limits
-    for first, last in fast_runs(series, series.classes == b"S", limits.svt_beats, limits.svt_bpm):
+    for first, last in fast_runs(series, series.is_of_class("S"), limits.svt_beats, limits.svt_bpm):
         start_s, end_s = series.time_s[[first, last]].tolist()
         measures = beat_measures(series, start_s, end_s)
         before_s = series.rr_s[max(first - 4, 0) : first]

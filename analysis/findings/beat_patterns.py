@@ -44,7 +44,7 @@ def _patterns(observed: Observations, code: str, period: int) -> Iterator[Findin
     """Every ``period``-th beat is premature and of one class, and those between are not."""
     series = observed.series
     assert series.classes is not None
-    ectopic = np.flatnonzero((series.classes == b"V") | (series.classes == b"S"))
+    ectopic = np.flatnonzero(series.is_of_class("V") | series.is_of_class("S"))
     n_breaks = np.cumsum(np.isnan(series.rr_s), dtype=np.int32)[ectopic]
     letters = series.classes[ectopic]
     repeats = (np.diff(ectopic) == period) & (letters[1:] == letters[:-1]) & (np.diff(n_breaks) == 0)

@@ -91,6 +91,16 @@ _ENTRIES = (
         rating=urgency.always("urgent"),
     ),
     FindingKind(
+        "wide_tachycardia",
+        "Wide-complex tachycardia",
+        "Fast, wide beats that look conducted, as with a bundle branch block. It could be ventricular.",
+        ventricular.find_wide_tachycardia,
+        one="a wide-complex tachycardia at {rate_bpm:.0f} bpm for {duration}, which could be ventricular",
+        many="{count} stretches of wide-complex tachycardia, which could be ventricular",
+        recordings=_ECG,
+        is_warning=True,
+    ),
+    FindingKind(
         "unclear_rhythm",
         "Dangerous rhythm or artefact",
         "The signal could be ventricular tachycardia or fibrillation, or only artefact. Look at the strip.",

@@ -17,7 +17,10 @@ _SHOWN_AROUND_S = 0.8
 def find_pauses(observed: Observations) -> Iterator[Finding]:
     """Between two beats, or up to the end of the readable signal where no beat follows."""
     intervals_s = _long_intervals_s(observed)
-    silences_s = observed.spans_s("silence")
+    # Two silences with one beat between them touch, and must stay two.
+    silences_s = np.reshape(
+        [(each.start_s, each.end_s) for each in observed.annotations if each.label == "silence"], (-1, 2)
+    )
     is_open = ~contains(np.reshape(intervals_s, (-1, 2)), silences_s.mean(axis=1))
     for start_s, end_s in intervals_s + silences_s[is_open].tolist():
         if end_s - start_s >= observed.limits.pause_s:

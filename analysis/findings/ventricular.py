@@ -24,12 +24,19 @@ def find_vf(observed: Observations) -> Iterator[Finding]:
 def find_vt(observed: Observations) -> Iterator[Finding]:
     series = observed.series
     limits = observed.limits
-    runs = fast_runs(series, series.classes == b"V", limits.vt_beats, limits.vt_bpm)
+    runs = fast_runs(series, series.is_of_class("V"), limits.vt_beats, limits.vt_bpm)
     spans_s = series.time_s[np.array(runs, int).reshape(-1, 2)]
     is_sustained = np.diff(spans_s)[:, 0] >= _SUSTAINED_S
     for start_s, end_s in merged(np.vstack([merged(spans_s[is_sustained], _BRIDGED_S), spans_s])).tolist():
         measures = beat_measures(series, start_s, end_s)
         yield Finding("vt", start_s, end_s, urgency.of_vt(end_s - start_s, measures, limits), measures)
+
+
+def find_wide_tachycardia(observed: Observations) -> Iterator[Finding]:
+    for start_s, end_s in observed.spans_s("wide_tachycardia").tolist():
+        measures = beat_measures(observed.series, start_s, end_s)
+        if end_s - start_s >= _SUSTAINED_S and measures.get("rate_bpm", 0) > observed.limits.vt_bpm:
+            yield Finding("wide_tachycardia", start_s, end_s, "review", measures)
 
 
 def find_unclear_rhythm(observed: Observations) -> Iterator[Finding]:

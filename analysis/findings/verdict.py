@@ -24,6 +24,8 @@ _CAUSE_WORDS = {
     "motion": "is disturbed by motion",
 }
 _CHECK_THE_SENSOR = " Check the sensor's contact and record again."
+# A dying heart's last, slow waves can look like artefact, to a model as to a person.
+_LOOK_FIRST = " If the patient was unwell, have the strip read at once."
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,8 @@ def _too_little_read(series: BeatSeries) -> str:
     if not lost_ms:
         return f"Too few heartbeats were found to show a rhythm.{_CHECK_THE_SENSOR}"
     main_cause = lost_ms.most_common(1)[0][0]
+    warning = _LOOK_FIRST if main_cause == "noise" and series.classes is not None else ""
     return (
         f"Only {series.analysable_s:.0f} s of {series.duration_s:.0f} s could be read: the signal mostly "
-        f"{_CAUSE_WORDS[main_cause]}.{_CHECK_THE_SENSOR}"
+        f"{_CAUSE_WORDS[main_cause]}.{warning}{_CHECK_THE_SENSOR}"
     )

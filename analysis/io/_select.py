@@ -38,7 +38,11 @@ def select(contents: Recording, request: Request) -> Recording:
         )
     if chosen[0].kind == "ppg":
         chosen += [channel for channel in channels if channel.kind == "acc"]
-    return replace(contents, channels=tuple(chosen), intervals=None, warnings=tuple(warnings))
+    has_companions = chosen[0].kind == "ecg" and not request.channels
+    companions = tuple(channel for channel in channels if has_companions and channel.kind == "ppg")
+    return replace(
+        contents, channels=tuple(chosen), intervals=None, warnings=tuple(warnings), companions=companions
+    )
 
 
 def _by_name(channels: list[Channel], request: Request, warnings: list[str]) -> list[Channel]:

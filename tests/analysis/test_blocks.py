@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from analysis import Channel, Recording, Settings, analyze, read, signal
-from analysis.classification import atrial_features, evidence, network
+from analysis.beats import groups
+from analysis.classification import evidence, network
 from analysis.io.table import _rows
 from analysis.simulation.ecg import simulate_ecg
 from analysis.simulation.rhythm import simulate_rhythm
@@ -50,7 +51,7 @@ def test_every_other_size_of_batch_on_a_real_record(shared_data, monkeypatch):
     monkeypatch.setattr(network, "_CHUNK_BEATS", 101)
     monkeypatch.setattr(evidence, "_BLOCK_BEATS", 333)
     monkeypatch.setattr(evidence, "_WINDOWS_IN_BATCH", 46)
-    monkeypatch.setattr(atrial_features, "_BLOCK_FRAMES", 17)
+    monkeypatch.setattr(groups, "_BLOCK_BEATS", 77)
     monkeypatch.setattr(signal, "_IN_MEMORY_BYTES", 1000)
     _assert_same(analyze(recording, Settings(block_s=53)), usual)
 

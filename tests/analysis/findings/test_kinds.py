@@ -120,6 +120,11 @@ def test_a_silence_with_no_beat_after_it_is_a_pause_however_long():
     assert (pause.code, pause.urgency, pause.duration_s) == ("pause", "critical", 600)
 
 
+def test_silences_with_one_beat_between_them_are_not_one_pause():
+    silences = (Annotation("silence", 160, 162.5), Annotation("silence", 162.5, 165))
+    assert "pause" not in [finding.code for finding in with_run("N", 2, 24, annotations=silences).findings]
+
+
 def test_a_silence_between_two_beats_is_listed_once():
     result = with_run("N", 1, 15, annotations=(Annotation("silence", 160, 164),))
     assert listed(result) == [("pause", "urgent")]
