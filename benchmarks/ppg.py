@@ -15,8 +15,9 @@ from analysis.classification.svm import CLASSES, Svm
 from analysis.classification.svm_training import Reduction, Windows
 from analysis.spans import contains
 from benchmarks._table import print_table
+from datasets.diagnoses import mimic_rhythm
 from datasets.ppg_windows import labelled_windows
-from datasets.reference import DATA, headers, mimic_rhythm
+from datasets.reference import DATA, headers
 from datasets.scoring import Counts, nearest, score_beats, unreadable_spans_s
 
 _RHYTHMS = ("af", "sinus")

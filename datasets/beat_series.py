@@ -7,10 +7,13 @@ import numpy as np
 from analysis._types import Bools, Floats
 from analysis.simulation.fwaves import wander
 from analysis.spans import contains
+from datasets.af_labels import af_spans_s, unknown_spans_s
 from datasets.reference import load_reference
 from datasets.splits import fold_of, training_headers
 
-_STRIDE_BEATS = 32
+STRIDE_BEATS = 32
+# The rule that finds unlabelled AF marks only its clearest parts.
+SUSPECT_MARGIN_S = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,39 +24,49 @@ class LabelledSeries:
     classes: np.ndarray
     is_af: Bools
     """For the interval that ends at each beat."""
+    is_known: Bools
+    """Whether that label can be trusted."""
     interest: Floats
-    """Cumulative weight of each stride of beats."""
+    """The cumulative weight of the strides of beats."""
 
 
 def load_series(*databases: str) -> list[LabelledSeries]:
     loaded = []
     for database in databases:
-        for header in training_headers(database):
-            reference = load_reference(header)
+        for record in training_headers(database):
+            reference = load_reference(record)
             beats_s = reference.beats_s
-            is_af = contains(reference.spans_s("AFIB"), beats_s - np.diff(beats_s, prepend=beats_s[0]) / 2)
-            interest = _interest(beats_s, is_af)
+            middles_s = beats_s - np.diff(beats_s, prepend=beats_s[0]) / 2
+            is_af = contains(af_spans_s(record), middles_s)
+            is_known = ~contains(unknown_spans_s(record, SUSPECT_MARGIN_S), middles_s)
+            if is_known.sum() < 8 * STRIDE_BEATS:
+                continue
+            interest = _interest(beats_s, is_af, is_known)
+            fold = fold_of(record)
             loaded.append(
-                LabelledSeries(database, fold_of(header), beats_s, reference.classes, is_af, interest)
+                LabelledSeries(database, fold, beats_s, reference.classes, is_af, is_known, interest)
             )
     return loaded
 
 
-def _interest(beats_s: Floats, is_af: Bools) -> Floats:
+def stride_means(values: Floats | Bools, n_strides: int) -> Floats:
+    return values[: n_strides * STRIDE_BEATS].reshape(n_strides, STRIDE_BEATS).mean(axis=1)
+
+
+def _interest(beats_s: Floats, is_af: Bools, is_known: Bools) -> Floats:
     """Onsets, irregular rhythm that is not AF, and AF that is nearly regular."""
-    n_beats = (len(beats_s) - 2) // _STRIDE_BEATS * _STRIDE_BEATS
-    steps = np.abs(np.diff(np.log(np.maximum(np.diff(beats_s), 0.1))))[:n_beats].reshape(-1, _STRIDE_BEATS)
-    irregular, af = (steps > 0.06).mean(axis=1), is_af[:n_beats].reshape(-1, _STRIDE_BEATS).mean(axis=1)
-    return np.cumsum(
-        1 + 10 * ((af > 0) & (af < 1)) + 10 * (af == 0) * irregular**2 + 6 * af * (1 - irregular) ** 2
-    )
+    n_strides = (len(beats_s) - 2) // STRIDE_BEATS
+    steps = np.abs(np.diff(np.log(np.maximum(np.diff(beats_s), 0.1))))
+    irregular = stride_means(steps > 0.06, n_strides)
+    af = stride_means(is_af, n_strides)
+    weights = 1 + 10 * ((af > 0) & (af < 1)) + 10 * (af == 0) * irregular**2 + 6 * af * (1 - irregular) ** 2
+    return np.cumsum(weights * stride_means(is_known, n_strides))
 
 
 def draw_stretch(series: LabelledSeries, n_beats: int, rng: np.random.Generator) -> slice:
-    centre = int(np.searchsorted(series.interest, rng.uniform(0, series.interest[-1]))) * _STRIDE_BEATS
-    start = int(
-        np.clip(centre + _STRIDE_BEATS // 2 - rng.integers(n_beats), 0, max(len(series.beats_s) - n_beats, 0))
-    )
+    stride = int(np.searchsorted(series.interest, rng.uniform(0, series.interest[-1])))
+    start = stride * STRIDE_BEATS + STRIDE_BEATS // 2 - int(rng.integers(n_beats))
+    start = max(min(start, len(series.beats_s) - n_beats), 0)
     return slice(start, start + n_beats)
 
 

@@ -8,7 +8,8 @@ import analysis
 from analysis.classification.svm_training import Windows
 from analysis.simulation.ppg import simulate_ppg
 from datasets.beat_series import LabelledSeries, load_series
-from datasets.reference import headers, mimic_rhythm
+from datasets.diagnoses import mimic_rhythm
+from datasets.reference import headers
 
 _STRETCH_S = 120.0
 _TRIES, _STRETCHES_EACH = 300, 2

@@ -7,6 +7,7 @@ import numpy as np
 from analysis._types import Bools, Floats
 from analysis.result import Result
 from analysis.spans import contains
+from datasets.reference import Reference
 
 GRID_S = 0.1
 
@@ -68,6 +69,21 @@ def matched(found_s: Floats, reference_s: Floats, tolerance_s: float = 0.15) -> 
 def score_beats(found_s: Floats, reference_s: Floats) -> Counts:
     n_matched = int(matched(found_s, reference_s).sum())
     return Counts(n_matched, len(found_s) - n_matched, len(reference_s) - n_matched)
+
+
+def score_class(
+    result: Result, reference: Reference, letter: str, left_out_s: Floats | None = None
+) -> Counts:
+    """Beats of one class. A missed beat of the class is a miss, and a false beat given it is false."""
+    assert result.beats.classes is not None
+    is_paired = matched(result.beats.time_s, reference.beats_s)
+    partners = nearest(result.beats.time_s, reference.beats_s)
+    is_scored = ~np.isin(reference.beats_s, [] if left_out_s is None else left_out_s)
+    is_of_class = is_scored & (reference.classes == letter)
+    is_true = is_paired & is_of_class[partners]
+    is_called = (result.beats.classes == letter.encode()) & (is_scored[partners] | ~is_paired)
+    n_right = int((is_called & is_true).sum())
+    return Counts(n_right, int(is_called.sum()) - n_right, int(is_of_class.sum()) - n_right)
 
 
 def episode_spans_s(result: Result, rhythm: str = "af", *, with_brief: bool = True) -> Floats:

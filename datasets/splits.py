@@ -3,15 +3,25 @@
 from pathlib import Path
 
 from analysis.classification.network import SHIPPED_MODELS
+from datasets.diagnoses import resting_patient
 from datasets.reference import headers
 
 N_FOLDS = 3
 FOLD_MODELS = Path(__file__).resolve().parents[1] / "training" / "folds"
 # The first half of each noise record is for training, the second for testing.
 NOISE_SPLIT_S = 900
-# svdb is presumed free of AF, but 867 shows flutter waves throughout and 849 has two runs of AF
-# (model-labelled). Training on them would teach that such rhythms are neither.
-SVDB_WITH_AF = ("849", "867")
+
+_TEST_ONLY = ("afdb", "mitdb")
+_BLIND_FOLD = 2
+# Neighbouring incart records can be one patient, so folds are runs of records. These are the last
+# record of each fold, chosen where the shape of the beats changes. The rest is set aside.
+_INCART_FOLD_ENDS = (14, 28, 41)
+_SVDB_SET_ASIDE = (802, 811, 825, 844, 856, 865, 874, 883, 889, 892)
+_AFPDB_SET_ASIDE = (14, 28, 40)
+# These two afpdb records are the same recording.
+_SAME_PATIENT = {("afpdb", 38): 2, ("mitdb", 202): 201}
+# cinc2015 does not name its patients, but one patient's alarms often have neighbouring numbers.
+_ALARMS_IN_A_RUN = 12
 
 
 def model_folder(fold: int | None) -> Path:
@@ -19,24 +29,61 @@ def model_folder(fold: int | None) -> Path:
     return SHIPPED_MODELS if fold is None else FOLD_MODELS / str(fold)
 
 
-def fold_of(header: Path) -> int:
-    """Each record is one patient, but for aftdb's pairs, which share a number."""
-    number = int("".join(filter(str.isdigit, header.stem)))
-    # The svdb records at hand are numbered in steps of three.
-    return (number // 3 if header.parent.name == "svdb" else number) % N_FOLDS
+def patient_of(record: Path) -> int:
+    """A number that the records of one patient share, as far as their database tells."""
+    database = record.parent.name
+    number = int("".join(filter(str.isdigit, record.stem)))
+    if database == "resting":
+        return resting_patient(record) or number
+    if database == "cinc2015":
+        return number // _ALARMS_IN_A_RUN
+    return _SAME_PATIENT.get((database, number), number)
 
 
-def set_aside_strips() -> list[Path]:
-    """A fixed fifth of cinc2017 that no model is trained on.
+def fold_of(record: Path) -> int:
+    database = record.parent.name
+    patient = patient_of(record)
+    if database == "incart":
+        return sum(patient > last for last in _INCART_FOLD_ENDS[:-1])
+    if database in ("vfdb", "cudb", "afpdb"):
+        # So few patients are dealt out in turn, to keep the folds of one size.
+        patients = sorted({patient_of(header) for header in headers(database)})
+        return patients.index(patient) % N_FOLDS
+    # Our copies of these hold only some of every three record numbers.
+    return (patient // 3 if database in ("svdb", "ludb", "vitaldb", "resting") else patient) % N_FOLDS
 
-    The numbers are taken in runs of five, since some copies lack every fifth record.
+
+def is_set_aside(record: Path) -> bool:
+    """Whether the record is in the fifth of its database that no model and no threshold has seen.
+
+    vfdb, cudb and cinc2015 hold too few dangerous rhythms to spare any, and are only cross-validated.
     """
-    return [header for header in headers("cinc2017") if int(header.stem[1:]) // 5 % 5 == 0]
+    database = record.parent.name
+    patient = patient_of(record)
+    if database in ("cinc2017", "resting", "vitaldb", "ludb"):
+        # The numbers are taken in runs of five, since some copies lack every fifth record.
+        return patient // 5 % 5 == 0
+    if database == "incart":
+        return patient > _INCART_FOLD_ENDS[-1]
+    return patient in {"svdb": _SVDB_SET_ASIDE, "afpdb": _AFPDB_SET_ASIDE}.get(database, ())
+
+
+def set_aside_headers(database: str) -> list[Path]:
+    return [header for header in headers(database) if is_set_aside(header)]
 
 
 def training_headers(database: str) -> list[Path]:
-    if database in ("afdb", "mitdb"):
+    if database in _TEST_ONLY:
         raise ValueError(f"{database} is for testing only.")
-    if database == "cinc2017":
-        return sorted(set(headers(database)) - set(set_aside_strips()))
-    return [header for header in headers(database) if database != "svdb" or header.stem not in SVDB_WITH_AF]
+    return [header for header in headers(database) if not is_set_aside(header)]
+
+
+def is_blind(record: Path) -> bool:
+    """Whether no rule about findings was chosen with this record in view. They were chosen on two folds."""
+    return record.parent.name in _TEST_ONLY or is_set_aside(record) or fold_of(record) == _BLIND_FOLD
+
+
+def unseen_models(record: Path) -> Path:
+    """The folder of models that were not trained on this record's patient."""
+    is_unseen = record.parent.name in _TEST_ONLY or is_set_aside(record)
+    return model_folder(None if is_unseen else fold_of(record))

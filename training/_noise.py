@@ -63,3 +63,16 @@ def disturbance(n_samples: int, fs_hz: float, strength: float, rng: np.random.Ge
         )
         total += level * bursts * noise(str(kind), n_samples, fs_hz, rng)
     return total
+
+
+def rhythmic_artefact(n_samples: int, fs_hz: float, rng: np.random.Generator) -> Floats:
+    """Brushing teeth, scratching or running: a repeated movement at the rates of VT and VF."""
+    swing = rng.uniform(0.02, 0.15) * wander(n_samples, fs_hz, rng.uniform(0.2, 1), rng)
+    phase_rad = 2 * np.pi * np.cumsum(rng.uniform(2, 7) * (1 + swing)) / fs_hz
+    harmonics = [
+        rng.uniform(0, 0.7) ** order * np.sin((order + 1) * phase_rad + rng.uniform(0, 7))
+        for order in range(4)
+    ]
+    size = np.abs(1 + rng.uniform(0.1, 0.5) * wander(n_samples, fs_hz, rng.uniform(0.2, 1.5), rng))
+    # Kept small enough for the beats to show through: without them, nobody could tell it from VT.
+    return 0.4 * size * np.sum(harmonics, axis=0) + disturbance(n_samples, fs_hz, rng.uniform(0.02, 0.2), rng)

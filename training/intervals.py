@@ -1,5 +1,7 @@
 """Train the interval network: AF or not, beat by beat, from the intervals alone."""
 
+from dataclasses import replace
+
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -7,24 +9,38 @@ from torch.nn import functional
 
 from analysis._types import Bools, Floats
 from analysis.classification.interval_features import N_FEATURES, interval_features
-from datasets.beat_series import LabelledSeries, draw_stretch, load_series, with_breathing
+from datasets.beat_series import (
+    STRIDE_BEATS,
+    LabelledSeries,
+    draw_stretch,
+    load_series,
+    stride_means,
+    with_breathing,
+)
 from datasets.splits import model_folder
 from training._networks import SequenceNetwork, chosen_folds, fit, save
 
-SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
+_SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
 _BEATS_IN_BATCH = 4096
 # Mostly Holter-like context; sometimes no more than a strip has.
-_LENGTHS, _LENGTH_SHARES = (256, 48, 20), (0.8, 0.12, 0.08)
+_LENGTHS = (256, 48, 20)
+_LENGTH_SHARES = (0.8, 0.12, 0.08)
+# After this share of the steps, the stretches that the network still gets wrong are drawn more often.
+_MINING_AT = 0.4
+_MINED_WEIGHT = 6.0
+_MINED_BEATS = 8 * STRIDE_BEATS
+_MINED_SHARE_OF_A_DAY = 3
 
 
-def disturbed(series: LabelledSeries, n_beats: int, rng: np.random.Generator) -> tuple[Floats, Bools]:
-    """Intervals as another patient, or a worse sensor, might have given them."""
+def disturbed(series: LabelledSeries, n_beats: int, rng: np.random.Generator) -> tuple[Floats, Bools, Bools]:
+    """Intervals as another patient, or a worse sensor, might have given them, with their labels."""
     stretch = draw_stretch(series, n_beats + 1, rng)
-    beats_s, is_af = series.beats_s[stretch], series.is_af[stretch]
+    origins = np.arange(len(series.beats_s[stretch])) + stretch.start
+    beats_s = series.beats_s[stretch]
     log_rr = np.log(np.maximum(np.diff(beats_s, prepend=beats_s[0] - 0.8), 0.15))
     if series.database == "nsrdb" and rng.random() < 0.6:
         log_rr = with_breathing(log_rr, rng)
-    spread = rng.uniform(0.7, 1.2) if is_af.all() else rng.uniform(0.9, 1.1)
+    spread = rng.uniform(0.7, 1.2) if series.is_af[stretch].all() else rng.uniform(0.9, 1.1)
     beats_s = np.cumsum(np.exp(log_rr.mean() + spread * (log_rr - log_rr.mean()) + rng.normal(0, 0.14)))
     beats_s += rng.normal(0, rng.choice([0.001, 0.004, 0.008, 0.016], p=[0.5, 0.3, 0.14, 0.06]), len(beats_s))
     # A detector marks ventricular beats at another point of the complex.
@@ -34,16 +50,15 @@ def disturbed(series: LabelledSeries, n_beats: int, rng: np.random.Generator) ->
         kept = rng.random(len(beats_s)) > burst * rng.exponential(0.025)
         extra = np.flatnonzero(rng.random(len(beats_s) - 1) < burst[1:] * rng.exponential(0.025))
         extra_s = beats_s[extra] + np.diff(beats_s)[extra] * rng.uniform(0.25, 0.75, len(extra))
-        order = np.argsort(np.append(beats_s[kept], extra_s))
-        beats_s, is_af = (
-            np.append(beats_s[kept], extra_s)[order],
-            np.append(is_af[kept], is_af[extra + 1])[order],
-        )
+        beats_s = np.append(beats_s[kept], extra_s)
+        order = np.argsort(beats_s)
+        beats_s = beats_s[order]
+        origins = np.append(origins[kept], origins[extra + 1])[order]
     rr_s = np.diff(beats_s, prepend=np.nan)
     if rng.random() < 0.15:
         rr_s[rng.random(len(rr_s)) < rng.uniform(0, 0.15)] = np.nan
-    kept_beats = n_beats if n_beats == max(_LENGTHS) else rng.integers(n_beats // 3, n_beats + 1)
-    return rr_s[:kept_beats], is_af[:kept_beats]
+    n_kept = n_beats if n_beats == max(_LENGTHS) else rng.integers(n_beats // 3, n_beats + 1)
+    return rr_s[:n_kept], series.is_af[origins[:n_kept]], series.is_known[origins[:n_kept]]
 
 
 def new_network() -> nn.Module:
@@ -51,43 +66,74 @@ def new_network() -> nn.Module:
     return nn.ModuleDict({"sequence": SequenceNetwork("intervals", N_FEATURES, 40, 1)})
 
 
+def _with_mined_errors(model: nn.Module, series: LabelledSeries) -> LabelledSeries:
+    """The series with more weight on the strides that the network now gets wrong."""
+    weights = np.diff(series.interest, prepend=0)
+    n_pieces = len(weights) * STRIDE_BEATS // _MINED_BEATS
+    features = interval_features(np.diff(series.beats_s, prepend=np.nan))[: n_pieces * _MINED_BEATS]
+    pieces = features.reshape(n_pieces, _MINED_BEATS, N_FEATURES)
+    # To save time, only the pieces with the most weight are tried in a day-long series.
+    piece_weights = weights[: n_pieces * 8].reshape(n_pieces, 8).sum(axis=1)
+    tried = np.argsort(-piece_weights)[: max(n_pieces // _MINED_SHARE_OF_A_DAY, 12)]
+    errors = np.zeros((n_pieces, _MINED_BEATS))
+    with torch.no_grad():
+        logits = model["sequence"](torch.from_numpy(pieces[tried]), torch.ones(len(tried), _MINED_BEATS))
+    is_af = series.is_af[: errors.size].reshape(errors.shape)
+    errors[tried] = np.abs(logits[..., 0].sigmoid().numpy() - is_af[tried])
+    weights[: n_pieces * 8] *= 1 + _MINED_WEIGHT * stride_means(errors.ravel(), n_pieces * 8)
+    return replace(series, interest=np.cumsum(weights))
+
+
+def _chances(series: list[LabelledSeries], shares: dict[str, float]) -> Floats:
+    """Patients with hard stretches are drawn more often, but none may crowd out the rest."""
+    databases = np.array([each.database for each in series])
+    chances = np.sqrt([each.interest[-1] / len(each.interest) for each in series])
+    for name, share in shares.items():
+        chances[databases == name] *= share / chances[databases == name].sum()
+    return chances
+
+
 def train(
-    model: nn.Module, series: list[LabelledSeries], shares: dict[str, float], n_steps: int, rate: float
+    model: nn.Module,
+    series: list[LabelledSeries],
+    shares: dict[str, float],
+    n_steps: int,
+    rate: float,
+    mines_errors: bool = False,
 ) -> None:
     rng = np.random.default_rng(0)
-    databases = [each.database for each in series]
-    # Patients with hard stretches are drawn more often, but none may crowd out the rest.
-    chances = np.sqrt([each.interest[-1] / len(each.interest) for each in series])
-    chances *= [shares[name] / chances[np.equal(databases, name)].sum() for name in databases]
+    chances = _chances(series, shares)
 
-    def batch_loss() -> Tensor:
+    def batch_loss(step: int) -> Tensor:
+        nonlocal series, chances
+        if mines_errors and step == round(_MINING_AT * n_steps):
+            series = [_with_mined_errors(model, each) for each in series]
+            chances = _chances(series, shares)
         length = int(rng.choice(_LENGTHS, p=_LENGTH_SHARES))
         size = _BEATS_IN_BATCH // length if length == max(_LENGTHS) else 64
         features = np.zeros((size, length, N_FEATURES), np.float32)
-        truth, present = np.zeros((2, size, length), np.float32)
+        truth, known, present = np.zeros((3, size, length), np.float32)
         for row, index in enumerate(rng.choice(len(series), size, p=chances)):
-            rr_s, is_af = disturbed(series[index], length, rng)
-            features[row, : len(rr_s)], truth[row, : len(rr_s)], present[row, : len(rr_s)] = (
-                interval_features(rr_s),
-                is_af,
-                1,
-            )
+            rr_s, is_af, is_known = disturbed(series[index], length, rng)
+            features[row, : len(rr_s)] = interval_features(rr_s)
+            truth[row, : len(rr_s)] = is_af
+            known[row, : len(rr_s)] = is_known
+            present[row, : len(rr_s)] = 1
         logits = model["sequence"](torch.from_numpy(features), torch.from_numpy(present))[..., 0]
         losses = functional.binary_cross_entropy_with_logits(
             logits, torch.from_numpy(0.996 * truth + 0.002), reduction="none"
         )
-        weights = torch.from_numpy(features[..., 0])
-        return (losses * weights).sum() / _BEATS_IN_BATCH
+        return (losses * torch.from_numpy(features[..., 0] * known)).sum() / _BEATS_IN_BATCH
 
     fit(model, batch_loss, n_steps, rate, decay=0.05)
 
 
 def main() -> None:
-    folds, n_steps = chosen_folds(__doc__, 9000)
-    series = load_series(*SHARES)
-    for fold in folds:
+    steps_by_fold = chosen_folds(__doc__, 9000, 9000)
+    series = load_series(*_SHARES)
+    for fold, n_steps in steps_by_fold.items():
         model = new_network()
-        train(model, [each for each in series if each.fold != fold], SHARES, n_steps, rate=4e-3)
+        train(model, [each for each in series if each.fold != fold], _SHARES, n_steps, rate=4e-3)
         save(model, model_folder(fold) / "intervals.npz")
 
 

@@ -2,20 +2,23 @@
 
 Organised AF reaches the ventricles in a few fixed ratios, and its intervals then look like
 bigeminy. ltafdb has little of it, and here there is no waveform to tell the two apart, so the
-network is shown simulated conduction of that kind.
+network is shown simulated conduction of that kind. It also gets the surgical patients of vitaldb,
+and more of the stretches in which it errs.
 """
 
 import numpy as np
 import torch
 
 from analysis._types import Floats
-from datasets.beat_series import LabelledSeries, load_series
+from datasets.beat_series import STRIDE_BEATS, LabelledSeries, load_series
 from datasets.splits import model_folder
 from training._networks import chosen_folds, save
-from training.intervals import SHARES, new_network, train
+from training.intervals import new_network, train
 
-_SIMULATED_SHARE = 0.05
-_N_SERIES, _N_BEATS = 400, 300
+_REAL_SHARES = {"ltafdb": 0.56, "vitaldb": 0.22, "svdb": 0.09, "incart": 0.02, "nsrdb": 0.06}
+_SHARES = _REAL_SHARES | {"simulated": 0.05}
+_N_SERIES = 400
+_N_BEATS = 300
 
 
 def conducted_beats_s(rng: np.random.Generator) -> Floats:
@@ -41,30 +44,28 @@ def organised_af(rng: np.random.Generator) -> list[LabelledSeries]:
         beats_s = conducted_beats_s(rng)
         log_rr = np.log(np.maximum(np.diff(beats_s), 0.2))
         if min(np.mean(np.abs(log_rr[lag:] - log_rr[:-lag]) > 0.06) for lag in (1, 2, 3)) > 0.45:
-            found.append(
-                LabelledSeries(
-                    "simulated",
-                    -1,
-                    beats_s,
-                    np.full(len(beats_s), "N"),
-                    np.ones(len(beats_s), bool),
-                    np.arange(1.0, 9),
-                )
-            )
+            everywhere = np.ones(len(beats_s), bool)
+            classes = np.full(len(beats_s), "N")
+            interest = np.arange(1.0, len(beats_s) // STRIDE_BEATS + 1)
+            found.append(LabelledSeries("simulated", -1, beats_s, classes, everywhere, everywhere, interest))
     return found
 
 
 def main() -> None:
-    folds, n_steps = chosen_folds(__doc__, 1500)
-    series = load_series(*SHARES) + organised_af(np.random.default_rng(0))
-    shares = {name: share * (1 - _SIMULATED_SHARE) for name, share in SHARES.items()} | {
-        "simulated": _SIMULATED_SHARE
-    }
-    for fold in folds:
+    steps_by_fold = chosen_folds(__doc__, 2500, 2500)
+    series = load_series(*_REAL_SHARES) + organised_af(np.random.default_rng(0))
+    for fold, n_steps in steps_by_fold.items():
         model = new_network()
         with np.load(model_folder(fold) / "intervals.npz") as weights:
             model.load_state_dict({name: torch.from_numpy(values) for name, values in weights.items()})
-        train(model, [each for each in series if each.fold != fold], shares, n_steps, rate=1e-3)
+        train(
+            model,
+            [each for each in series if each.fold != fold],
+            _SHARES,
+            n_steps,
+            rate=2e-3,
+            mines_errors=True,
+        )
         save(model, model_folder(fold) / "lists.npz")
 
 

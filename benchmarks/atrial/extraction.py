@@ -16,7 +16,8 @@ from analysis.simulation.fwaves import TRENDS, trend_hz
 from analysis.simulation.rhythm import simulate_rhythm
 from benchmarks._table import print_table
 from benchmarks.atrial._signals import extracted, filtered_with_beats
-from datasets.reference import chapman_rhythm, headers
+from datasets.diagnoses import atrial_rhythm
+from datasets.reference import headers
 
 _METHODS: tuple[Method, ...] = get_args(Method)
 _PAPER = {"cfastica": "0.541, -0.03, 2.89", "csad": "0.555, 0.22, 3.13"}
@@ -55,7 +56,7 @@ def concentration_ceiling(leads: Floats) -> float:
 
 
 def main() -> None:
-    records = [filtered_with_beats(analysis.read(h)) for h in headers("chapman") if chapman_rhythm(h) == "af"]
+    records = [filtered_with_beats(analysis.read(h)) for h in headers("chapman") if atrial_rhythm(h) == "af"]
     rows = []
     for method in _METHODS:
         values = []

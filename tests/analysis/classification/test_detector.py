@@ -11,11 +11,14 @@ from analysis.episodes.decoding import decode
 from analysis.simulation.ecg import TWELVE_LEADS, simulate_ecg
 from analysis.simulation.rhythm import simulate_rhythm
 from benchmarks import detection
+from benchmarks._measures import run
 from benchmarks.atrial._signals import filtered_with_beats
 from benchmarks.atrial.termination import answers
-from datasets.reference import chapman_rhythm, cinc_labels, headers, load_reference
+from datasets.diagnoses import atrial_rhythm, cinc_labels
+from datasets.noise_stress import with_noise
+from datasets.reference import headers, load_reference
 from datasets.scoring import Counts
-from datasets.splits import set_aside_strips, training_headers
+from datasets.splits import set_aside_headers, training_headers
 
 
 def simulated(script, leads=("II", "V1"), seed=0, **rhythm):
@@ -114,16 +117,20 @@ def test_chunks_of_beats_do_not_show(monkeypatch):
 
 def test_the_second_channel_is_the_median_of_nine_beats(paroxysmal_ecg):
     filtered, beats_s = filtered_with_beats(paroxysmal_ecg.recording())
-    lead, (windows, sizes, _) = filtered.signal.read()[0], beat_windows(filtered, beats_s, 300, 301)
+    lead = filtered.signal.read()[0]
+    windows, _ = beat_windows(
+        filtered, beats_s, slice(300, 301), np.zeros((1, 2, 80), np.float32), np.zeros(1, int)
+    )
     raw = lead[np.round(200 * beats_s[296:305]).astype(int)[:, None] + np.arange(-88, 72, 2)]
-    median = np.median(raw - raw.mean(axis=1, keepdims=True), axis=0) / sizes[0, 0]
+    median = np.median(raw - raw.mean(axis=1, keepdims=True), axis=0)
+    median /= np.ptp(median[36:53])
     assert windows[0, 0, :, 1] == pytest.approx(2 * median / np.sqrt(np.abs(median) + 0.04), abs=1e-4)
 
 
 def test_test_data_cannot_be_trained_on(shared_data):
     with pytest.raises(ValueError, match="testing only"):
         training_headers("afdb")
-    set_aside, trained_on = set(set_aside_strips()), set(training_headers("cinc2017"))
+    set_aside, trained_on = set(set_aside_headers("cinc2017")), set(training_headers("cinc2017"))
     assert not set_aside & trained_on
     assert len(set_aside) / len(trained_on) == pytest.approx(1 / 4, abs=0.01)
 
@@ -148,20 +155,20 @@ def test_floor_on_mitdb(shared_data):
 
 
 def test_floor_on_strips(shared_data):
-    chosen = set_aside_strips()[::3]
+    chosen = set_aside_headers("cinc2017")[::3]
     called = np.array([analyze(read(header)).verdict == "af" for header in chosen])
     assert Counts.of(called, np.array([cinc_labels()[header.stem] == "A" for header in chosen])).f1_pct > 76
 
 
 def test_floor_on_twelve_leads(shared_data):
-    chosen = [header for header in headers("chapman") if chapman_rhythm(header) != "flutter"][::4]
-    called = np.array([detection.run(read(header), "fused", header).verdict == "af" for header in chosen])
-    assert Counts.of(called, np.array([chapman_rhythm(header) == "af" for header in chosen])).f1_pct > 92
+    chosen = [header for header in headers("chapman") if atrial_rhythm(header) != "flutter"][::4]
+    called = np.array([run(read(header), header).verdict == "af" for header in chosen])
+    assert Counts.of(called, np.array([atrial_rhythm(header) == "af" for header in chosen])).f1_pct > 92
 
 
 def test_floor_in_noise(shared_data):
     header = shared_data / "svdb" / "827.hea"
-    assert not detection.run(detection.with_noise(header, "em", 0), "fused", header).af_burden_pct
+    assert not run(with_noise(header, "em", 0), header).af_burden_pct
 
 
 def test_floor_on_termination(shared_data):
