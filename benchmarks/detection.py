@@ -1,7 +1,7 @@
 """AF and flutter: the default detector beside the published ones, on every labelled database.
 
 ``python -m benchmarks.detection [PART ...]``. Everything goes through ``analysis.analyze``, with models
-that were not trained on the patient.
+that were not trained on the patient. Where thresholds were chosen on a database, those folds are left out.
 """
 
 import argparse
@@ -14,14 +14,14 @@ import numpy as np
 import analysis
 from analysis._types import Floats
 from analysis.spans import contains, covered_s, merged, true_runs
-from benchmarks._measures import Measure, Rows, pooled, row_of, run, share_pct, total
+from benchmarks._measures import Measure, Rows, pooled, row_of, run, share_pct
 from benchmarks._table import print_table
 from datasets.af_labels import af_spans_s, unknown_spans_s
 from datasets.diagnoses import atrial_rhythm, cinc_labels, diagnoses
 from datasets.noise_stress import NOISES, sinus_headers, with_noise
 from datasets.reference import Reference, headers, load_reference
 from datasets.scoring import Counts, episode_spans_s, score_duration
-from datasets.splits import set_aside_headers
+from datasets.splits import blind_headers, set_aside_headers
 
 _PUBLISHED = ("intervals", "dash", "anf")
 _AFPDB_ONSET_S = (1740.0, 1920.0)
@@ -153,7 +153,7 @@ def svdb() -> Iterator[Measure]:
             )
         )
 
-    scored = _Scored("svdb", headers("svdb"), score, _PUBLISHED)
+    scored = _Scored("svdb", blind_headers("svdb"), score, _PUBLISHED)
     masked = partial(_false_af_pct, place=1)
     yield scored.measure("AF, % of all time", _false_af_pct, 2)
     yield scored.measure("False AF outside suspected AF, %", masked, 2)
@@ -171,7 +171,7 @@ def afpdb() -> Iterator[Measure]:
         return [bool(covered_s(spans_s, *_AFPDB_ONSET_S)), float(covered_s(spans_s, 0, 1680)) / 1680]
 
     scored = _Scored("afpdb", headers("afpdb"), score)
-    yield scored.measure("Onsets found", total(), 0)
+    yield scored.measure("Onsets found, %", share_pct())
     yield scored.measure("AF in the first 28 min, % of time", share_pct(1), 2)
 
 
@@ -218,7 +218,7 @@ def resting() -> Iterator[Measure]:
             result.verdict == "flutter",
         ]
 
-    records = headers("resting") + headers("chapman")
+    records = blind_headers("resting") + blind_headers("chapman")
     scored = _Scored("resting and chapman", records, score)
     fast = [header for header in records if "sinus_tachycardia" in diagnoses(header)]
     yield scored.measure("AF or flutter: F1, %", pooled("f1_pct"))

@@ -23,17 +23,13 @@ from datasets.finding_labels import VENTRICULAR_RHYTHMS, supported_spans_s
 from datasets.noise_stress import NOISES, sinus_headers, with_noise
 from datasets.reference import fusion_beats_s, headers, load_reference, ventricular_runs_s
 from datasets.scoring import GRID_S, Counts, score_beats, score_class
-from datasets.splits import is_blind, set_aside_headers
+from datasets.splits import blind_headers, is_blind, set_aside_headers
 
 # The cause of an alarm lies in the seconds before it.
 _ALARM_WINDOW_S = (ALARM_S - 16, ALARM_S)
 _ALARM_CODES = {"vt": ("vt", "vf"), "vf": ("vt", "vf"), "asystole": ("pause",)}
-_STRIP_S = 30.0
+_STRIP_S = 10.0
 _NAMED_RECORDS = ("205", "207", "231", "234")
-
-
-def _blind(database: str) -> list[Path]:
-    return [header for header in headers(database) if is_blind(header)]
 
 
 @cache
@@ -52,7 +48,7 @@ def _is_urgent(result: analysis.Result) -> bool:
 def malignant() -> Iterator[Measure]:
     times: Rows = {}
     flagged: Rows = {}
-    for header in _blind("vfdb") + _blind("cudb"):
+    for header in blind_headers("vfdb") + blind_headers("cudb"):
         result = result_of(header)
         reference = load_reference(header)
         grid_s = np.arange(GRID_S / 2, result.source.duration_s, GRID_S)
@@ -73,10 +69,10 @@ def malignant() -> Iterator[Measure]:
 
 
 def strips() -> Iterator[Measure]:
-    """Half a minute of one lead, as a handheld recorder would give it, at most five from each rhythm."""
+    """Ten seconds of one lead, at most six from each record."""
     for name, labels in (("VT or VF", VENTRICULAR_RHYTHMS), ("asystole", ("ASYS",))):
         rows: Rows = {}
-        for header in _blind("vfdb") + _blind("cudb"):
+        for header in blind_headers("vfdb") + blind_headers("cudb"):
             spans_s = load_reference(header).spans_s(*labels)
             starts_s = [
                 at_s for start_s, end_s in spans_s for at_s in np.arange(start_s, end_s - _STRIP_S, _STRIP_S)
@@ -103,7 +99,7 @@ def strips() -> Iterator[Measure]:
 def alarms() -> Iterator[Measure]:
     called_sinus: Rows = {}
     found: dict[bool, Rows] = {True: {}, False: {}}
-    for header in _blind("cinc2015"):
+    for header in blind_headers("cinc2015"):
         alarm = alarm_of(header)
         if alarm.is_true:
             called_sinus[header] = [result_of(header).verdict == "sinus"]
@@ -144,7 +140,7 @@ def _beat_rows(records: list[Path]) -> Rows:
 
 
 def mitdb() -> Iterator[Measure]:
-    rows = _beat_rows(_blind("mitdb"))
+    rows = _beat_rows(blind_headers("mitdb"))
     yield Measure("mitdb", "Beats at 150 ms: F1, %", pooled("f1_pct"), rows, digits=2)
     for place, name in enumerate(("Ventricular", "Supraventricular", "Paced"), 1):
         yield Measure("mitdb", f"{name} beats: F1, %", pooled("f1_pct", place), rows)
@@ -154,7 +150,7 @@ def mitdb() -> Iterator[Measure]:
 
 
 def incart() -> Iterator[Measure]:
-    rows = _beat_rows(_blind("incart"))
+    rows = _beat_rows(blind_headers("incart"))
     yield Measure("incart", "Ventricular beats: F1, %", pooled("f1_pct", 1), rows)
     yield Measure("incart", "Runs of VT: Se, %", pooled("sensitivity_pct", 4), rows)
     yield Measure("incart", "Runs of VT: +P, %", pooled("predictivity_pct", 5), rows)
@@ -165,15 +161,15 @@ def _n_critical(results: list[analysis.Result]) -> int:
 
 
 def svdb() -> Iterator[Measure]:
-    yield Measure("svdb", "Ventricular beats: F1, %", pooled("f1_pct", 1), _beat_rows(_blind("svdb")))
-    rows: Rows = {header: [_n_critical([result_of(header)])] for header in _blind("svdb")}
+    yield Measure("svdb", "Ventricular beats: F1, %", pooled("f1_pct", 1), _beat_rows(blind_headers("svdb")))
+    rows: Rows = {header: [_n_critical([result_of(header)])] for header in blind_headers("svdb")}
     yield Measure("svdb", "Critical findings", total(), rows, digits=0)
 
 
 def noise() -> Iterator[Measure]:
     for snr_db in (6, 0):
         rows: Rows = {}
-        for header in filter(is_blind, sinus_headers()):
+        for header in sinus_headers():
             results = [run(with_noise(header, kind, snr_db), header) for kind in NOISES]
             n_urgent = sum(finding.is_urgent for result in results for finding in result.findings)
             rows[header] = [_n_critical(results), n_urgent]
@@ -207,7 +203,7 @@ def print_false_findings(databases: list[str]) -> None:
     for database in databases:
         n_called: Counter[str] = Counter()
         n_false: Counter[str] = Counter()
-        for header in _blind(database):
+        for header in blind_headers(database):
             supported = supported_spans_s(header)
             for finding in result_of(header).findings:
                 if finding.code in supported:
@@ -215,7 +211,7 @@ def print_false_findings(databases: list[str]) -> None:
                     n_false[finding.code] += not covered_s(
                         supported[finding.code], finding.start_s, finding.end_s
                     )
-        days = sum(result_of(header).source.duration_s for header in _blind(database)) / 86_400
+        days = sum(result_of(header).source.duration_s for header in blind_headers(database)) / 86_400
         columns.append(
             [f"{n_false[code] / days:.1f} ({n_false[code]} of {n_called[code]})" for code in supported]
         )
@@ -225,7 +221,7 @@ def print_false_findings(databases: list[str]) -> None:
 
 def print_named_records() -> None:
     rows = []
-    for header in _blind("mitdb"):
+    for header in blind_headers("mitdb"):
         if header.stem in _NAMED_RECORDS:
             result = result_of(header)
             clauses = [group.clause for group in grouped(result.findings) if group.urgency != "routine"]
@@ -242,7 +238,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"from: {', '.join(_PARTS)}")
     parts = parser.parse_args().parts or list(_PARTS)
-    measures = [measure for name in parts for measure in _PARTS[name]()]
+    measures = [measure for name in parts for measure in _PARTS[name]() if measure.rows]
     rows = ([measure.heading, measure.name, measure.with_interval()] for measure in measures)
     print_table("Findings, with 95% intervals over patients", ["Data (records)", "Measure", "Result"], rows)
     if databases := [name for name in ("mitdb", "svdb", "incart") if name in parts]:

@@ -49,7 +49,7 @@ def load_series(*databases: str) -> list[LabelledSeries]:
     return loaded
 
 
-def stride_means(values: Floats | Bools, n_strides: int) -> Floats:
+def _stride_means(values: Floats | Bools, n_strides: int) -> Floats:
     return values[: n_strides * STRIDE_BEATS].reshape(n_strides, STRIDE_BEATS).mean(axis=1)
 
 
@@ -57,10 +57,10 @@ def _interest(beats_s: Floats, is_af: Bools, is_known: Bools) -> Floats:
     """Onsets, irregular rhythm that is not AF, and AF that is nearly regular."""
     n_strides = (len(beats_s) - 2) // STRIDE_BEATS
     steps = np.abs(np.diff(np.log(np.maximum(np.diff(beats_s), 0.1))))
-    irregular = stride_means(steps > 0.06, n_strides)
-    af = stride_means(is_af, n_strides)
+    irregular = _stride_means(steps > 0.06, n_strides)
+    af = _stride_means(is_af, n_strides)
     weights = 1 + 10 * ((af > 0) & (af < 1)) + 10 * (af == 0) * irregular**2 + 6 * af * (1 - irregular) ** 2
-    return np.cumsum(weights * stride_means(is_known, n_strides))
+    return np.cumsum(weights * _stride_means(is_known, n_strides))
 
 
 def draw_stretch(series: LabelledSeries, n_beats: int, rng: np.random.Generator) -> slice:

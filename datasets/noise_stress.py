@@ -6,18 +6,18 @@ import numpy as np
 from scipy.signal import resample_poly
 
 import analysis
-from datasets.reference import DATA, headers, load_reference
-from datasets.splits import NOISE_SPLIT_S
+from datasets.reference import DATA, load_reference
+from datasets.splits import NOISE_SPLIT_S, blind_headers
 
 NOISES = ("em", "ma", "bw")
-_MOST_ECTOPY_IF_SINUS = 0.015
+_MOST_ECTOPY_IF_SINUS = 0.03
 
 
 def sinus_headers() -> list[Path]:
-    """The svdb records with few premature beats."""
+    """The svdb records with few premature beats, among those that no threshold was chosen on."""
     return [
         each
-        for each in headers("svdb")
+        for each in blind_headers("svdb")
         if np.mean(load_reference(each).classes != "N") < _MOST_ECTOPY_IF_SINUS
     ]
 

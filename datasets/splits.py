@@ -79,8 +79,12 @@ def training_headers(database: str) -> list[Path]:
 
 
 def is_blind(record: Path) -> bool:
-    """Whether no rule about findings was chosen with this record in view. They were chosen on two folds."""
+    """Whether no threshold for ECG was chosen with this record in view. They were chosen on two folds."""
     return record.parent.name in _TEST_ONLY or is_set_aside(record) or fold_of(record) == _BLIND_FOLD
+
+
+def blind_headers(database: str) -> list[Path]:
+    return [header for header in headers(database) if is_blind(header)]
 
 
 def unseen_models(record: Path) -> Path:

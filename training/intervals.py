@@ -1,7 +1,5 @@
 """Train the interval network: AF or not, beat by beat, from the intervals alone."""
 
-from dataclasses import replace
-
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -10,26 +8,19 @@ from torch.nn import functional
 from analysis._types import Bools, Floats
 from analysis.classification.interval_features import N_FEATURES, interval_features
 from datasets.beat_series import (
-    STRIDE_BEATS,
     LabelledSeries,
     draw_stretch,
     load_series,
-    stride_means,
     with_breathing,
 )
 from datasets.splits import model_folder
 from training._networks import SequenceNetwork, chosen_folds, fit, save
 
-_SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
+SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
 _BEATS_IN_BATCH = 4096
 # Mostly Holter-like context; sometimes no more than a strip has.
 _LENGTHS = (256, 48, 20)
 _LENGTH_SHARES = (0.8, 0.12, 0.08)
-# After this share of the steps, the stretches that the network still gets wrong are drawn more often.
-_MINING_AT = 0.4
-_MINED_WEIGHT = 6.0
-_MINED_BEATS = 8 * STRIDE_BEATS
-_MINED_SHARE_OF_A_DAY = 3
 
 
 def disturbed(series: LabelledSeries, n_beats: int, rng: np.random.Generator) -> tuple[Floats, Bools, Bools]:
@@ -66,24 +57,6 @@ def new_network() -> nn.Module:
     return nn.ModuleDict({"sequence": SequenceNetwork("intervals", N_FEATURES, 40, 1)})
 
 
-def _with_mined_errors(model: nn.Module, series: LabelledSeries) -> LabelledSeries:
-    """The series with more weight on the strides that the network now gets wrong."""
-    weights = np.diff(series.interest, prepend=0)
-    n_pieces = len(weights) * STRIDE_BEATS // _MINED_BEATS
-    features = interval_features(np.diff(series.beats_s, prepend=np.nan))[: n_pieces * _MINED_BEATS]
-    pieces = features.reshape(n_pieces, _MINED_BEATS, N_FEATURES)
-    # To save time, only the pieces with the most weight are tried in a day-long series.
-    piece_weights = weights[: n_pieces * 8].reshape(n_pieces, 8).sum(axis=1)
-    tried = np.argsort(-piece_weights)[: max(n_pieces // _MINED_SHARE_OF_A_DAY, 12)]
-    errors = np.zeros((n_pieces, _MINED_BEATS))
-    with torch.no_grad():
-        logits = model["sequence"](torch.from_numpy(pieces[tried]), torch.ones(len(tried), _MINED_BEATS))
-    is_af = series.is_af[: errors.size].reshape(errors.shape)
-    errors[tried] = np.abs(logits[..., 0].sigmoid().numpy() - is_af[tried])
-    weights[: n_pieces * 8] *= 1 + _MINED_WEIGHT * stride_means(errors.ravel(), n_pieces * 8)
-    return replace(series, interest=np.cumsum(weights))
-
-
 def _chances(series: list[LabelledSeries], shares: dict[str, float]) -> Floats:
     """Patients with hard stretches are drawn more often, but none may crowd out the rest."""
     databases = np.array([each.database for each in series])
@@ -99,16 +72,11 @@ def train(
     shares: dict[str, float],
     n_steps: int,
     rate: float,
-    mines_errors: bool = False,
 ) -> None:
     rng = np.random.default_rng(0)
     chances = _chances(series, shares)
 
-    def batch_loss(step: int) -> Tensor:
-        nonlocal series, chances
-        if mines_errors and step == round(_MINING_AT * n_steps):
-            series = [_with_mined_errors(model, each) for each in series]
-            chances = _chances(series, shares)
+    def batch_loss(_: int) -> Tensor:
         length = int(rng.choice(_LENGTHS, p=_LENGTH_SHARES))
         size = _BEATS_IN_BATCH // length if length == max(_LENGTHS) else 64
         features = np.zeros((size, length, N_FEATURES), np.float32)
@@ -130,10 +98,10 @@ def train(
 
 def main() -> None:
     steps_by_fold = chosen_folds(__doc__, 9000, 9000)
-    series = load_series(*_SHARES)
+    series = load_series(*SHARES)
     for fold, n_steps in steps_by_fold.items():
         model = new_network()
-        train(model, [each for each in series if each.fold != fold], _SHARES, n_steps, rate=4e-3)
+        train(model, [each for each in series if each.fold != fold], SHARES, n_steps, rate=4e-3)
         save(model, model_folder(fold) / "intervals.npz")
 
 

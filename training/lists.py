@@ -2,8 +2,7 @@
 
 Organised AF reaches the ventricles in a few fixed ratios, and its intervals then look like
 bigeminy. ltafdb has little of it, and here there is no waveform to tell the two apart, so the
-network is shown simulated conduction of that kind. It also gets the surgical patients of vitaldb,
-and more of the stretches in which it errs.
+network is shown simulated conduction of that kind.
 """
 
 import numpy as np
@@ -13,10 +12,9 @@ from analysis._types import Floats
 from datasets.beat_series import STRIDE_BEATS, LabelledSeries, load_series
 from datasets.splits import model_folder
 from training._networks import chosen_folds, save
-from training.intervals import new_network, train
+from training.intervals import SHARES, new_network, train
 
-_REAL_SHARES = {"ltafdb": 0.56, "vitaldb": 0.22, "svdb": 0.09, "incart": 0.02, "nsrdb": 0.06}
-_SHARES = _REAL_SHARES | {"simulated": 0.05}
+_SHARES = {name: 0.95 * share for name, share in SHARES.items()} | {"simulated": 0.05}
 _N_SERIES = 400
 _N_BEATS = 300
 
@@ -52,20 +50,13 @@ def organised_af(rng: np.random.Generator) -> list[LabelledSeries]:
 
 
 def main() -> None:
-    steps_by_fold = chosen_folds(__doc__, 2500, 2500)
-    series = load_series(*_REAL_SHARES) + organised_af(np.random.default_rng(0))
+    steps_by_fold = chosen_folds(__doc__, 1500, 1500)
+    series = load_series(*SHARES) + organised_af(np.random.default_rng(0))
     for fold, n_steps in steps_by_fold.items():
         model = new_network()
         with np.load(model_folder(fold) / "intervals.npz") as weights:
             model.load_state_dict({name: torch.from_numpy(values) for name, values in weights.items()})
-        train(
-            model,
-            [each for each in series if each.fold != fold],
-            _SHARES,
-            n_steps,
-            rate=2e-3,
-            mines_errors=True,
-        )
+        train(model, [each for each in series if each.fold != fold], _SHARES, n_steps, rate=1e-3)
         save(model, model_folder(fold) / "lists.npz")
 
 

@@ -35,10 +35,11 @@ def test_one_click_or_a_link_opens_a_finding(clinician, shared_data):
     page.locator("#timeline").scroll_into_view_if_needed()
     symbol = page.locator("#timeline .subplot.xy5 .trace").last.locator(".point").first.bounding_box()
     page.mouse.click(symbol["x"] + symbol["width"] / 2 + 2, symbol["y"] + symbol["height"] / 2)
-    first_s = page.evaluate(
-        "document.getElementById('timeline').data.find((each) => each.name === 'Pause').x[0]"
+    topmost = page.evaluate(
+        "document.getElementById('timeline').data.filter((each) => each.yaxis === 'y5').at(-1)"
     )
-    expect(signal).to_contain_text("Pause: ")
+    first_s = topmost["x"][0]
+    expect(signal).to_contain_text(f"{topmost['name']}: ")
     start_s, end_s = page.evaluate("document.getElementById('window').layout.xaxis.range")
     assert first_s == pytest.approx(0.8 * start_s + 0.2 * end_s, abs=0.02)
 
