@@ -105,7 +105,8 @@ def read_ecg(
     labels = _numbered_by_size(with_strays_grouped(groups, filtered, series.time_s), classes)
     series = replace(series, classes=classes, groups=labels)
     annotations += [
-        Annotation("blocked_p_wave", at_s, at_s) for at_s in blocked_p_waves_s(screening, series).tolist()
+        Annotation("blocked_p_wave", at_s, at_s)
+        for at_s in blocked_p_waves_s(screening, series, filtered.signal).tolist()
     ]
     return EcgReading(series, evidence, tuple(annotations))
 

@@ -37,6 +37,12 @@ def test_noise_slow_rates_and_bundle_branch_block_are_not_urgent(shared_data, re
     assert [finding for finding in result.findings if finding.is_urgent] == []
 
 
+def test_u_waves_are_seldom_taken_for_blocked_p_waves(shared_data):
+    """Model-labelled: I11 has second-degree block, and I32 half an hour of slow sinus rhythm with U waves."""
+    assert len(spans_of(result_of(shared_data / "incart" / "I11.hea"), "av_block")) >= 3
+    assert covered_s(spans_of(result_of(shared_data / "incart" / "I32.hea"), "av_block"), 0, 1800) < 18
+
+
 def test_floor_of_ventricular_beats(shared_data):
     counts = Counts()
     for header in headers("incart")[::5]:
