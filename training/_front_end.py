@@ -59,7 +59,7 @@ class FrontEnd:
 
     @property
     def dominant_is_wide(self) -> bool:
-        return bool(self.dominance.traits[self.dominance.by_segment[0], 0] > 0.3)
+        return bool(self.dominance.traits[self.dominance.by_part[0], 0] > 0.3)
 
     @property
     def is_typical(self) -> Bools:

@@ -16,14 +16,20 @@ N_FEATURES = 9
 _SEGMENT_BEATS = 256
 _SEGMENTS_AROUND = 4
 _NEARBY_BEATS = 9
+# A group takes over in a part of a segment if this share of the beats around follow one of its own.
+_PART_BEATS = 16
+_TAKEOVER_SHARE = 0.4
+_TAKEOVER_WIDENING = 0.3
+_TAKEOVER_RR_S = 0.55
+_IRREGULAR_STEP = 0.1
 _FAST_RR_S = 0.45
 
 
 @dataclass(frozen=True, eq=False)
 class Dominance:
     groups: BeatGroups
-    by_segment: Ints
-    """The dominant group of each segment."""
+    by_part: Ints
+    """The dominant group of each part of a segment."""
     shares: Floats
     """Shape (segments, groups): each group's share of the beats in and around the segment."""
     traits: Floats
@@ -32,7 +38,7 @@ class Dominance:
     """The mean beat of each group that is dominant somewhere, and zeros for the others."""
 
     def groups_of(self, beats: slice) -> Ints:
-        return self.by_segment[np.arange(beats.start, beats.stop) // _SEGMENT_BEATS]
+        return self.by_part[np.arange(beats.start, beats.stop) // _PART_BEATS]
 
     def features(self, beats: slice) -> Floats:
         """What the waveform network is told of each beat's group. Mostly zero for a beat without one."""
@@ -91,10 +97,33 @@ def find_dominance(groups: BeatGroups, signal: Signal, beats_s: Floats, rr_s: Fl
     shares = around / np.maximum(np.sum(around, axis=1, keepdims=True), 1)
     traits = np.column_stack([width, earliness, next_earliness])
     by_segment = (shares * plausibility).argmax(axis=1)
+    by_part = _with_takeovers(np.repeat(by_segment, _SEGMENT_BEATS // _PART_BEATS), groups, log_rr, width)
     mean_beats = np.zeros((n_groups, len(signal.names), N_SAMPLES), np.float32)
-    for group in np.unique(by_segment):
+    for group in np.unique(by_part):
         mean_beats[group] = mean_beat(signal, beats_s[groups.labels == group])
-    return Dominance(groups, by_segment, shares, traits, mean_beats)
+    return Dominance(groups, by_part, shares, traits, mean_beats)
+
+
+def _with_takeovers(by_part: Ints, groups: BeatGroups, log_rr: Floats, widths: Floats) -> Ints:
+    """A new shape that lasts is the patient's own beat for that time, as after turning over in bed.
+
+    Ventricular rhythms last too, so the shape must be as irregular as AF, or neither wider nor fast.
+    """
+    labels = groups.labels
+    repeats = np.append(False, labels[1:] == labels[:-1]) & (labels != NO_GROUP)
+    steps = np.where(repeats & np.roll(repeats, 1), np.abs(np.diff(log_rr, prepend=np.nan)), np.nan)
+    is_irregular = _group_means(steps, groups) > _IRREGULAR_STEP
+    is_slow = _group_means(log_rr, groups) > np.log(_TAKEOVER_RR_S)
+    taken = by_part.copy()
+    most = np.full(len(by_part), _TAKEOVER_SHARE * 3 * _PART_BEATS)
+    for group in np.flatnonzero(np.bincount(labels[repeats]) > most[0]):
+        counts = np.bincount(np.flatnonzero(repeats & (labels == group)) // _PART_BEATS, minlength=len(taken))
+        around = np.convolve(counts, np.ones(3))[1:-1]
+        is_narrow = widths[group] - widths[by_part] < _TAKEOVER_WIDENING
+        wins = (around > most) & (is_irregular[group] | (is_slow[group] & is_narrow) | (by_part == group))
+        taken[wins] = group
+        most[wins] = around[wins]
+    return taken
 
 
 def _group_means(values: Floats, groups: BeatGroups) -> Floats:

@@ -61,21 +61,22 @@ class WaveformEvidence:
         return tuple((self.lead_is_clean.sum(axis=0) / max(len(self.noise), 1)).tolist())
 
     def chance_of(self, letter: str) -> Floats:
-        return self.beat_class[:, BEAT_CLASSES.index(letter)]
+        return self.beat_class[:, BEAT_CLASSES.index(letter)].astype(np.float32)
 
     def of(self, rows: Ints) -> "WaveformEvidence":
         return WaveformEvidence(**{name: values[rows] for name, values in vars(self).items()})
 
     @classmethod
     def blank(cls, n_beats: int, n_leads: int) -> "WaveformEvidence":
+        """What is only compared with a limit is kept at half precision, which spares a fortnight 50 MB."""
         return cls(
             rhythm=np.zeros((n_beats, 3), np.float32),
-            beat_class=np.zeros((n_beats, len(BEAT_CLASSES)), np.float32),
-            noise=np.zeros(n_beats, np.float32),
+            beat_class=np.zeros((n_beats, len(BEAT_CLASSES)), np.float16),
+            noise=np.zeros(n_beats, np.float16),
             intervals_af=np.zeros(n_beats, np.float32),
             atrial=np.zeros((n_beats, 2), np.float32),
             lead_is_clean=np.zeros((n_beats, n_leads), bool),
-            other_logits=np.zeros((n_beats, 2), np.float32),
+            other_logits=np.zeros((n_beats, 2), np.float16),
         )
 
 
@@ -91,7 +92,7 @@ def sequence_inputs(rr_s: Floats, logits: Floats, group_features: Floats) -> Flo
 
 def other_probability(other_logits: Floats) -> float:
     """Whether a short strip is something else than plain sinus rhythm, throughout or in one beat."""
-    return float(sigmoid(other_logits[:, 0].mean() + other_logits[:, 1].max()))
+    return float(sigmoid(other_logits[:, 0].mean(dtype=np.float32) + other_logits[:, 1].max()))
 
 
 def weigh_waveform(

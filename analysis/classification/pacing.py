@@ -22,8 +22,8 @@ _FEWEST_AGREEING = 2
 
 def follows_spike(filtered: Filtered, beats_s: Floats, groups: BeatGroups) -> Bools:
     """A pacemaker's spike comes at the same delay before nearby beats. Noise does not."""
-    if not len(beats_s):
-        return np.zeros(0, bool)
+    if not len(beats_s) or not len(groups.shapes):
+        return np.zeros(len(beats_s), bool)
     heights = np.ptp(groups.shapes[0], axis=1)
     in_one_lead, in_two_leads = np.zeros((2, len(beats_s)), np.uint32)
     for spikes, height in zip(filtered.spikes, heights, strict=False):

@@ -41,7 +41,8 @@ def conclude(
     why_unknown = why_af_is_unknown(series, reading.episodes, reading.doubt)
     # Where AF could not be judged, only the runs that a reviewer vouches for are listed.
     episodes = tuple(episode for episode in reading.episodes if episode.review or not why_unknown)
-    observed = Observations(series, episodes, events, reading.annotations, limits)
+    codes = tuple(kind.code for kind in kinds)
+    observed = Observations(series, episodes, events, reading.annotations, limits, codes)
     findings = _search(observed, kinds)
     if revise:
         findings = revise(findings, observed)
@@ -63,7 +64,7 @@ def conclude(
         beats=Beats(series.time_s, series.rr_s, series.classes, groups=series.groups),
         events=events,
         findings=tuple(findings),
-        searched_for=tuple(kind.code for kind in kinds),
+        searched_for=codes,
         annotations=reading.annotations,
         doubt=decision.doubt,
     )

@@ -22,6 +22,8 @@ class Observations:
     events: Events
     annotations: tuple[Annotation, ...]
     limits: FindingSettings
+    searched_for: tuple[str, ...]
+    """The codes of all kinds in this search, for a detector that yields to others."""
 
     @property
     def has_ecg(self) -> bool:

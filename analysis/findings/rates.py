@@ -38,7 +38,8 @@ def find_tachycardia(observed: Observations) -> Iterator[Finding]:
     """A fast rate that no other finding names."""
     series = observed.series
     n_beats = observed.limits.tachycardia_beats
-    detectors = (find_vt, find_svt, find_rapid_af) if observed.has_ecg else ()
+    naming = {"vt": find_vt, "svt": find_svt, "rapid_af": find_rapid_af}
+    detectors = [detect for code, detect in naming.items() if code in observed.searched_for]
     named_s = merged([(each.start_s, each.end_s) for detect in detectors for each in detect(observed)])
     rates_bpm = window_rates_bpm(
         np.where(contains(named_s, series.time_s - 1e-6), np.nan, series.rr_s), n_beats

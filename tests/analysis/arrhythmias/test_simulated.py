@@ -6,7 +6,7 @@ import pytest
 from analysis import Channel, Recording, analyze
 from analysis.simulation.ecg import simulate_ecg
 from analysis.simulation.ppg import simulate_ppg
-from analysis.simulation.rhythm import SimulatedRhythm
+from analysis.simulation.rhythm import SimulatedRhythm, simulate_rhythm
 
 FS_HZ = 250
 _NONE = np.zeros((0, 2))
@@ -135,6 +135,17 @@ def test_pacing_spikes_are_seen_before_the_filter_removes_them():
     assert analyze(ecg.recording()).events.n_paced == 0
     ecg.leads_mv[:, np.round((ecg.rhythm.beats_s - 0.2) * 1000).astype(int)] += 0.6
     assert analyze(ecg.recording()).events.n_paced == 40
+
+
+def test_af_with_another_qrs_than_the_sinus_beats_is_still_af():
+    rhythm = simulate_rhythm([("sinus", 300), ("af", 120), ("sinus", 300)], seed=5)
+    leads = simulate_ecg(rhythm, seed=5).leads_mv
+    leads[:, between(300, 420)] = simulate_ecg(rhythm, seed=5, leads=("V2", "I")).leads_mv[
+        :, between(300, 420)
+    ]
+    result = analyze(recorded(leads))
+    assert result.af_burden_pct == pytest.approx(100 / 6, abs=2)
+    assert urgent(result) == []
 
 
 def test_beats_of_one_shape_are_one_group_even_hours_apart():

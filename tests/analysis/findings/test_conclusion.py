@@ -10,7 +10,7 @@ from analysis.findings.catalogue import FindingKind, kinds_for, not_searched_for
 from analysis.findings.wording import describe, grouped
 from analysis.result import Annotation, Episode, Finding
 from analysis.review import Edit, apply_edits
-from tests.analysis.findings.made import concluded
+from tests.analysis.findings.made import concluded, with_run
 
 
 def with_pause(pause_s):
@@ -91,6 +91,11 @@ def test_a_result_of_the_first_release_is_not_passed_off_as_searched(edits):
     assert result.summary()["findings"] is None
     assert result.summary()["urgency"] is None
     assert not_searched_for(result) == kinds_for("ecg")
+
+
+def test_an_edit_does_not_turn_the_first_releases_fast_run_into_sinus():
+    edited = apply_edits(as_first_release(with_run("V", 12, 200)), [Edit("noise", 10, 11)])
+    assert edited.reason == "No AF episode, but a rate as fast as 200 bpm."
 
 
 def test_a_kind_needs_only_its_detector_and_its_entry(monkeypatch):
