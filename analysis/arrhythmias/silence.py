@@ -24,6 +24,9 @@ _ANCHOR_S = 1.0
 # A lone deflection is not enough for that, since a loose lead makes those too.
 _FEWEST_IN_COMPANY = 3
 _COMPANY_S = 15.0
+# Soon after a long silence that was the heart's, another is the heart's too, whatever artefact lies between.
+_ARREST_S = 6.0
+_AFTER_ARREST_S = 120.0
 _INSPECTED_S = 10.0
 _BESIDE_S = 5.0
 _LEAST_PADDING_S = 0.4
@@ -53,6 +56,7 @@ def judge_gaps(
     anchors_s = np.sort(
         np.concatenate([beats_s[n_near >= _FEWEST_IN_COMPANY], vf_spans_s.ravel(), [-np.inf, np.inf]])
     )
+    arrest_end_s = -np.inf
     for start_s, end_s in _beatless_spans_s(series, vf_spans_s).tolist():
         inner_s = (start_s + _AFTER_BEAT_S, end_s - _BEFORE_BEAT_S)
         nearest = np.searchsorted(anchors_s, start_s - _ANCHOR_S)
@@ -64,7 +68,8 @@ def judge_gaps(
                 yield Gap("noise", *inner_s)
         elif unchanged_pulse_rr_s(witnesses, *inner_s):
             yield Gap("noise", *inner_s)
-        elif anchors_s[nearest] <= end_s + _ANCHOR_S:
+        elif anchors_s[nearest] <= end_s + _ANCHOR_S or start_s - arrest_end_s < _AFTER_ARREST_S:
+            arrest_end_s = end_s if end_s - start_s >= _ARREST_S else arrest_end_s
             yield Gap("silent", start_s, end_s)
         else:
             yield Gap("unclear" if end_s - start_s >= _SHORTEST_UNCLEAR_S else "noise", start_s, end_s)

@@ -10,7 +10,7 @@ from analysis.classification.evidence import (
     other_probability,
 )
 from analysis.classification.network import sigmoid
-from analysis.episodes.assemble import SHORT_RECORDING_S
+from analysis.episodes.assemble import SHORT_RECORDING_S, mean_rate_bpm
 from analysis.episodes.decoding import decode
 from analysis.episodes.labels import HIDDEN_BY_PACING, Label, RhythmLabels
 from analysis.result import Annotation
@@ -27,6 +27,7 @@ _UNBROKEN_PULSES = 20
 _STEADY_STEP, _LEAST_UNSTEADY_SHARE = 0.04, 0.2
 # The "other" output was learned from single-lead strips of up to a minute.
 _LONGEST_STRIP_S = 65.0
+_SLOWEST_AF_BPM = 30.0
 _SURE_IF_STEADY = 0.65
 _HIDING_PACED_SHARE = 0.9
 _FEWEST_OWN_BEATS = 5
@@ -81,6 +82,10 @@ def detect_from_waveform(
     for start, stop in true_runs(is_atrial | series.is_of_class("S")):
         is_doubted = is_atrial[start:stop].any() and probability[start:stop].mean() < _SURE_IF_STEADY
         if is_doubted and _is_steady(series.rr_s[start:stop]):
+            is_atrial[start:stop] = False
+    # A dying heart's beats are irregular and have no P waves, but they are not AF.
+    for start, stop in true_runs(is_atrial):
+        if (mean_rate_bpm(series.rr_s[start:stop][is_counted[start:stop]]) or 0) < _SLOWEST_AF_BPM:
             is_atrial[start:stop] = False
     is_flutter = decode(
         evidence.rhythm[:, Label.FLUTTER] / np.maximum(probability, 1e-6),

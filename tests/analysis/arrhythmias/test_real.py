@@ -2,7 +2,7 @@
 
 import pytest
 
-from analysis import read
+from analysis import analyze, read
 from analysis.spans import covered_s
 from benchmarks.findings import result_of, spans_of
 from datasets.diagnoses import diagnoses
@@ -16,6 +16,12 @@ def test_minutes_of_vt_and_asystole(shared_data):
     assert covered_s(spans_of(result, "vt", "vf"), 648, 1533) > 0.9 * 885
     assert covered_s(spans_of(result, "pause"), 1533, 2100) > 0.5 * 567
     assert covered_s(spans_of(result, "vt", "vf", "pause"), 0, 645) == 0
+
+
+def test_a_dying_heart_is_asystole_and_not_af_to_the_shipped_models(shared_data):
+    result = analyze(read(shared_data / "vfdb" / "427.hea"))
+    assert result.verdict == "other"
+    assert covered_s(spans_of(result, "pause"), 1533, 2100) > 0.5 * 567
 
 
 @pytest.mark.parametrize(
