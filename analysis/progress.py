@@ -22,7 +22,9 @@ class Stages:
     def begin(self, name: str, ends_at: float) -> Tick:
         """Announce a stage that takes the whole from where it is to ``ends_at``, out of the total."""
         ends_at /= self._total
-        progress, starts_at, self._reached = self._progress, self._reached, ends_at
+        progress = self._progress
+        starts_at = self._reached
+        self._reached = ends_at
         if progress is None:
             return ignore_tick
         progress(name, starts_at)

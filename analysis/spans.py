@@ -17,7 +17,8 @@ def covered_s(spans_s: Floats, start_s: Floats | float, end_s: Floats | float) -
     if not len(spans_s):
         return np.zeros(np.shape(start_s))
     totals_s = np.concatenate([[0.0], np.cumsum(spans_s[:, 1] - spans_s[:, 0])])
-    edges_s, running_s = spans_s.ravel(), np.repeat(totals_s, 2)[1:-1]
+    edges_s = spans_s.ravel()
+    running_s = np.repeat(totals_s, 2)[1:-1]
     return np.interp(end_s, edges_s, running_s) - np.interp(start_s, edges_s, running_s)
 
 

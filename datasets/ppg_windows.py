@@ -12,7 +12,8 @@ from datasets.diagnoses import mimic_rhythm
 from datasets.reference import headers
 
 _STRETCH_S = 120.0
-_TRIES, _STRETCHES_EACH = 300, 2
+_TRIES = 300
+_STRETCHES_EACH = 2
 _LEAST_ECTOPIC_SHARE = 0.06
 
 
@@ -33,24 +34,26 @@ def labelled_windows() -> Windows:
     )
 
 
+def _label_without_af(ectopic_share: float) -> str:
+    """Empty where there are too many premature beats for sinus rhythm and too few for ``other``."""
+    if ectopic_share >= _LEAST_ECTOPIC_SHARE:
+        return "other"
+    return "sinus" if ectopic_share < 0.01 else ""
+
+
 def _simulated(series: LabelledSeries, subject: str, rng: np.random.Generator) -> Iterator[Windows]:
     """All three classes come from the same simulator, with settings drawn without regard to class."""
     wanted = dict.fromkeys(("sinus", "af", "other"), _STRETCHES_EACH)
     for start_s in rng.uniform(series.beats_s[0], series.beats_s[-1] - _STRETCH_S, _TRIES):
         beats = slice(*np.searchsorted(series.beats_s, [start_s, start_s + _STRETCH_S]))
-        beats_s, classes, is_af = series.beats_s[beats] - start_s, series.classes[beats], series.is_af[beats]
-        if len(beats_s) < 60 or np.diff(beats_s).max() > 3 or is_af.any() != is_af.all():
+        beats_s = series.beats_s[beats] - start_s
+        classes = series.classes[beats]
+        is_af = series.is_af[beats]
+        if len(beats_s) < 60 or not series.is_known[beats].all():
             continue
-        ectopic_share = np.mean(classes != "N")
-        label = (
-            "af"
-            if is_af.all()
-            else "other"
-            if ectopic_share >= _LEAST_ECTOPIC_SHARE
-            else "sinus"
-            if ectopic_share < 0.01
-            else ""
-        )
+        if np.diff(beats_s).max() > 3 or is_af.any() != is_af.all():
+            continue
+        label = "af" if is_af.all() else _label_without_af(float(np.mean(classes != "N")))
         if wanted.get(label):
             wanted[label] -= 1
             is_wrist = rng.random() < 0.5

@@ -104,13 +104,17 @@ def _resting(rng: np.random.Generator) -> Iterator[Example | None]:
             record.classes[record.classes != "?"] = "P" if front.dominant_is_wide else "?"
             record.classes[follows_spike(front.filtered, front.beats_s, front.groups)] = "P"
             record.rhythm[:] *= rhythm != "other"  # A paced record's header may not name its atrial rhythm.
-            source, n_copies = "resting paced", 14
+            source = "resting paced"
+            n_copies = 14
         elif rhythm != "other":
-            source, n_copies = f"resting {rhythm}", 7 if rhythm == "af" else 16
+            source = f"resting {rhythm}"
+            n_copies = 7 if rhythm == "af" else 16
         elif named or front.dominant_is_wide:
-            source, n_copies = "hard resting", 4
+            source = "hard resting"
+            n_copies = 4
         else:
-            source, n_copies = "resting", 1
+            source = "resting"
+            n_copies = 1
         record = replace(record, source=source)
         yield make_example(record, rng, 12 if n_copies > 1 or rng.random() < 0.4 else 2)
         for _ in range(n_copies):

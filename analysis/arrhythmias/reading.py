@@ -8,7 +8,7 @@ from analysis._types import Bools, Floats, Ints
 from analysis.arrhythmias.beat_classes import classify_beats
 from analysis.arrhythmias.block import blocked_p_waves_s
 from analysis.arrhythmias.screening import Screening, at_beats, cells_of
-from analysis.arrhythmias.silence import judge_gaps
+from analysis.arrhythmias.silence import Gap, judge_gaps
 from analysis.arrhythmias.ventricular import (
     VentricularSpan,
     find_ventricular,
@@ -36,6 +36,8 @@ _CLEAN = 0.3
 _FAST_RR_S = 0.46
 _CLEARANCE_S = 0.2
 _REGULAR_STEP = 0.2
+_SURE_IN_VT = 0.8
+_GAP_LABELS = {"silent": "silence", "unclear": "unclear_silence"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,55 +62,77 @@ def read_ecg(
     spans = list(find_ventricular(screening, filtered, witnesses))
     silent_s = merged(list(likely_spans_s(screening.silent, _SILENCE_SWITCH_COST)))
     silent_s = silent_s[np.diff(silent_s)[:, 0] >= _SHORTEST_SILENCE_S]
-    vt_s, vf_s = (
-        merged([(span.start_s, span.end_s) for span in spans if span.label == name]) for name in ("vt", "vf")
-    )
+    vt_s = merged([(span.start_s, span.end_s) for span in spans if span.label == "vt"])
+    vf_s = merged([(span.start_s, span.end_s) for span in spans if span.label == "vf"])
 
     cells = _unreadable_cells(detection, evidence, screening, merged(np.vstack([vt_s, vf_s, silent_s])))
     for span in spans:
         if span.label in ("unclear", "artefact"):
             _give_up(cells, span.start_s, span.end_s, Cause.NOISE)
-    # Within a run, a beat rides on the one before it and can look like no beat at all.
-    is_in_run = (at_beats(screening.ventricular, detection.beats_s) > 0.5) & (evidence.chance_of("V") > 0.2)
-    is_beat = ((evidence.chance_of("X") < 0.5) | is_in_run) & ~contains(vf_s, detection.beats_s)
-    is_beat &= ~(
-        contains(silent_s, detection.beats_s) & (at_beats(screening.silent, detection.beats_s) > 0.5)
-    )
-    beats_s = _with_vt_beats(detection.beats_s[is_beat], spans)
+    beats_s = _with_vt_beats(_true_beats_s(detection, evidence, screening, vf_s, silent_s), spans)
 
-    annotations = [
-        Annotation(span.label, span.start_s, span.end_s) for span in spans if span.label in ("vf", "unclear")
-    ]
-    annotations += [Annotation("wide_tachycardia", *span_s) for span_s in wide_s.tolist()]
     series = _series(beats_s, cells, vf_s, recording.duration_s)
-    for gap in judge_gaps(series, vf_s, screening, recording.channels_of("ecg"), witnesses):
+    gaps = list(judge_gaps(series, vf_s, screening, recording.channels_of("ecg"), witnesses))
+    for gap in gaps:
         if gap.label != "silent":
             _give_up(cells, gap.start_s, gap.end_s, Cause.FLAT if gap.label == "flat" else Cause.NOISE)
-        if gap.label in ("silent", "unclear"):
-            annotations.append(
-                Annotation("silence" if gap.label == "silent" else "unclear_silence", gap.start_s, gap.end_s)
-            )
     series = _series(beats_s, cells, vf_s, recording.duration_s)
 
-    # A beat that was found within VT takes the evidence of the detection nearest to it.
-    if not len(detection.beats_s):
-        evidence = WaveformEvidence.blank(1, len(filtered.faults))
-        groups = replace(groups, labels=np.array([NO_GROUP], np.int16))
-    rows = np.searchsorted((detection.beats_s[1:] + detection.beats_s[:-1]) / 2, series.time_s)
-    evidence = evidence.of(rows)
-    is_in_vt = contains(vt_s, series.time_s)
-    was_detected = np.isin(series.time_s, detection.beats_s) if is_in_vt.any() else np.ones(len(rows), bool)
-    groups = replace(groups, labels=np.where(was_detected, groups.labels[rows], NO_GROUP).astype(np.int16))
+    evidence, groups, was_detected = _in_step(series, detection, evidence, groups)
     has_spike = follows_spike(filtered, series.time_s, groups)
     classes = classify_beats(series, evidence, groups.labels, has_spike, screening, witnesses)
-    classes[is_in_vt & (~was_detected | (at_beats(screening.ventricular, series.time_s) > 0.8))] = b"V"
+    is_sure = ~was_detected | (at_beats(screening.ventricular, series.time_s) > _SURE_IN_VT)
+    classes[contains(vt_s, series.time_s) & is_sure] = b"V"
     labels = _numbered_by_size(with_strays_grouped(groups, filtered, series.time_s), classes)
     series = replace(series, classes=classes, groups=labels)
-    annotations += [
-        Annotation("blocked_p_wave", at_s, at_s)
-        for at_s in blocked_p_waves_s(screening, series, filtered.signal).tolist()
-    ]
-    return EcgReading(series, evidence, tuple(annotations))
+    blocked_s = blocked_p_waves_s(screening, series, filtered.signal)
+    return EcgReading(series, evidence, _annotations(spans, wide_s, gaps, blocked_s))
+
+
+def _annotations(
+    spans: list[VentricularSpan], wide_s: Floats, gaps: list[Gap], blocked_s: Floats
+) -> tuple[Annotation, ...]:
+    return (
+        *(
+            Annotation(span.label, span.start_s, span.end_s)
+            for span in spans
+            if span.label in ("vf", "unclear")
+        ),
+        *(Annotation("wide_tachycardia", start_s, end_s) for start_s, end_s in wide_s.tolist()),
+        *(
+            Annotation(_GAP_LABELS[gap.label], gap.start_s, gap.end_s)
+            for gap in gaps
+            if gap.label in _GAP_LABELS
+        ),
+        *(Annotation("blocked_p_wave", at_s, at_s) for at_s in blocked_s.tolist()),
+    )
+
+
+def _true_beats_s(
+    detection: Detection, evidence: WaveformEvidence, screening: Screening, vf_s: Floats, silent_s: Floats
+) -> Floats:
+    beats_s = detection.beats_s
+    # Within a run, a beat rides on the one before it and can look like no beat at all.
+    is_in_run = (at_beats(screening.ventricular, beats_s) > 0.5) & (evidence.chance_of("V") > 0.2)
+    is_in_silence = contains(silent_s, beats_s) & (at_beats(screening.silent, beats_s) > 0.5)
+    return beats_s[((evidence.chance_of("X") < 0.5) | is_in_run) & ~contains(vf_s, beats_s) & ~is_in_silence]
+
+
+def _in_step(
+    series: BeatSeries, detection: Detection, evidence: WaveformEvidence, groups: BeatGroups
+) -> tuple[WaveformEvidence, BeatGroups, Bools]:
+    """The evidence and group of each beat of the series, and whether the QRS detector found it.
+
+    A beat that was found within VT takes the evidence of the detection nearest to it, and has no group.
+    """
+    n_beats = len(series.time_s)
+    if not len(detection.beats_s):
+        blank = WaveformEvidence.blank(n_beats, evidence.lead_is_clean.shape[1])
+        return blank, replace(groups, labels=np.full(n_beats, NO_GROUP, np.int16)), np.zeros(n_beats, bool)
+    rows = np.searchsorted((detection.beats_s[1:] + detection.beats_s[:-1]) / 2, series.time_s)
+    was_detected = detection.beats_s[rows] == series.time_s
+    labels = np.where(was_detected, groups.labels[rows], NO_GROUP).astype(np.int16)
+    return evidence.of(rows), replace(groups, labels=labels), was_detected
 
 
 def _unreadable_cells(

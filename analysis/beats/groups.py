@@ -5,7 +5,7 @@ a template that has gone unused makes room. Afterwards alike templates are merge
 which returns after hours is one group again. Memory holds templates and one number for each beat.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -43,9 +43,6 @@ class BeatGroups:
     @property
     def sizes(self) -> Ints:
         return np.bincount(self.labels[self.labels != NO_GROUP], minlength=len(self.shapes))
-
-    def of(self, beats: Ints | Bools) -> "BeatGroups":
-        return replace(self, labels=self.labels[beats])
 
 
 def group_beats(filtered: Filtered, beats_s: Floats, tick: Tick = ignore_tick) -> BeatGroups:
