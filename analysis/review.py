@@ -15,7 +15,7 @@ from analysis.episodes.assemble import is_full_episode, mean_rate_bpm
 from analysis.findings import first_release
 from analysis.findings.catalogue import kind_of
 from analysis.findings.conclusion import Reading, conclude
-from analysis.findings.revision import Revision, revised
+from analysis.findings.revision import SLIVER_S, Revision, overlaps, revised
 from analysis.result import Annotation, AtrialFindings, Beats, Episode, Result, Rhythm, Unreadable
 from analysis.settings import Settings
 from analysis.spans import contains, covered_s
@@ -41,8 +41,6 @@ _FINDING_ACTIONS: dict[str, Literal["confirm", "reject", "add"]] = {
 }
 # If one of these was not real, its time holds no beats and so was not read.
 _BEATLESS_CODES = ("vf", "pause")
-# Times come back from a page rounded, and must not leave scraps behind.
-_SLIVER_S = 0.02
 
 
 @dataclass(frozen=True)
@@ -111,7 +109,7 @@ def _revision(edit: Edit) -> Revision:
 def _as_noise_if_beatless(edit: Edit) -> Edit:
     if edit.action == "reject_finding" and edit.code in _BEATLESS_CODES:
         # The beats at either end of a pause stay.
-        return Edit("noise", edit.start_s + _SLIVER_S / 2, edit.end_s - _SLIVER_S / 2)
+        return Edit("noise", edit.start_s + SLIVER_S / 2, edit.end_s - SLIVER_S / 2)
     return edit
 
 
@@ -122,10 +120,6 @@ def _with_pulse_marks(beats: Beats, original: Beats) -> Beats:
     return replace(beats, foot_s=original.foot_s[kept], peak_s=original.peak_s[kept])
 
 
-def _overlaps(span: Episode | Unreadable, start_s: float, end_s: float) -> bool:
-    return min(span.end_s, end_s) - max(span.start_s, start_s) > _SLIVER_S
-
-
 def _outside(spans: list[_Span], start_s: float, end_s: float) -> list[_Span]:
     """What is left of the spans when a stretch is cut out."""
     left = []
@@ -134,12 +128,12 @@ def _outside(spans: list[_Span], start_s: float, end_s: float) -> list[_Span]:
             left.append(span)
         else:
             parts = (replace(span, end_s=start_s), replace(span, start_s=end_s))
-            left += [part for part in parts if part.end_s - part.start_s > _SLIVER_S]
+            left += [part for part in parts if part.end_s - part.start_s > SLIVER_S]
     return left
 
 
 def _edited_episodes(episodes: list[Episode], edit: Edit) -> list[Episode]:
-    touched = [episode for episode in episodes if _overlaps(episode, edit.start_s, edit.end_s)]
+    touched = [episode for episode in episodes if overlaps(episode, edit.start_s, edit.end_s)]
     if edit.action == "confirm":
         return [replace(e, review=e.review or "confirmed") if e in touched else e for e in episodes]
     if edit.action == "relabel":
@@ -168,7 +162,7 @@ def _joined(episodes: list[Episode]) -> list[Episode]:
     """Runs of one rhythm that touch are one episode, which keeps the longer part's measures."""
     joined: list[Episode] = []
     for episode in sorted(episodes, key=lambda each: each.start_s):
-        if joined and joined[-1].rhythm == episode.rhythm and episode.start_s - joined[-1].end_s <= _SLIVER_S:
+        if joined and joined[-1].rhythm == episode.rhythm and episode.start_s - joined[-1].end_s <= SLIVER_S:
             longer = max(joined[-1], episode, key=lambda each: each.duration_s)
             joined[-1] = replace(longer, start_s=joined[-1].start_s, end_s=episode.end_s, review="edited")
         else:
@@ -212,7 +206,7 @@ def _series(result: Result, unreadable: list[Unreadable]) -> BeatSeries:
 
 def _measured(episode: Episode, series: BeatSeries, min_episode_s: float) -> Episode | None:
     readable_s = episode.duration_s - covered_s(series.unreadable_spans_s, episode.start_s, episode.end_s)
-    if readable_s <= _SLIVER_S:
+    if readable_s <= SLIVER_S:
         return None
     beats = slice(*np.searchsorted(series.time_s, [episode.start_s, episode.end_s], "right"))
     is_full = is_full_episode(np.array(episode.duration_s), readable_s, series, min_episode_s)

@@ -21,7 +21,6 @@ _TERMS = {
     ),
     # 233917008 is a block of no stated degree.
     "av_block": ("195042002", "54016002", "27885002", "233917008", "III degree AV", "Sinoatrial block"),
-    "complete_block": ("27885002", "III degree AV"),
 }
 
 

@@ -7,12 +7,12 @@ from typing import Literal
 from analysis.findings.catalogue import kind_of
 from analysis.findings.observations import Observations
 from analysis.findings.runs import beat_measures
-from analysis.result import Finding
+from analysis.result import Episode, Finding
 
 # Kinds in which the beats of the span are not what was found.
 _WITHOUT_BEATS = ("vf", "pause", "av_block", "long_interval", "unclear_rhythm", "unclear_silence")
-# Times come back from a page rounded, and a neighbour that only touches the span is not meant.
-_SLIVER_S = 0.02
+# Times come back from a page rounded, so an edit neither reaches nor leaves anything this short.
+SLIVER_S = 0.02
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,11 @@ class Revision:
     end_s: float
 
     def applies_to(self, finding: Finding) -> bool:
-        shared_s = min(self.end_s, finding.end_s) - max(self.start_s, finding.start_s)
-        return finding.code == self.code and shared_s > _SLIVER_S
+        return finding.code == self.code and overlaps(finding, self.start_s, self.end_s)
+
+
+def overlaps(span: Episode | Finding, start_s: float, end_s: float) -> bool:
+    return min(span.end_s, end_s) - max(span.start_s, start_s) > SLIVER_S
 
 
 def revised(revisions: Sequence[Revision], findings: list[Finding], observed: Observations) -> list[Finding]:
