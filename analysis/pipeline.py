@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis._types import Floats
 from analysis.arrhythmias.reading import read_ecg
 from analysis.arrhythmias.screening import screen_signal
 from analysis.assembly import assemble_result
 from analysis.atrial.extraction import extract_atrial
+from analysis.atrial.labels import labels_from_series
 from analysis.beats.groups import group_beats
 from analysis.beats.qrs import detect_qrs
 from analysis.beats.series import series_from_intervals
@@ -69,10 +71,10 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
 
     # The atrial signal is needed throughout only for the viewer, and by the detector that works on it.
     atrial = None
+    labels = labels_from_series(series, reading.annotations)
     if trace_folder or settings.episodes.detector == "anf":
-        atrial = extract_atrial(
-            filtered, series.time_s, settings.atrial, begin("Extracting the atrial signal", 0.88)
-        )
+        tick = begin("Extracting the atrial signal", 0.88)
+        atrial = extract_atrial(filtered, series.time_s, settings.atrial, tick, labels=labels)
     rhythm = label_ecg(
         series, reading.evidence, detected.other_logits, atrial, settings.episodes, settings.frequency
     )
@@ -82,12 +84,12 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
     if atrial is None:
         wanted_s = merged([(episode.start_s, episode.end_s) for episode in result.episodes])
         tick = begin("Extracting the atrial signal", 0.9)
-        atrial = extract_atrial(filtered, series.time_s, settings.atrial, tick, wanted_s)
+        atrial = extract_atrial(filtered, series.time_s, settings.atrial, tick, wanted_s, labels)
     tick = begin("Tracking frequency", 1.0)
     episodes, measures = measure_episodes(
         result.episodes, atrial, filtered.signal, series, settings.frequency, tick
     )
-    _save_traces({"signal": filtered.signal, "atrial": atrial.signal}, trace_folder, begin)
+    _save_traces({"signal": filtered.signal, "atrial": atrial.signal}, trace_folder, begin, atrial.gaps_s)
     return replace(result, episodes=episodes, atrial=measures, clean_shares=detected.clean_shares)
 
 
@@ -115,7 +117,9 @@ def _interval_chain(recording: Recording, settings: Settings, begin: Begin, _: P
     return assemble_result(recording, series, rhythm, indexes, settings)
 
 
-def _save_traces(signals: dict[str, Signal], folder: Path | None, begin: Begin) -> None:
+def _save_traces(
+    signals: dict[str, Signal], folder: Path | None, begin: Begin, atrial_gaps_s: Floats | None = None
+) -> None:
     if folder is None:
         return
     for count, (name, signal) in enumerate(signals.items(), 1):
@@ -123,4 +127,5 @@ def _save_traces(signals: dict[str, Signal], folder: Path | None, begin: Begin) 
             signal,
             folder / f"{name}.trace",
             begin("Saving waveforms", 1 + _TRACES_SHARE * count / len(signals)),
+            atrial_gaps_s if name == "atrial" else None,
         )

@@ -2,7 +2,8 @@
 
 A trace file is a 4-byte length, a JSON header, and then one section for each level. Level 0
 holds the samples as float16 frames. Each later level holds a minimum frame and a maximum frame
-for every ``_LEVEL_RATIO`` entries of the level before.
+for every ``_LEVEL_RATIO`` entries of the level before. NaN marks a gap, and an entry of a later
+level is NaN only if all that it covers is.
 """
 
 import json
@@ -37,7 +38,9 @@ class Window:
     is_envelope: bool
 
 
-def write_trace(signal: Signal, path: Path, tick: Tick = ignore_tick) -> None:
+def write_trace(signal: Signal, path: Path, tick: Tick = ignore_tick, gaps_s: Floats | None = None) -> None:
+    """Samples within ``gaps_s``, which are sorted and disjoint spans, are stored as NaN."""
+    gaps = np.rint(signal.fs_hz * (np.empty((0, 2)) if gaps_s is None else gaps_s)).astype(np.int64)
     peaks = np.zeros(len(signal.names))
     for start, stop in block_ranges(signal.n_samples, _BLOCK_SAMPLES, part_of(tick, 0, 0.2)):
         peaks = np.maximum(peaks, np.abs(signal.read(start, stop)).max(axis=1))
@@ -57,9 +60,11 @@ def write_trace(signal: Signal, path: Path, tick: Tick = ignore_tick) -> None:
         file.write(struct.pack("<I", len(header)) + header)
         for start, stop in block_ranges(signal.n_samples, _BLOCK_SAMPLES, part_of(tick, 0.2, 1)):
             low = high = np.divide(signal.read(start, stop), scales[:, None], dtype=np.float32)
+            for first, last in gaps[(gaps[:, 1] > start) & (gaps[:, 0] < stop)].tolist():
+                low[:, max(first - start, 0) : last - start] = np.nan
             for level in range(_N_LEVELS):
                 if level:
-                    low, high = _coarser(low, np.minimum), _coarser(high, np.maximum)
+                    low, high = _coarser(low, np.fmin), _coarser(high, np.fmax)
                 frames = np.stack([low.T, high.T], axis=1) if level else low.T
                 file.seek(offsets[level])
                 offsets[level] += file.write(frames.astype(_STORED).tobytes())

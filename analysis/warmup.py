@@ -16,7 +16,7 @@ from analysis.simulation.rhythm import simulate_rhythm
 
 _OTHER_KERNELS = (
     {"atrial.method": "svd", "frequency.tracker": "dfe", "episodes.detector": "dash"},
-    {"episodes.detector": "anf"},
+    {"atrial.method": "spatiotemporal", "episodes.detector": "anf"},
 )
 
 

@@ -1,4 +1,4 @@
-"""QRST cancellation: three ways to estimate each beat, and one way to subtract it."""
+"""The published QRST cancellations: three ways to estimate each beat, and one way to subtract it."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Beats grouped by QRS shape, aligned to a fraction of a sample, and averaged.
+"""For the published methods: a segment's beats clustered by QRS shape, aligned and averaged.
 
 All arrays are at 200 Hz. A beat's window runs from ``LEAD_IN`` samples before it to the end of
 its T wave.
@@ -14,11 +14,9 @@ from analysis._types import Bools, Floats, Ints
 FS_HZ = 200
 LEAD_IN = 20
 QRS_HALF = 14
-# Samples that the signal must extend past the first and last beat.
-REACH = 140
 
 _MAX_CLUSTERS = 12
-_MAX_SHIFT = 4
+MAX_SHIFT = 4
 _TAPER = 12
 _N_PHASES, _N_TAPS = 128, 6
 
@@ -82,7 +80,7 @@ def taper_edges(window: Floats) -> None:
 
 
 @kernel
-def _match(patch: Floats, shape: Floats, usable: Bools) -> tuple[float, float, float]:
+def match_shape(patch: Floats, shape: Floats, usable: Bools) -> tuple[float, float, float]:
     """(correlation, shift, size ratio) at the best of the shifts that ``patch`` has room for."""
     width, n_shifts = shape.shape[1], patch.shape[1] - shape.shape[1] + 1
     products, own_energy, shape_energy = np.zeros(n_shifts), 1e-30, 1e-30
@@ -121,7 +119,7 @@ def _match(patch: Floats, shape: Floats, usable: Bools) -> tuple[float, float, f
 
 
 @kernel
-def _blend_in(
+def blend_in(
     shape: Floats, leads: Floats, position: float, usable: Bools, weight: float, scratch: Floats
 ) -> None:
     for lead in range(len(leads)):
@@ -138,13 +136,13 @@ def _cluster_and_align(leads: Floats, positions: Floats, usable: Bools, least_co
     n_leads, width = len(leads), 2 * QRS_HALF + 1
     shapes, sizes = np.zeros((_MAX_CLUSTERS, n_leads, width), np.float32), np.zeros(_MAX_CLUSTERS, np.int64)
     clusters, n_clusters = np.zeros(len(positions), np.int64), 0
-    patch, scratch = np.empty((n_leads, width + 2 * _MAX_SHIFT), np.float32), np.empty(width, np.float32)
+    patch, scratch = np.empty((n_leads, width + 2 * MAX_SHIFT), np.float32), np.empty(width, np.float32)
     for beat in range(len(positions)):
         for lead in range(n_leads):
-            sample_at(leads[lead], positions[beat] - QRS_HALF - _MAX_SHIFT, patch[lead])
+            sample_at(leads[lead], positions[beat] - QRS_HALF - MAX_SHIFT, patch[lead])
         best, best_score, best_shift, is_alike = -1, -2.0, 0.0, False
         for cluster in range(n_clusters):
-            correlation, shift, ratio = _match(patch, shapes[cluster], usable[beat])
+            correlation, shift, ratio = match_shape(patch, shapes[cluster], usable[beat])
             alike = correlation >= least_correlation and 0.6 < ratio < 1.7
             # A small bonus keeps a large cluster from being split by a chance likeness.
             score = correlation + 0.01 * np.log(sizes[cluster]) + alike
@@ -161,7 +159,7 @@ def _cluster_and_align(leads: Floats, positions: Floats, usable: Bools, least_co
             sizes[best] = 0
         clusters[beat] = best
         sizes[best] += 1
-        _blend_in(shapes[best], leads, positions[beat], usable[beat], 1 / sizes[best], scratch)
+        blend_in(shapes[best], leads, positions[beat], usable[beat], 1 / sizes[best], scratch)
     for beat in range(len(positions)):
         if clusters[beat] == _MAX_CLUSTERS:
             clusters[beat], n_clusters = n_clusters, n_clusters + 1

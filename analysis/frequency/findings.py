@@ -15,9 +15,9 @@ from analysis.atrial.extraction import AtrialSignal
 from analysis.atrial.quality import extraction_quality
 from analysis.beats.series import BeatSeries
 from analysis.frequency.complexity import complexity
-from analysis.frequency.frames import FS_HZ, split_frames
+from analysis.frequency.frames import split_frames
 from analysis.frequency.profile import LEAST_VALID_SHARE, fit_profile
-from analysis.frequency.resampling import at_tracking_rate
+from analysis.frequency.resampling import at_tracking_rate, without_gaps
 from analysis.frequency.settings import FrequencySettings
 from analysis.frequency.spectrogram import SPECTRUM_HZ, spectrogram
 from analysis.frequency.trackers import track_frequency
@@ -30,14 +30,23 @@ from analysis.result import (
     Termination,
 )
 from analysis.signal import Signal
-from analysis.spans import contains, covered_s
+from analysis.spans import contains, covered_s, merged
 
 _CHUNK_S = 600
 # The slower measures are taken on ten seconds of each minute, twelve times at most.
 _SAMPLE_S, _SAMPLE_EVERY_S, _MOST_SAMPLES = 10, 60, 12
 _FEWEST_VALID_FRAMES = 2
+# A two-second frame may lack one beat's QRS and T wave.
+_LONGEST_GAP_IN_FRAME_S = 0.65
 # Noise and the QRST remainders of sinus rhythm mostly stay below this.
 _LEAST_CONCENTRATION = 0.18
+# Muscle noise far above the waves lowers the concentration, but leaves their peak standing clear.
+_CLEAR_PROMINENCE = 1.8
+_PEAK_HALF_HZ = 0.35
+_PEAK_SIDE_HZ = 1.3
+# What is left of T waves lies here, so a rate this slow is given only for a clear peak.
+_REMAINDERS_BELOW_HZ = 4.0
+_STANDARD_ERRORS = 2
 
 _Measures = TypeVar("_Measures", ExtractionQuality, Complexity)
 
@@ -66,32 +75,34 @@ def measure_episodes(
 ) -> tuple[tuple[Episode, ...], AtrialFindings | None]:
     if not episodes:
         return (), None
-    ends_s, measured, framed = np.ascontiguousarray(series.unreadable_spans_s[:, 1]), [], []
+    gaps_s = merged(np.vstack([series.unreadable_spans_s, atrial.gaps_s]))
+    ends_s = np.ascontiguousarray(gaps_s[:, 1])
+    measured = []
+    framed = []
     total_s, done_s = sum(episode.duration_s for episode in episodes), 0.0
     for episode in episodes:
         reach = part_of(tick, done_s / total_s, min((done_s := done_s + episode.duration_s) / total_s, 1.0))
         # Only the nearby spans, or the time would grow with the square of the length.
         first, last = np.searchsorted(ends_s, [episode.start_s - 2, episode.end_s + 2])
-        unreadable_s = series.unreadable_spans_s[first : last + 1]
-        frames = _episode_frames(episode, atrial.signal, unreadable_s, settings, reach)
-        measures = _episode_measures(episode, frames, atrial, ecg, series.time_s, unreadable_s, settings)
+        near_gaps_s = gaps_s[first : last + 1]
+        frames = _episode_frames(episode, atrial.signal, near_gaps_s, settings, reach)
+        measures = _episode_measures(episode, frames, atrial, ecg, series.time_s, near_gaps_s, settings)
         measured.append(replace(episode, atrial=measures))
         framed.append(frames)
     return tuple(measured), _findings(measured, framed, settings)
 
 
 def _episode_frames(
-    episode: Episode, atrial: Signal, unreadable_s: Floats, settings: FrequencySettings, tick: Tick
+    episode: Episode, atrial: Signal, gaps_s: Floats, settings: FrequencySettings, tick: Tick
 ) -> _Frames:
     edges_s = np.linspace(episode.start_s, episode.end_s, int(episode.duration_s // _CHUNK_S) + 2)
     parts, spectrum, n_valid, n_read = [], np.zeros(len(SPECTRUM_HZ)), 0, 0
     for start_s, end_s in pairwise(edges_s):
         tick((start_s - episode.start_s) / episode.duration_s)
-        samples = at_tracking_rate(atrial, start_s, end_s)
-        samples[contains(unreadable_s, start_s + np.arange(len(samples)) / FS_HZ)] = 0
+        samples = at_tracking_rate(atrial, start_s, end_s, gaps_s=gaps_s)
         track, profile = track_frequency(samples, settings), fit_profile(samples, settings.profile_gain)
         track_read, profile_read = (
-            covered_s(unreadable_s, start_s + times_s - 1, start_s + times_s + 1) < 0.5
+            covered_s(gaps_s, start_s + times_s - 1, start_s + times_s + 1) < _LONGEST_GAP_IN_FRAME_S
             for times_s in (track.times_s, profile.times_s)
         )
         valid = profile.valid & profile_read
@@ -125,7 +136,7 @@ def _episode_measures(
     atrial: AtrialSignal,
     ecg: Signal,
     beats_s: Floats,
-    unreadable_s: Floats,
+    gaps_s: Floats,
     settings: FrequencySettings,
 ) -> AtrialMeasures:
     length_s = min(_SAMPLE_S, episode.duration_s)
@@ -135,7 +146,7 @@ def _episode_measures(
         )
     )
     starts_s = episode.start_s + (episode.duration_s - length_s) * (np.arange(count) + 0.5) / count
-    lost_s = covered_s(unreadable_s, starts_s, starts_s + length_s)
+    lost_s = covered_s(gaps_s, starts_s, starts_s + length_s)
     qualities, complexities = [], []
     for start_s in starts_s[lost_s <= lost_s.min() + 0.5]:
         start, stop = round(start_s * ecg.fs_hz), round((start_s + length_s) * ecg.fs_hz)
@@ -143,8 +154,11 @@ def _episode_measures(
         inside_s = (
             beats_s[slice(*np.searchsorted(beats_s, [start_s, start_s + length_s]))] - start / ecg.fs_hz
         )
-        qualities.append(extraction_quality(atrial.signal.read(start, stop)[0], lead, inside_s))
-        complexities.append(complexity(at_tracking_rate(atrial.signal, start_s, start_s + length_s)))
+        # A beat in a gap has no remainder to measure, and must not count as a clean one.
+        inside_s = inside_s[~contains(gaps_s, inside_s + start / ecg.fs_hz)]
+        qualities.append(extraction_quality(without_gaps(atrial.signal, start, stop, gaps_s), lead, inside_s))
+        slow = at_tracking_rate(atrial.signal, start_s, start_s + length_s, gaps_s=gaps_s)
+        complexities.append(complexity(slow))
     segments = slice(atrial.segment_at(episode.start_s + 1), atrial.segment_at(episode.end_s - 1) + 1)
     row = Counter(atrial.leads[segments].tolist()).most_common(1)[0][0]
     method = Counter(atrial.methods[segments]).most_common(1)[0][0]
@@ -160,7 +174,7 @@ def _episode_measures(
         amplitude_uv=1000 * float(np.median(frames.amplitudes)) if ecg.units[row] == "mV" else None,
         harmonic_decay=float(frames.decays.mean()),
         complexity=_median(complexities),
-        termination=_termination(frequency_hz, settings) if episode.rhythm == "af" else None,
+        termination=_termination(frames.valid_hz, settings) if episode.rhythm == "af" else None,
     )
 
 
@@ -176,13 +190,31 @@ def _problem(frames: _Frames, quality: ExtractionQuality) -> str:
             "Too few frames show a clear atrial wave: "
             "the waves are too small, or noise and QRST remainders hide them."
         )
-    if quality.spectral_concentration < _LEAST_CONCENTRATION:
+    frequency_hz = float(frames.valid_hz.mean())
+    if _prominence(frames.spectrum, frequency_hz) >= _CLEAR_PROMINENCE:
+        return ""
+    if quality.spectral_concentration < _LEAST_CONCENTRATION or frequency_hz < _REMAINDERS_BELOW_HZ:
         return "The extracted signal is mostly noise or QRST remainders."
     return ""
 
 
-def _termination(frequency_hz: float, settings: FrequencySettings) -> Termination:
-    return "sustained" if frequency_hz > settings.termination_hz else "terminating"
+def _prominence(spectrum: Floats, frequency_hz: float) -> float:
+    """The power at a frequency, over the higher of those on either side of it."""
+    # A track may stray to the band's edge, below which the spectrum has no room for a side.
+    frequency_hz = max(frequency_hz, SPECTRUM_HZ[0] + _PEAK_SIDE_HZ - _PEAK_HALF_HZ / 2)
+    below, at, above = (
+        float(spectrum[np.abs(SPECTRUM_HZ - frequency_hz - offset_hz) < _PEAK_HALF_HZ].mean())
+        for offset_hz in (-_PEAK_SIDE_HZ, 0, _PEAK_SIDE_HZ)
+    )
+    return at / max(below, above, 1e-30)
+
+
+def _termination(track_hz: Floats, settings: FrequencySettings) -> Termination | None:
+    """None where the mean is too near the limit for these frames to tell on which side it lies."""
+    excess_hz = float(track_hz.mean()) - settings.termination_hz
+    if abs(excess_hz) < _STANDARD_ERRORS * float(track_hz.std()) / math.sqrt(len(track_hz)):
+        return None
+    return "sustained" if excess_hz > 0 else "terminating"
 
 
 def _findings(episodes: list[Episode], framed: list[_Frames], settings: FrequencySettings) -> AtrialFindings:
@@ -198,7 +230,7 @@ def _findings(episodes: list[Episode], framed: list[_Frames], settings: Frequenc
     shown = [frames for frames, good in zip(framed, is_good, strict=True) if good]
     return AtrialFindings(
         frequency_hz=frequency_hz,
-        termination=_termination(frequency_hz, settings) if frequency_hz and rhythm == "af" else None,
+        termination=_termination(np.concatenate(counted), settings) if counted and rhythm == "af" else None,
         track_time_s=np.concatenate([np.empty(0), *(frames.times_s for frames in shown)]),
         track_hz=np.concatenate([np.empty(0), *(frames.track_hz for frames in shown)]).astype(np.float32),
         spectrum_hz=SPECTRUM_HZ,

@@ -136,6 +136,11 @@ def _follow(spectra: Floats, gain: float) -> Floats:
         bend = 2 * fits[best] - fits[best - 1] - fits[best + 1]
         fraction = min(max((fits[best + 1] - fits[best - 1]) / (2 * bend), -0.5), 0.5) if bend > 0 else 0.0
         n_harmonics = max(int(_HIGHEST_HARMONIC_HZ / _GRID_HZ[best]), 2)
-        decay = harmonic_decay(profile[_PEAK + _OFFSETS[:n_harmonics]])
+        # The grid has no bin at a whole multiple of the fundamental, so a harmonic may peak in the next.
+        heights = np.empty(n_harmonics, np.float32)
+        for order in range(n_harmonics):
+            place = _PEAK + _OFFSETS[order]
+            heights[order] = max(profile[place - 1], profile[place], profile[place + 1])
+        decay = harmonic_decay(heights)
         measures[:, frame] = np.array([best + fraction, spectrum[best], decay, snr, 1.0 * is_valid])
     return measures

@@ -1,13 +1,14 @@
 """The default tracker: the HMM's transitions, run over whole spectra instead of their peaks.
 
-It departs from the paper in three ways. Bursts of noise are turned down before the transform.
+It departs from the paper in four ways. Bursts of noise are turned down before the transform.
 Every state is scored by its power over the background, so a frame whose tallest peak is noise
-still counts. The path is then refined between the states.
+still counts. The path is sought with two sizes of step, and the likelier is kept. It is then refined
+between the states, and by the wave's phase.
 """
 
 import numpy as np
 
-from analysis._types import Floats
+from analysis._types import Floats, Ints
 from analysis.frequency.adaptive import prefilter
 from analysis.frequency.frames import (
     FS_HZ,
@@ -19,8 +20,13 @@ from analysis.frequency.frames import (
     vertex_offsets,
 )
 from analysis.frequency.hmm import transition_matrix, viterbi
+from analysis.frequency.phase import refined_hz
 from analysis.frequency.settings import FrequencySettings
 
+# A steady wave is followed better with a smaller change between frames than the paper allows.
+_STEADY_SHARE = 0.25
+# The best path alone flatters small steps, and would flatten a wave that does wander.
+_STEADY_HANDICAP = 0.35
 _BURST_S = 0.1
 _DRIFT_TAPS = np.hanning(25) / 12
 # On the path, power below this multiple of the frame's noise is no evidence of a wave.
@@ -28,24 +34,33 @@ _LEAST_POWER_RATIO = 3.0
 
 
 def track_spectrum_path(samples: Floats, settings: FrequencySettings) -> Track:
-    frames, times_s = split_frames(prefilter(_without_bursts(samples)))
+    waves = prefilter(_without_bursts(samples))
+    frames, times_s = split_frames(waves)
     if not len(frames):
         return Track(times_s, times_s)
     spectra = state_magnitudes(frames)
     power = spectra.astype(np.float64) ** 2
     power /= _background(power)
     ratios = power / np.maximum(np.median(power, axis=1, keepdims=True) / np.log(2), 1e-60)
-    moves = transition_matrix(settings.hmm_initiation, settings.hmm_termination, settings.hmm_step_hz)[1:, 1:]
+    # The logarithm keeps one frame from outvoting its neighbours.
+    evidence = (4 * np.log1p(ratios / 2)).astype(np.float32)
+    likelihood, states = _best_path(evidence, settings.hmm_step_hz, settings)
+    steady_likelihood, steady_states = _best_path(evidence, _STEADY_SHARE * settings.hmm_step_hz, settings)
+    if steady_likelihood > likelihood + _STEADY_HANDICAP * len(frames):
+        states = steady_states
+    frequency_hz = STATES_HZ[states] + STEP_HZ * vertex_offsets(spectra, states)
+    is_wave = ratios[np.arange(len(states)), states] > _LEAST_POWER_RATIO
+    return Track(times_s, refined_hz(waves, np.where(is_wave, frequency_hz, np.nan)))
+
+
+def _best_path(evidence: Floats, step_hz: float, settings: FrequencySettings) -> tuple[float, Ints]:
+    """The likeliest states for one usual change between frames, after their log likelihood."""
+    moves = transition_matrix(settings.hmm_initiation, settings.hmm_termination, step_hz)[1:, 1:]
     # A heavy tail lets the path follow a true jump within one frame.
     log_moves = np.log(moves + 1e-6).astype(np.float32)
-    # The logarithm keeps one frame from outvoting its neighbours.
-    states = viterbi(
-        np.zeros(len(STATES_HZ), np.float32), log_moves, (4 * np.log1p(ratios / 2)).astype(np.float32)
-    )
-    frequency_hz = STATES_HZ[states] + STEP_HZ * vertex_offsets(spectra, states)
-    return Track(
-        times_s, np.where(ratios[np.arange(len(states)), states] > _LEAST_POWER_RATIO, frequency_hz, np.nan)
-    )
+    states = viterbi(np.zeros(len(STATES_HZ), np.float32), log_moves, evidence)
+    likelihood = evidence[np.arange(len(states)), states].sum() + log_moves[states[:-1], states[1:]].sum()
+    return float(likelihood), states
 
 
 def _background(power: Floats) -> Floats:

@@ -1,4 +1,4 @@
-from benchmarks.atrial import adaptive, extraction, termination, tracking
+from benchmarks.atrial import adaptive, extraction, mixtures, termination, tracking
 
-for part in (tracking, adaptive, extraction, termination):
+for part in (mixtures, extraction, tracking, adaptive, termination):
     part.main()

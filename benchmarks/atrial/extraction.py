@@ -8,16 +8,16 @@ import analysis
 from analysis._types import Floats
 from analysis.atrial.extraction import extract_atrial
 from analysis.atrial.quality import extraction_quality
-from analysis.atrial.separation import whiten
+from analysis.atrial.separation import SEPARATORS, whiten
 from analysis.atrial.settings import AtrialSettings, Method
 from analysis.atrial.templates import FS_HZ
 from analysis.simulation.ecg import TWELVE_LEADS, simulate_ecg
 from analysis.simulation.fwaves import TRENDS, trend_hz
 from analysis.simulation.rhythm import simulate_rhythm
 from benchmarks._table import print_table
-from benchmarks.atrial._signals import extracted, filtered_with_beats
+from benchmarks.atrial._signals import extracted, filtered_with_labels
 from datasets.diagnoses import atrial_rhythm
-from datasets.reference import headers
+from datasets.splits import blind_headers
 
 _METHODS: tuple[Method, ...] = get_args(Method)
 _PAPER = {"cfastica": "0.541, -0.03, 2.89", "csad": "0.555, 0.22, 3.13"}
@@ -56,12 +56,14 @@ def concentration_ceiling(leads: Floats) -> float:
 
 
 def main() -> None:
-    records = [filtered_with_beats(analysis.read(h)) for h in headers("chapman") if atrial_rhythm(h) == "af"]
+    records = [
+        filtered_with_labels(analysis.read(h)) for h in blind_headers("chapman") if atrial_rhythm(h) == "af"
+    ]
     rows = []
     for method in _METHODS:
         values = []
-        for filtered, beats_s in records:
-            atrial = extract_atrial(filtered, beats_s, AtrialSettings(method))
+        for filtered, beats_s, labels in records:
+            atrial = extract_atrial(filtered, beats_s, AtrialSettings(method), labels=labels)
             quality = extraction_quality(
                 atrial.signal.read()[0], filtered.signal.read()[atrial.leads[0]], beats_s
             )
@@ -70,10 +72,10 @@ def main() -> None:
         rows.append(
             [f"`{method}`", f"{means[0]:.3f}", f"{means[1]:.2f}", f"{means[2]:.2f}", _PAPER.get(method, "")]
         )
-    ceiling = np.mean([concentration_ceiling(filtered.signal.read()) for filtered, _ in records])
+    ceiling = np.mean([concentration_ceiling(filtered.signal.read()) for filtered, *_ in records])
     rows.append(["Ceiling of any mix of the leads", f"{ceiling:.3f}", "", "", ""])
     header = ["Method", "Spectral concentration", "Kurtosis", "Ventricular residue", "Paper"]
-    print_table(f"Extraction on {len(records)} twelve-lead AF records of Chapman, means", header, rows)
+    print_table(f"Extraction on {len(records)} blind twelve-lead AF records of Chapman, means", header, rows)
 
     cases = [
         (TWELVE_LEADS, 10.0, 3.0),
@@ -88,10 +90,12 @@ def main() -> None:
             [
                 f"`{method}`",
                 *(
-                    f"{simulated_correlation(method, *case):.3f}" if len(case[0]) > 1 or index < 4 else ""
+                    f"{simulated_correlation(method, *case):.3f}"
+                    if len(case[0]) > 1 or method not in SEPARATORS
+                    else ""
                     for case in cases
                 ),
             ]
-            for index, method in enumerate(_METHODS)
+            for method in _METHODS
         ),
     )

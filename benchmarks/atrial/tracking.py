@@ -4,6 +4,7 @@ import numpy as np
 
 import analysis
 from analysis._types import Floats
+from analysis.atrial.settings import Method
 from analysis.filtering.leads import filter_ecg
 from analysis.frequency.frames import FS_HZ
 from analysis.frequency.resampling import at_tracking_rate
@@ -19,11 +20,9 @@ _SINUS_RECORDS = ("100", "101", "103", "112", "115")
 _TRACKERS: tuple[Tracker, ...] = ("stft", "profile", "hmm", "viterbi")
 
 
-def _remainders(*, keep_p_waves: bool) -> list[Floats]:
+def _remainders(method: Method, *, keep_p_waves: bool) -> list[Floats]:
     records = (DATA / "mitdb" / f"{name}.hea" for name in _SINUS_RECORDS)
-    whole = (
-        residual(header, "average_beat", keep_p_waves=keep_p_waves, channels=("MLII",)) for header in records
-    )
+    whole = (residual(header, method, keep_p_waves=keep_p_waves, channels=("MLII",)) for header in records)
     return [samples[_MINUTE : 2 * _MINUTE] for samples in whole]
 
 
@@ -33,8 +32,9 @@ def noises() -> dict[str, list[Floats]]:
     muscle = filter_ecg(muscle_lead, analysis.Settings().filtering).signal
     return {
         "white": list(np.random.default_rng(0).normal(size=(5, _MINUTE))),
-        "QRST remainders": _remainders(keep_p_waves=False),
-        "QRST remainders and P waves": _remainders(keep_p_waves=True),
+        "default's remainders": _remainders("auto", keep_p_waves=False),
+        "average-beat remainders": _remainders("average_beat", keep_p_waves=False),
+        "average-beat remainders and P waves": _remainders("average_beat", keep_p_waves=True),
         "muscle": [at_tracking_rate(muscle, start_s, start_s + 60) for start_s in range(60, 1560, 300)],
     }
 
@@ -67,7 +67,7 @@ def main() -> None:
             kind,
             snr_db,
             *("{:.3f} ({:.0f}%)".format(*tracking_error(tracker, signals, snr_db)) for tracker in _TRACKERS),
-            "STFT 0.2, HMM 0.04" if snr_db == 4 and kind in ("QRST remainders", "muscle") else "",
+            "STFT 0.2, HMM 0.04" if snr_db == 4 and kind in ("average-beat remainders", "muscle") else "",
         ]
         for kind, signals in noises().items()
         for snr_db in range(0, 11, 2)

@@ -44,3 +44,18 @@ def test_the_atrial_section_follows_the_viewer_and_two_analyses_can_be_compared(
 
     expect(page.locator("#differences tbody tr")).to_have_text(["atrial.methodautoaverage_beat"])
     expect(page.locator("#comparison")).to_contain_text("Atrial frequency (Hz)")
+
+
+def test_the_atrial_row_has_a_gap_in_ventricular_flutter_and_the_page_says_why(clinician, shared_data):
+    page = clinician
+    driving.upload(page, shared_data / "mitdb/207.hea", shared_data / "mitdb/207.dat")
+    driving.await_report(page)
+    page.locator("#findings tr[data-code=vf]").first.click()
+
+    expect(page.locator("#viewer")).to_contain_text("It has gaps in noise, VT and VF")
+    page.wait_for_function(
+        """() => {
+            const row = document.getElementById("window").data.find((trace) => trace.name === "Atrial");
+            return row.y.filter((value) => value === null).length > row.y.length / 3;
+        }"""
+    )

@@ -91,12 +91,12 @@ def fibrillating(owner, work):
 def with_result(queued, tmp_path):
     """A function that gives the owner's recording its next version: a hand-made result and traces."""
 
-    def finish(result, **signals):
+    def finish(result, gaps_s=None, **signals):
         queue.reanalyze(queued, {})
         result.save(tmp_path / "result.npz")
         traces = [tmp_path / f"{name}.trace" for name in signals]
         for signal, path in zip(signals.values(), traces, strict=True):
-            write_trace(signal, path)
+            write_trace(signal, path, gaps_s=gaps_s if path.stem == "atrial" else None)
         with storage.storing(queued.clinic_id, "results", [tmp_path / "result.npz", *traces]) as keys:
             trace_keys = {path.name: keys[path] for path in traces}
             queue.claim(queued.job.pk).complete(result, keys[tmp_path / "result.npz"], trace_keys)

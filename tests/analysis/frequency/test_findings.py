@@ -48,3 +48,12 @@ def test_a_result_records_the_methods_that_made_it():
     assert options.items() <= result.settings.items()
     assert (result.verdict, result.episodes[0].atrial.method) == ("af", "svd")
     assert "for research" in result.warnings[0]
+
+
+def test_a_rate_at_the_limit_gets_no_termination_class():
+    recording = af_ecg().recording()
+    frequency_hz = analyze(recording).atrial.frequency_hz
+    result = analyze(recording, Settings.from_options({"frequency.termination_hz": frequency_hz + 0.01}))
+    assert result.atrial.frequency_hz == frequency_hz
+    assert result.atrial.termination is None
+    assert result.episodes[0].atrial.termination is None

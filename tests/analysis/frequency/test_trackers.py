@@ -37,7 +37,8 @@ def test_silence_has_no_frequency(tracker, length):
 def test_accuracy_in_real_noise(shared_data):
     signals = noises()
     assert tracking_error("viterbi", signals["muscle"], 4)[0] < 0.05
-    assert tracking_error("viterbi", signals["QRST remainders"], 4)[0] < 0.1
+    assert tracking_error("viterbi", signals["average-beat remainders"], 4)[0] < 0.05
+    assert tracking_error("viterbi", signals["default's remainders"], 4)[0] < 0.075
     assert (
         tracking_error("hmm", signals["muscle"], 4)[0] < tracking_error("stft", signals["muscle"], 4)[0] / 4
     )

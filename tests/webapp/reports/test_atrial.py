@@ -28,7 +28,7 @@ def _get(person, recording, start_s, end_s, **arguments):
 
 
 def _traces(figure):
-    return {trace["name"]: trace for trace in figure["data"]}
+    return {trace.get("name"): trace for trace in figure["data"]}
 
 
 def _peak_hz(power):
@@ -113,3 +113,19 @@ def test_with_no_episode_there_is_no_section(analysed, owner):
     assert "Atrial activity" not in owner.browser.get(reverse("report", args=[analysed.pk])).text
     assert _get(owner, analysed, 0, 10).status_code == 404
     assert _get(owner, analysed, 10, 0).status_code == 400
+
+
+@pytest.mark.parametrize(("start_s", "end_s"), [(115, 125), (0, 600), (130, 140)])
+def test_the_atrial_row_is_drawn_only_outside_its_gaps(owner, with_result, start_s, end_s):
+    result = samples.atrial_result((100, 200, GOOD))
+    gaps_s = np.array([[120.0, 160.0]])
+    recording = with_result(result, gaps_s, signal=samples.sine(1), atrial=samples.sine(6.2))
+    url = reverse("report-window", args=[recording.pk, 1])
+
+    row = _traces(owner.browser.get(url, {"start_s": start_s, "end_s": end_s}).json())["Atrial"]
+    times_s = row["x0"] + row["dx"] * np.arange(len(row["y"]))
+    is_gap = np.isnan(np.array(row["y"], float))
+    assert is_gap[(times_s > 120.5) & (times_s < 159.5)].all()
+    assert not is_gap[(times_s < 119.5) | (times_s > 160.5)].any()
+    power = _traces(_get(owner, recording, start_s, end_s).json()["spectrogram"])["Power"]
+    assert _peak_hz(power) == pytest.approx(6.2, abs=0.3)

@@ -56,7 +56,7 @@ def figure(result: Result, trace: Trace, viewed_start_s: float, viewed_end_s: fl
 def _power(trace: Trace, start_s: float, end_s: float) -> Figure:
     # Every sample is asked for, since a zoomed-out window holds an envelope, which has another spectrum.
     window = trace.window(start_s, end_s, math.ceil((end_s - start_s) * trace.fs_hz) + 2)
-    times_s, power = trace_spectrogram(window.values[0], trace.fs_hz, _MAX_FRAMES)
+    times_s, power = trace_spectrogram(np.nan_to_num(window.values[0]), trace.fs_hz, _MAX_FRAMES)
     shown = SPECTRUM_HZ <= _TOP_HZ
     power = power[:, shown]
     full_scale = float(np.percentile(power, _FULL_SCALE_PERCENTILE)) if power.size else 0.0

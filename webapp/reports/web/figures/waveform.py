@@ -88,7 +88,7 @@ def _atrial_row(trace: Trace, start_s: float, end_s: float) -> _Row:
     if trace.units[0] == "mV":
         values = values * 1000
         # The scale reaches at least one whole step, so that a quiet atrium looks quiet.
-        reach_uv = _ATRIAL_STEP_UV * math.ceil(np.abs(values).max(initial=_ATRIAL_STEP_UV) / _ATRIAL_STEP_UV)
+        reach_uv = _ATRIAL_STEP_UV * max(math.ceil(_peak(values) / _ATRIAL_STEP_UV), 1)
         scale = {
             "title": {"text": "Atrial (µV)"},
             "range": [-1.05 * reach_uv, 1.05 * reach_uv],
@@ -97,8 +97,13 @@ def _atrial_row(trace: Trace, start_s: float, end_s: float) -> _Row:
     return _Row([_line("Atrial", window, values, "var(--accent)")], scale, _ATRIAL_PX)
 
 
+def _peak(values: np.ndarray) -> float:
+    """The atrial signal is NaN in its gaps."""
+    return float(np.nanmax(np.abs(values), initial=0))
+
+
 def _line(name: str, window: Window, values: np.ndarray, colour: str) -> Figure:
-    peak = float(np.abs(values).max(initial=0))
+    peak = _peak(values)
     return {
         "name": plain(name),
         "x0": window.start_s,
