@@ -1,18 +1,24 @@
 """Where a long record shows AF, and where its rhythm is not known."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from analysis._types import Floats
-from analysis.spans import merged, true_runs
+from analysis.spans import covered_s, merged, true_runs
+from datasets.diagnoses import atrial_rhythm, cinc_labels, diagnoses, mimic_rhythm
 from datasets.reference import Reference, load_reference
+
+# The rule that finds unlabelled AF marks only its clearest parts.
+SUSPECT_MARGIN_S = 60.0
 
 _WINDOW_BEATS = 31
 _IRREGULAR_STEP = 0.07
 _FEWEST_STEPS = 10
 # A multifocal rhythm is not AF, but intervals cannot show that. It is scored apart.
 _VITALDB_UNKNOWN = ("", "Noise", "Unclassifiable", "MAT")
+_LONGEST_INTERRUPTION_S = 60.0
 
 # afpdb marks no onset. These are model-labelled from plots of the intervals: the time up to which
 # there is no AF, and the span that is clearly AF. In p08, p10, p14, p22 and p26 none lasts long enough
@@ -61,6 +67,45 @@ def unknown_spans_s(record: Path, margin_s: float = 0.0) -> Floats:
     if database == "ltafdb":
         return merged([(0.0, reference.rhythms[0][0])])
     return reference.spans_s("AFL")
+
+
+def is_true_episode(record: Path, start_s: float, end_s: float) -> bool | None:
+    """Whether most of the labelled time in a span is AF or flutter. None if under half is labelled."""
+    database = record.parent.name
+    if database == "cinc2017":
+        return cinc_labels()[record.stem] == "A"
+    if database in ("resting", "chapman", "ludb"):
+        # A paced record's header may not name its atrial rhythm.
+        return atrial_rhythm(record) != "other" or (None if "paced" in diagnoses(record) else False)
+    if database in ("aftdb", "mimic_perform_af"):
+        return database == "aftdb" or mimic_rhythm(record) == "af"
+    true_s, unknown_s = _labelled_spans_s(record)
+    known_s = end_s - start_s - covered_s(unknown_s, start_s, end_s)
+    return bool(covered_s(true_s, start_s, end_s) > known_s / 2) if known_s > (end_s - start_s) / 2 else None
+
+
+@cache
+def _labelled_spans_s(record: Path) -> tuple[Floats, Floats]:
+    """The spans of AF or flutter, and those whose atrial rhythm is not known."""
+    database = record.parent.name
+    if database in ("afdb", "mitdb"):
+        return load_reference(record).spans_s("AFIB", "AFL"), merged([])
+    unknown_s = np.vstack([unknown_spans_s(record, SUSPECT_MARGIN_S), interruptions_of_af_s(record)])
+    return af_spans_s(record), merged(unknown_s)
+
+
+def interruptions_of_af_s(record: Path) -> Floats:
+    """Short spans within AF whose label names the ventricles' rhythm or the rate.
+
+    A span has one label, so bigeminy, VT or a slow rate interrupts AF on paper while the atria go on.
+    """
+    if record.parent.name not in ("ltafdb", "vitaldb"):
+        return merged([])
+    af_s = af_spans_s(record)
+    gaps_s = np.column_stack([af_s[:-1, 1], af_s[1:, 0]])
+    sinus_s = load_reference(record).spans_s("N", "AB", "SVTA", "SR-mPAC-BT")
+    is_short = np.diff(gaps_s)[:, 0] < _LONGEST_INTERRUPTION_S
+    return gaps_s[is_short & (covered_s(sinus_s, *gaps_s.T) == 0)]
 
 
 def suspected_af_s(reference: Reference) -> Floats:

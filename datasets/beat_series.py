@@ -7,13 +7,11 @@ import numpy as np
 from analysis._types import Bools, Floats
 from analysis.simulation.fwaves import wander
 from analysis.spans import contains
-from datasets.af_labels import af_spans_s, unknown_spans_s
+from datasets.af_labels import SUSPECT_MARGIN_S, af_spans_s, interruptions_of_af_s, unknown_spans_s
 from datasets.reference import load_reference
 from datasets.splits import fold_of, training_headers
 
 STRIDE_BEATS = 32
-# The rule that finds unlabelled AF marks only its clearest parts.
-SUSPECT_MARGIN_S = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +37,7 @@ def load_series(*databases: str) -> list[LabelledSeries]:
             middles_s = beats_s - np.diff(beats_s, prepend=beats_s[0]) / 2
             is_af = contains(af_spans_s(record), middles_s)
             is_known = ~contains(unknown_spans_s(record, SUSPECT_MARGIN_S), middles_s)
+            is_known &= ~contains(interruptions_of_af_s(record), middles_s)
             if is_known.sum() < 8 * STRIDE_BEATS:
                 continue
             interest = _interest(beats_s, is_af, is_known)

@@ -79,7 +79,7 @@ def training_headers(database: str) -> list[Path]:
 
 
 def is_blind(record: Path) -> bool:
-    """Whether no threshold for ECG was chosen with this record in view. They were chosen on two folds."""
+    """Whether no threshold was chosen with this record in view. They were chosen on two folds."""
     return record.parent.name in _TEST_ONLY or is_set_aside(record) or fold_of(record) == _BLIND_FOLD
 
 

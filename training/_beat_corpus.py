@@ -13,9 +13,8 @@ import numpy as np
 from analysis._types import Floats
 from analysis.classification.pacing import follows_spike
 from analysis.spans import contains, merged
-from datasets.af_labels import af_spans_s, unknown_spans_s
+from datasets.af_labels import SUSPECT_MARGIN_S, af_spans_s, unknown_spans_s
 from datasets.alarm_labels import VT_SPANS_S
-from datasets.beat_series import SUSPECT_MARGIN_S
 from datasets.diagnoses import ALARM_S, alarm_of, atrial_rhythm, cinc_labels, diagnoses, mimic_rhythm
 from datasets.reference import load_reference
 from datasets.splits import N_FOLDS, fold_of, training_headers

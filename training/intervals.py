@@ -1,4 +1,7 @@
-"""Train the interval network: AF or not, beat by beat, from the intervals alone."""
+"""Train the interval network, whose answer the waveform network builds on: AF or not, beat by beat."""
+
+from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 import torch
@@ -6,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from analysis._types import Bools, Floats
-from analysis.classification.interval_features import N_FEATURES, interval_features
+from analysis.classification.interval_features import interval_features
 from datasets.beat_series import (
     LabelledSeries,
     draw_stretch,
@@ -16,16 +19,22 @@ from datasets.beat_series import (
 from datasets.splits import model_folder
 from training._networks import SequenceNetwork, chosen_folds, fit, save
 
-SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
+_WIDTH = 40
+_SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
 _BEATS_IN_BATCH = 4096
 # Mostly Holter-like context; sometimes no more than a strip has.
 _LENGTHS = (256, 48, 20)
 _LENGTH_SHARES = (0.8, 0.12, 0.08)
+_N_HARD_NEGATIVES = 200
+_MINED_IN_BATCH = 1
+_HARD_BEATS = 25
 
 
-def disturbed(series: LabelledSeries, n_beats: int, rng: np.random.Generator) -> tuple[Floats, Bools, Bools]:
+def disturbed(
+    series: LabelledSeries, stretch: slice, rng: np.random.Generator
+) -> tuple[Floats, Bools, Bools]:
     """Intervals as another patient, or a worse sensor, might have given them, with their labels."""
-    stretch = draw_stretch(series, n_beats + 1, rng)
+    n_beats = stretch.stop - stretch.start - 1
     origins = np.arange(len(series.beats_s[stretch])) + stretch.start
     beats_s = series.beats_s[stretch]
     log_rr = np.log(np.maximum(np.diff(beats_s, prepend=beats_s[0] - 0.8), 0.15))
@@ -52,11 +61,6 @@ def disturbed(series: LabelledSeries, n_beats: int, rng: np.random.Generator) ->
     return rr_s[:n_kept], series.is_af[origins[:n_kept]], series.is_known[origins[:n_kept]]
 
 
-def new_network() -> nn.Module:
-    torch.manual_seed(0)
-    return nn.ModuleDict({"sequence": SequenceNetwork("intervals", N_FEATURES, 40, 1)})
-
-
 def _chances(series: list[LabelledSeries], shares: dict[str, float]) -> Floats:
     """Patients with hard stretches are drawn more often, but none may crowd out the rest."""
     databases = np.array([each.database for each in series])
@@ -67,41 +71,63 @@ def _chances(series: list[LabelledSeries], shares: dict[str, float]) -> Floats:
 
 
 def train(
-    model: nn.Module,
+    name: str,
     series: list[LabelledSeries],
     shares: dict[str, float],
+    features_of: Callable[[Floats], Floats],
+    width: int,
     n_steps: int,
-    rate: float,
-) -> None:
+) -> nn.Module:
     rng = np.random.default_rng(0)
+    torch.manual_seed(0)
+    n_features = features_of(np.ones(1)).shape[1]
+    model = nn.ModuleDict({"sequence": SequenceNetwork(name, n_features, width, 1)})
     chances = _chances(series, shares)
+    # The latest stretches that were taken for AF. They come back, disturbed anew.
+    hard_negatives: deque[tuple[int, int]] = deque(maxlen=_N_HARD_NEGATIVES)
+
+    def draw(size: int, length: int) -> list[tuple[int, int]]:
+        drawn = [
+            (index, draw_stretch(series[index], length + 1, rng).start)
+            for index in rng.choice(len(series), size, p=chances)
+        ]
+        if length == max(_LENGTHS) and len(hard_negatives) == _N_HARD_NEGATIVES:
+            drawn[:_MINED_IN_BATCH] = [
+                hard_negatives[index] for index in rng.integers(_N_HARD_NEGATIVES, size=_MINED_IN_BATCH)
+            ]
+        return drawn
 
     def batch_loss(_: int) -> Tensor:
         length = int(rng.choice(_LENGTHS, p=_LENGTH_SHARES))
-        size = _BEATS_IN_BATCH // length if length == max(_LENGTHS) else 64
-        features = np.zeros((size, length, N_FEATURES), np.float32)
-        truth, known, present = np.zeros((3, size, length), np.float32)
-        for row, index in enumerate(rng.choice(len(series), size, p=chances)):
-            rr_s, is_af, is_known = disturbed(series[index], length, rng)
-            features[row, : len(rr_s)] = interval_features(rr_s)
+        drawn = draw(_BEATS_IN_BATCH // length if length == max(_LENGTHS) else 64, length)
+        features = np.zeros((len(drawn), length, n_features), np.float32)
+        truth, known, present = np.zeros((3, len(drawn), length), np.float32)
+        for row, (index, start) in enumerate(drawn):
+            rr_s, is_af, is_known = disturbed(series[index], slice(start, start + length + 1), rng)
+            features[row, : len(rr_s)] = features_of(rr_s)
             truth[row, : len(rr_s)] = is_af
             known[row, : len(rr_s)] = is_known
             present[row, : len(rr_s)] = 1
         logits = model["sequence"](torch.from_numpy(features), torch.from_numpy(present))[..., 0]
+        n_false = ((logits.detach().numpy() > 0) * (1 - truth) * known).sum(axis=1)
+        hard_negatives.extend(
+            drawn[row] for row in np.flatnonzero(n_false > _HARD_BEATS) if row >= _MINED_IN_BATCH
+        )
         losses = functional.binary_cross_entropy_with_logits(
             logits, torch.from_numpy(0.996 * truth + 0.002), reduction="none"
         )
         return (losses * torch.from_numpy(features[..., 0] * known)).sum() / _BEATS_IN_BATCH
 
-    fit(model, batch_loss, n_steps, rate, decay=0.05)
+    fit(model, batch_loss, n_steps, rate=4e-3, decay=0.05)
+    return model
 
 
 def main() -> None:
     steps_by_fold = chosen_folds(__doc__, 9000, 9000)
-    series = load_series(*SHARES)
+    series = load_series(*_SHARES)
     for fold, n_steps in steps_by_fold.items():
-        model = new_network()
-        train(model, [each for each in series if each.fold != fold], SHARES, n_steps, rate=4e-3)
+        seen = [each for each in series if each.fold != fold]
+        model = train("intervals", seen, _SHARES, interval_features, _WIDTH, n_steps)
         save(model, model_folder(fold) / "intervals.npz")
 
 

@@ -9,7 +9,11 @@ from analysis.beats.groups import BeatGroups
 from analysis.beats.series import intervals_s
 from analysis.classification.beat_windows import beat_windows
 from analysis.classification.dominant import Dominance, find_dominance
-from analysis.classification.interval_features import INTERVAL_FEATURES_REACH, interval_features
+from analysis.classification.interval_features import (
+    INTERVAL_FEATURES_REACH,
+    interval_features,
+    list_features,
+)
 from analysis.classification.network import (
     EMBEDDING,
     Weights,
@@ -82,7 +86,9 @@ class WaveformEvidence:
 
 def interval_logits(rr_s: Floats, *, alone: bool = False) -> Floats:
     """The log odds of AF for each interval. ``alone`` is for when no waveform will be added."""
-    return run_sequence("lists" if alone else "intervals", interval_features(rr_s))[:, 0]
+    if alone:
+        return run_sequence("lists", list_features(rr_s))[:, 0]
+    return run_sequence("intervals", interval_features(rr_s))[:, 0]
 
 
 def sequence_inputs(rr_s: Floats, logits: Floats, group_features: Floats) -> Floats:

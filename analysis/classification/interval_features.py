@@ -11,10 +11,58 @@ INTERVAL_FEATURES_REACH = _NEIGHBOURS + 1
 # Two intervals this close, as a ratio, count as a repeat: ectopic rhythms repeat, AF does not.
 _CLOSE, _NEAR = 0.03, 0.07
 
+N_LIST_FEATURES = N_FEATURES + 6
+_WIDE_NEIGHBOURS = 40
+_SAME = 0.015
+
 
 def interval_features(rr_s: Floats) -> Floats:
     """Shape (beats, features). All zero where the interval is NaN."""
     return _features(np.log(np.clip(rr_s, 0.15, 4.0) / 0.75).astype(np.float32))
+
+
+def list_features(rr_s: Floats) -> Floats:
+    """With no waveform to go on, repeats are also looked for further away and more exactly."""
+    return np.hstack([interval_features(rr_s), _wide_repeats(np.clip(rr_s, 0.15, 4.0).astype(np.float32))])
+
+
+@kernel
+def _wide_repeats(rr_s: Floats) -> Floats:
+    """The share of the neighbours that repeat the interval, its pair with the one before, or their sum.
+
+    An ectopic focus repeats its coupling interval, and a pause that makes up for an early beat
+    repeats the sum. In AF one interval says nothing of the next, so pairs are rare.
+    """
+    features = np.zeros((len(rr_s), N_LIST_FEATURES - N_FEATURES), np.float32)
+    padded = np.full(len(rr_s) + 2 * _WIDE_NEIGHBOURS + 1, np.nan, np.float32)
+    padded[_WIDE_NEIGHBOURS + 1 : -_WIDE_NEIGHBOURS] = rr_s
+    for beat in range(len(rr_s)):
+        own_s = rr_s[beat]
+        before_s = padded[beat + _WIDE_NEIGHBOURS]
+        if np.isnan(own_s):
+            continue
+        # The beat itself is among those that are counted.
+        n_known = -1
+        n_same = -1
+        n_close = -1
+        n_close_pairs = 0
+        n_near_pairs = 0
+        n_sums = 0
+        n_halves = 0
+        for other in range(beat + 1, beat + 2 * _WIDE_NEIGHBOURS + 2):
+            distance = abs(padded[other] - own_s) / own_s
+            distance_before = abs(padded[other - 1] - before_s) / before_s
+            n_known += distance >= 0
+            n_same += distance < _SAME
+            n_close += distance < 1.5 * _CLOSE
+            n_close_pairs += (distance < _CLOSE) & (distance_before < _CLOSE)
+            n_near_pairs += (distance < _NEAR) & (distance_before < _NEAR)
+            n_sums += abs(padded[other] + padded[other - 1] - own_s - before_s) < _SAME * (own_s + before_s)
+            n_halves += abs(2 * padded[other] - own_s - before_s) < _SAME * (own_s + before_s)
+        counts = (n_same, n_close, n_close_pairs - 1, n_near_pairs - 1, n_sums - 1, n_halves)
+        for column, count in enumerate(counts):
+            features[beat, column] = 2 * np.sqrt(max(count, 0) / max(n_known, 1))
+    return features
 
 
 @kernel
