@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from analysis._types import Floats
-from analysis.arrhythmias.reading import read_ecg
+from analysis.arrhythmias.reading import EcgReading, read_ecg
 from analysis.arrhythmias.screening import screen_signal
 from analysis.assembly import assemble_result
 from analysis.atrial.extraction import extract_atrial
@@ -14,11 +14,11 @@ from analysis.atrial.labels import labels_from_series
 from analysis.beats.groups import group_beats
 from analysis.beats.qrs import detect_qrs
 from analysis.beats.series import series_from_intervals
-from analysis.classification.evidence import weigh_waveform
+from analysis.classification.evidence import WaveformEvidence, weigh_waveform
 from analysis.episodes.detectors import label_ecg, label_list, label_ppg
-from analysis.episodes.fused import without_scraps_of_af
+from analysis.episodes.pulsed import without_scraps_of_af
 from analysis.episodes.windowed import classify_windows, own_model_note
-from analysis.filtering.leads import filter_ecg
+from analysis.filtering.leads import Filtered, filter_ecg
 from analysis.frequency.findings import measure_episodes
 from analysis.indexes.windows import window_indexes
 from analysis.limits import check_recording
@@ -57,7 +57,11 @@ def analyze(
     return result
 
 
-def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_folder: Path | None) -> Result:
+def read_beats(
+    recording: Recording, settings: Settings, begin: Begin | None = None
+) -> tuple[Filtered, WaveformEvidence, EcgReading]:
+    """The first half of the chain for ECG. The evidence has a row for each detection, false ones too."""
+    begin = begin or Stages(None, 1).begin
     filtered = filter_ecg(
         recording.channels_of("ecg"), settings.filtering, settings.block_s, begin("Filtering", 0.2)
     )
@@ -65,9 +69,12 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
     groups = group_beats(filtered, detection.beats_s, begin("Grouping beats", 0.3))
     detected = weigh_waveform(filtered, detection.beats_s, groups, begin("Classifying beats", 0.57))
     screening = screen_signal(filtered, detection, detected, begin("Looking for dangerous rhythms", 0.71))
-    reading = read_ecg(recording, filtered, detection, groups, detected, screening)
+    return filtered, detected, read_ecg(recording, filtered, detection, groups, detected, screening)
+
+
+def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_folder: Path | None) -> Result:
+    filtered, detected, reading = read_beats(recording, settings, begin)
     series = reading.series
-    del detection, groups, screening  # Together they are a good part of a fortnight's memory.
 
     # The atrial signal is needed throughout only for the viewer, and by the detector that works on it.
     atrial = None
@@ -76,7 +83,13 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
         tick = begin("Extracting the atrial signal", 0.88)
         atrial = extract_atrial(filtered, series.time_s, settings.atrial, tick, labels=labels)
     rhythm = label_ecg(
-        series, reading.evidence, detected.other_logits, atrial, settings.episodes, settings.frequency
+        series,
+        reading.evidence,
+        detected.other_logits,
+        filtered.signal,
+        atrial,
+        settings.episodes,
+        settings.frequency,
     )
     rhythm = replace(rhythm, annotations=reading.annotations + rhythm.annotations)
     indexes = window_indexes(series, tick=begin("Computing indexes", 0.9 if atrial else 0.76))

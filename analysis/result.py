@@ -128,7 +128,10 @@ class Episode:
     mean_hr_bpm: float | None = None
     atrial: AtrialMeasures | None = None
     confidence: float | None = None
-    """The mean probability of its beats. The published detectors give none."""
+    """The calibrated probability that it is AF or flutter. The published detectors give none.
+
+    In a result of 0.1.0 it is the mean probability of its beats, which is not calibrated.
+    """
     evidence: Evidence | None = None
     review: Literal["", "confirmed", "edited", "added"] = ""
     """What a reviewer did to it. Always empty in the machine's own result."""

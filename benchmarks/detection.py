@@ -116,21 +116,21 @@ def _worst_tenth(rows: Floats) -> float:
 
 
 def ltafdb() -> Iterator[Measure]:
-    scored = _Scored("ltafdb, from its beats", headers("ltafdb"), _labelled_time, ["dash"])
+    scored = _Scored("ltafdb, from its beats", blind_headers("ltafdb"), _labelled_time, ["dash"])
     yield scored.measure("Burden error, mean", lambda rows: float(_burden_errors(rows).mean()), 2)
     yield scored.measure("Burden error, median", lambda rows: float(np.median(_burden_errors(rows))), 2)
     yield scored.measure("Burden error, mean of the worst tenth", _worst_tenth, 2)
 
 
 def nsrdb() -> Iterator[Measure]:
-    scored = _Scored("nsrdb, from its beats", headers("nsrdb"), _labelled_time, ["dash"])
+    scored = _Scored("nsrdb, from its beats", blind_headers("nsrdb"), _labelled_time, ["dash"])
     yield scored.measure("False AF, % of time", _false_af_pct, 2)
 
 
 def vitaldb() -> Iterator[Measure]:
-    scored = _Scored("vitaldb", headers("vitaldb"), lambda result, _: [result.verdict == "af"])
+    scored = _Scored("vitaldb", blind_headers("vitaldb"), lambda result, _: [result.verdict == "af"])
     by_rhythm: dict[str, list[Path]] = {"with AF or flutter": [], "multifocal": [], "with neither": []}
-    for record in headers("vitaldb"):
+    for record in blind_headers("vitaldb"):
         if len(af_spans_s(record)):
             by_rhythm["with AF or flutter"].append(record)
         else:
@@ -215,7 +215,7 @@ def resting() -> Iterator[Measure]:
         either = _tally(result.verdict in ("af", "flutter"), truth != "other")
         return [
             *row_of(either, _tally(result.verdict == "flutter", truth == "flutter")),
-            result.verdict == "flutter",
+            *(result.verdict == verdict for verdict in ("flutter", "af", "sinus")),
         ]
 
     records = blind_headers("resting") + blind_headers("chapman")
@@ -227,6 +227,9 @@ def resting() -> Iterator[Measure]:
     yield scored.among(
         "resting, set aside", set_aside_headers("resting"), "AF or flutter: F1, %", pooled("f1_pct")
     )
+    flutter = [header for header in records if atrial_rhythm(header) == "flutter"]
+    for name, column in (("Called flutter, %", 8), ("Called AF, %", 9), ("Called sinus, %", 10)):
+        yield scored.among("resting and chapman, flutter", flutter, name, share_pct(column))
 
 
 _PARTS = {

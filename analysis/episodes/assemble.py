@@ -46,7 +46,7 @@ def assemble_episodes(
                 rhythm=_RHYTHMS[labels[firsts[run]]],
                 brief=not is_full[run],
                 mean_hr_bpm=mean_rate_bpm(series.rr_s[beats]),
-                confidence=None if rhythm.probability is None else float(rhythm.probability[beats].mean()),
+                confidence=None if rhythm.confidence is None else float(rhythm.confidence[beats].mean()),
                 evidence=Evidence(**means) if means else None,
             )
         )

@@ -7,6 +7,8 @@ from analysis._types import Bools, Floats
 
 # No single beat is allowed to be surer than this, in log odds.
 _SUREST = 3.0
+_STEADY_STEP = 0.04
+_LEAST_UNSTEADY_SHARE = 0.2
 
 
 def decode(probability: Floats, is_counted: Bools, switch_cost: float) -> Bools:
@@ -16,6 +18,11 @@ def decode(probability: Floats, is_counted: Bools, switch_cost: float) -> Bools:
     """
     clipped = np.clip(probability, 1e-6, 1 - 1e-6).astype(np.float64)
     return _best_path(np.clip(np.log(clipped / (1 - clipped)), -_SUREST, _SUREST) * is_counted, switch_cost)
+
+
+def is_steady(rr_s: Floats) -> bool:
+    steps = np.abs(np.diff(np.log(rr_s)))
+    return bool(np.sum(steps > _STEADY_STEP) <= _LEAST_UNSTEADY_SHARE * np.sum(steps >= 0))
 
 
 @kernel

@@ -8,13 +8,16 @@ from analysis.beats.series import BeatSeries
 from analysis.classification.evidence import WaveformEvidence
 from analysis.episodes.dash import detect_dash
 from analysis.episodes.differential import detect_differential
-from analysis.episodes.fused import detect_from_intervals, detect_from_waveform
+from analysis.episodes.fused import detect_from_waveform
 from analysis.episodes.labels import RhythmLabels
+from analysis.episodes.listed import detect_from_intervals
+from analysis.episodes.pulsed import detect_from_pulses
 from analysis.episodes.settings import EpisodeSettings
 from analysis.episodes.windowed import detect_svm, unusual_windows
 from analysis.errors import InputError
 from analysis.frequency.settings import FrequencySettings
 from analysis.result import Indexes
+from analysis.signal import Signal
 
 _INTERVALS_ONLY = (
     "The file lists intervals only. With no waveform, extra beats can mimic AF and flutter cannot be seen."
@@ -26,12 +29,13 @@ def label_ecg(
     series: BeatSeries,
     evidence: WaveformEvidence,
     other_logits: Floats,
+    signal: Signal,
     atrial: AtrialSignal | None,
     settings: EpisodeSettings,
     tracking: FrequencySettings,
 ) -> RhythmLabels:
     if settings.detector == "fused":
-        return detect_from_waveform(series, evidence, other_logits)
+        return detect_from_waveform(series, evidence, other_logits, signal)
     if settings.detector == "anf":
         assert atrial is not None
         return detect_differential(series, atrial.signal, tracking)
@@ -42,8 +46,8 @@ def label_ppg(series: BeatSeries, indexes: Indexes, settings: EpisodeSettings) -
     if settings.detector == "svm":
         return detect_svm(series, indexes)
     if settings.detector in ("fused", "intervals"):
-        rhythm = detect_from_intervals(series, from_pulses=True)
-        return replace(rhythm, annotations=unusual_windows(series, indexes))
+        rhythm = detect_from_pulses(series)
+        return replace(rhythm, annotations=rhythm.annotations + unusual_windows(series, indexes))
     return _label_intervals(series, settings)
 
 

@@ -23,8 +23,8 @@ class RhythmLabels:
     doubt: str = ""
     """Why the detector cannot judge this recording, as a sentence."""
     warnings: tuple[str, ...] = ()
-    probability: Floats | None = None
-    """Of AF or flutter, for each beat, from a detector that has one."""
+    confidence: Floats | None = None
+    """For each beat, the probability that its run is AF or flutter, from a detector that has one."""
     evidence: Mapping[str, Floats | Bools] = field(default_factory=dict)
     """For each beat, by the names of the fields of :class:`analysis.result.Evidence`."""
     annotations: tuple[Annotation, ...] = ()

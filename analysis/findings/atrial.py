@@ -8,11 +8,12 @@ from analysis.findings import urgency
 from analysis.findings.observations import Observations
 from analysis.findings.runs import beat_measures, fast_runs
 from analysis.result import Finding
-from analysis.spans import merged
+from analysis.spans import covered_s, merged
 
 # A rate over a minute is measured only if this share of the minute was read.
 _LEAST_READ_SHARE = 0.8
 _ABRUPT_RATIO = 0.88
+_REVIEW_IRREGULAR_S = 30.0
 
 
 def find_brief_af(observed: Observations) -> Iterator[Finding]:
@@ -20,6 +21,28 @@ def find_brief_af(observed: Observations) -> Iterator[Finding]:
         if run.brief:
             measures = {"rate_bpm": run.mean_hr_bpm} if run.mean_hr_bpm else {}
             yield Finding("brief_af", run.start_s, run.end_s, "review", measures)
+
+
+def find_irregular(observed: Observations) -> Iterator[Finding]:
+    series = observed.series
+    for start_s, end_s in _undecided_spans_s(observed, "irregular"):
+        read_s = end_s - start_s - covered_s(series.unreadable_spans_s, start_s, end_s)
+        is_slight = read_s < min(_REVIEW_IRREGULAR_S, series.analysable_s / 2)
+        measures = beat_measures(series, start_s, end_s)
+        yield Finding("irregular", start_s, end_s, "routine" if is_slight else "review", measures)
+
+
+def find_possible_flutter(observed: Observations) -> Iterator[Finding]:
+    for start_s, end_s in _undecided_spans_s(observed, "possible_flutter"):
+        measures = beat_measures(observed.series, start_s, end_s)
+        yield Finding("possible_flutter", start_s, end_s, "review", measures)
+
+
+def _undecided_spans_s(observed: Observations, label: str) -> list[list[float]]:
+    """A reviewer who places an episode over most of such a span has decided it."""
+    spans_s = observed.spans_s(label)
+    is_undecided = covered_s(observed.episode_spans_s, *spans_s.T) < np.diff(spans_s)[:, 0] / 2
+    return spans_s[is_undecided].tolist()
 
 
 def find_svt(observed: Observations) -> Iterator[Finding]:

@@ -166,6 +166,25 @@ _ENTRIES = (
         many="{count} brief runs of AF or flutter",
     ),
     FindingKind(
+        "irregular",
+        "Irregular stretch",
+        "The rhythm here is somewhat like AF, but is more likely extra beats or artefact. "
+        "It stays out of the burden.",
+        atrial.find_irregular,
+        one="an irregular stretch of {duration}, not enough to suggest AF",
+        many="{count} irregular stretches, not enough to suggest AF, the longest of {duration}",
+    ),
+    FindingKind(
+        "possible_flutter",
+        "Regular rhythm that could be flutter",
+        "The waves between the beats repeat as in flutter, but could as well be P and T waves. "
+        "It stays out of the burden.",
+        atrial.find_possible_flutter,
+        one="a regular rhythm at {rate_bpm:.0f} bpm for {duration}, which could be flutter",
+        many="{count} stretches of a regular rhythm that could be flutter, the longest of {duration}",
+        recordings=_ECG,
+    ),
+    FindingKind(
         "bigeminy",
         "Bigeminy",
         "Every second beat is premature.",
