@@ -97,3 +97,17 @@ def test_a_second_reviewer_is_told_of_the_first_and_keeps_their_text(clinician):
     expect(late.get_by_label("Your interpretation")).to_have_value("Second.")
     _click(late, "Save draft")
     expect(late.locator(".interpretation")).to_have_text("Second.")
+
+
+def test_doubtful_episodes_are_walked_from_the_least_sure(clinician, shared_data):
+    page = clinician
+    driving.upload(page, shared_data / "svdb/867.hea", shared_data / "svdb/867.dat")
+    driving.await_report(page)
+    rows = page.locator("#doubtful-rows tbody tr")
+    first, second = (rows.nth(index).locator("td").first.inner_text() for index in range(2))
+
+    rows.first.click()
+    expect(page.locator("#episode")).to_contain_text(f"from {first}")
+    expect(page.locator("#episode")).to_contain_text("Possible")
+    page.keyboard.press("d")
+    expect(page.locator("#episode")).to_contain_text(f"from {second}")

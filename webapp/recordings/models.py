@@ -173,6 +173,7 @@ class StoredResult(ClinicRow):
     # Copied from the result with its edits applied, for lists and cohort figures.
     kind = models.CharField(max_length=8, choices=Kind)
     verdict = models.CharField(max_length=16)
+    is_only_possible = models.BooleanField(default=False, help_text="Its verdict rests on doubtful episodes.")
     urgency = models.CharField(
         max_length=8, choices=Urgency, blank=True, help_text="Empty if it was not searched for findings."
     )

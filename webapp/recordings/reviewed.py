@@ -14,7 +14,7 @@ from analysis.review import Action, Edit, apply_edits
 from analysis.spans import covered_s, merged
 from webapp.recordings import storage
 from webapp.recordings.models import StoredResult
-from webapp.wording.rhythms import is_af_judged
+from webapp.wording.rhythms import is_af_judged, is_only_possible
 
 _LANE_CELLS = 100
 
@@ -81,6 +81,7 @@ def columns(findings: Result, time_zone: str) -> dict[str, Any]:
     return {
         "kind": findings.source.kind,
         "verdict": findings.verdict,
+        "is_only_possible": is_only_possible(findings),
         "urgency": findings.urgency or "",
         "searched_for": list(findings.searched_for),
         "findings": grouped(findings.findings),

@@ -9,6 +9,9 @@ from webapp.wording.quantities import NO_VALUE, percent
 SHORTEST_FOR_BURDEN_S = 300
 """A shorter recording is a strip. It shows AF or does not, and a share of it would mislead."""
 
+LEAST_SURE = 0.8
+"""A run with less confidence is only "possible", until a reviewer has confirmed or changed it."""
+
 SIGNAL_NAMES = {"ecg": "ECG", "ppg": "PPG", "rr": "Beat intervals"}
 BEAT_CLASSES = {"S": "Supraventricular", "V": "Ventricular", "P": "Paced"}
 """The classes other than normal, by their letter."""
@@ -28,8 +31,25 @@ def is_af_judged(result: Result) -> bool:
     return result.verdict != "inconclusive" and not result.doubt
 
 
-def verdict_label(kind: str, verdict: str) -> str:
+def is_doubtful(result: Result, run: Episode) -> bool:
+    """A result of 0.1.0 has no calibrated confidence, and keeps the words it may be signed with."""
+    return bool(result.searched_for) and not run.review and (run.confidence or 1) < LEAST_SURE
+
+
+def is_only_possible(result: Result) -> bool:
+    """Whether the verdict of AF or flutter rests on doubtful episodes alone."""
+    episodes = [run for run in result.episodes if not run.brief and run.rhythm == result.verdict]
+    return bool(episodes) and all(is_doubtful(result, run) for run in episodes)
+
+
+def verdict_label(kind: str, verdict: str, *, is_possible: bool = False) -> str:
+    if is_possible:
+        return f"Possible {_VERDICTS[verdict].lower()}" if kind == "ecg" else "Irregular rhythm, possibly AF"
     return (_VERDICTS if kind == "ecg" else _VERDICTS_WITHOUT_ECG)[verdict]
+
+
+def result_label(result: Result) -> str:
+    return verdict_label(result.source.kind, result.verdict, is_possible=is_only_possible(result))
 
 
 def rhythm_label(kind: str, rhythm: str) -> str:
@@ -38,8 +58,10 @@ def rhythm_label(kind: str, rhythm: str) -> str:
     return "AF" if kind == "ecg" else "Suggestive of AF"
 
 
-def run_label(kind: str, run: Episode) -> str:
-    label = rhythm_label(kind, run.rhythm)
+def run_label(result: Result, run: Episode) -> str:
+    label = rhythm_label(result.source.kind, run.rhythm)
+    if is_doubtful(result, run):
+        label = "Possible AF" if run.rhythm == "af" else "Possible flutter"
     return f"{label}, brief" if run.brief else label
 
 

@@ -20,4 +20,4 @@ register.filter(rhythms.termination_label)
 
 @register.filter
 def verdict_label(stored: StoredResult) -> str:
-    return rhythms.verdict_label(stored.kind, stored.verdict)
+    return rhythms.verdict_label(stored.kind, stored.verdict, is_possible=stored.is_only_possible)

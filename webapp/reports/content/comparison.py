@@ -6,7 +6,7 @@ from webapp.reports.content import findings
 from webapp.reports.content.measures import Measures
 from webapp.reports.content.report import Report, is_searched
 from webapp.wording.quantities import NO_VALUE, atrial_rate, setting
-from webapp.wording.rhythms import is_af_judged, termination_label, verdict_label
+from webapp.wording.rhythms import is_af_judged, result_label, termination_label
 
 _NOT_SEARCHED = "Not searched for"
 
@@ -49,7 +49,7 @@ def _values(report: Report, finding_titles: dict[str, str]) -> dict[str, str]:
     n_usable = sum(not extraction.problem for extraction in extractions)
     n_brief = len(result.episodes) - len(report.episodes)
     return {
-        "Verdict": verdict_label(report.kind, result.verdict),
+        "Verdict": result_label(result),
         "Urgency": findings.URGENCY_LABELS[result.urgency] if result.urgency else NO_VALUE,
         **{title: _finding(report, code) for code, title in finding_titles.items()},
         measures.af_burden.label: measures.af_burden.text,

@@ -7,9 +7,10 @@ from analysis.findings.settings import FindingSettings
 from analysis.findings.wording import FindingGroup, grouped, length
 from analysis.result import Result, Urgency
 from webapp.reports.content.findings import review_note
+from webapp.reports.content.listings import doubtful
 from webapp.reports.content.report import Report
-from webapp.wording.quantities import bpm, counted, duration, percent
-from webapp.wording.rhythms import burden_name, is_af_judged, verdict_label
+from webapp.wording.quantities import bpm, counted, duration, percent, probability
+from webapp.wording.rhythms import burden_name, is_af_judged, is_only_possible, result_label
 
 DISCLAIMER = "afscreen is screening support, not a certified medical device."
 SIMULATED = "This recording is simulated and comes from no patient."
@@ -48,13 +49,14 @@ class Headline:
 def headline(report: Report) -> Headline:
     sentences = [
         _summary(report),
+        _doubt(report),
         NEEDS_ECG if report.episodes and not report.is_ecg else "",
         _long_pause(report),
         SIMULATED if report.is_simulated else "",
     ]
     return Headline(
         alerts=[_alert(group) for group in report.finding_groups if group.worst.is_urgent],
-        verdict=verdict_label(report.kind, report.result.verdict),
+        verdict=result_label(report.result),
         sentence=" ".join(filter(None, sentences)),
         not_searched=not_searched_notice(report.result),
         before_review=_before_review(report) if report.is_edited else "",
@@ -107,12 +109,25 @@ def _summary(report: Report) -> str:
     found = [rhythm for rhythm in names if any(run.rhythm == rhythm for run in report.episodes)]
     if report.is_strip:
         shown = " and ".join(names[rhythm] for rhythm in found)
-        return f"This {duration(result.source.duration_s)} strip shows {shown}, {mean_rate}."
+        verb = "may show" if is_only_possible(result) else "shows"
+        return f"This {duration(result.source.duration_s)} strip {verb} {shown}, {mean_rate}."
     shares = " and ".join(f"{names[rhythm]} for {percent(burdens_pct[rhythm])}" for rhythm in found)
     n_episodes = len(report.episodes)
     count = f"{n_episodes:,} episodes, the longest" if n_episodes > 1 else "one episode of"
     longest = duration(max(run.duration_s for run in report.episodes))
     return f"{shares[0].upper()}{shares[1:]} of {analysed}, in {count} {longest}."
+
+
+def _doubt(report: Report) -> str:
+    unsure = [run for run in doubtful(report.result) if not run.brief]
+    if not unsure:
+        return ""
+    if len(unsure) == len(report.episodes):
+        best = probability(unsure[-1].confidence)
+        return f"The evidence is weak (confidence {best}{' at most' if len(unsure) > 1 else ''})."
+    are = "is" if len(unsure) == 1 else "are"
+    length_s = sum(run.duration_s for run in unsure)
+    return f"Of these, {len(unsure):,} ({duration(length_s)}) {are} only possible."
 
 
 def _long_pause(report: Report) -> str:
@@ -126,7 +141,7 @@ def _long_pause(report: Report) -> str:
 
 def _before_review(report: Report) -> str:
     machine = report.machine
-    parts = [verdict_label(report.kind, machine.verdict)]
+    parts = [result_label(machine)]
     if not report.is_strip and machine.af_burden_pct is not None:
         name = burden_name(report.kind).replace("Suspected", "suspected")
         parts.append(f"{name} {percent(machine.af_burden_pct)}")

@@ -9,9 +9,10 @@ import numpy as np
 from analysis.result import Episode, Pause, Result
 from analysis.spans import contains, merged
 from webapp.wording.quantities import bpm, duration
-from webapp.wording.rhythms import run_label
+from webapp.wording.rhythms import is_doubtful, run_label
 
 MOST_ROWS = 100
+_MOST_DOUBTFUL = 10
 _Span = TypeVar("_Span", Episode, Pause)
 _Row = TypeVar("_Row")
 
@@ -19,13 +20,15 @@ _Row = TypeVar("_Row")
 @dataclass(frozen=True)
 class Listing(Generic[_Row]):
     rows: list[_Row]
-    """In the order of time."""
     total: int
+    chosen_as: str = "longest"
 
     @property
     def note(self) -> str:
         """Says that rows were left out, if any were."""
-        return f"The {len(self.rows)} longest of {self.total:,}." if len(self.rows) < self.total else ""
+        return (
+            f"The {len(self.rows)} {self.chosen_as} of {self.total:,}." if len(self.rows) < self.total else ""
+        )
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class RunRow:
 def run_row(result: Result, run: Episode) -> RunRow:
     return RunRow(
         run=run,
-        label=run_label(result.source.kind, run),
+        label=run_label(result, run),
         colour="brief" if run.brief else run.rhythm,
         duration=duration(run.duration_s),
         mean_rate=bpm(run.mean_hr_bpm),
@@ -55,6 +58,19 @@ def runs(result: Result, *, brief: bool | None = None, most: int = MOST_ROWS) ->
     """The episodes, the brief runs, or by default both. Then episodes get their places first."""
     chosen = [run for run in result.episodes if brief is None or run.brief == brief]
     return Listing([run_row(result, run) for run in _in_order(ranked(chosen)[:most])], len(chosen))
+
+
+def doubtful(result: Result) -> list[Episode]:
+    """What a reviewer should check first: episodes before brief runs, and among each the least sure first."""
+    unsure = [run for run in result.episodes if is_doubtful(result, run)]
+    return sorted(unsure, key=lambda run: (run.brief, run.confidence))
+
+
+def doubtful_episodes(result: Result) -> Listing[RunRow]:
+    """Empty where there is only one episode, and so no order to give."""
+    episodes = [run for run in result.episodes if not run.brief]
+    unsure = [run for run in doubtful(result) if not run.brief] if len(episodes) > 1 else []
+    return Listing([run_row(result, run) for run in unsure[:_MOST_DOUBTFUL]], len(unsure), "least sure")
 
 
 def pauses(result: Result) -> Listing[Pause]:

@@ -43,10 +43,12 @@ def telling(report: Report) -> list[Strip]:
 
 
 def focus_s(report: Report) -> float:
-    """What most needs checking: the worst urgent finding, the longest run, or the worst other finding."""
+    """What most needs checking: an urgent finding, a doubtful episode, the longest run, then the rest."""
     worst = next((group.worst for group in findings.timed_groups(report)), None)
     if worst and worst.is_urgent:
         return worst.start_s
+    if unsure := [run for run in listings.doubtful(report.result) if not run.brief]:
+        return unsure[0].start_s
     if report.result.episodes:
         return listings.ranked(report.result.episodes)[0].start_s
     if worst and worst.urgency != "routine":

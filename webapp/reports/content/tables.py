@@ -160,7 +160,7 @@ def _period_row(report: Report, name: str, period: holter.Period) -> dict[str, C
 def _episode_row(report: Report, run: Episode) -> dict[str, Cell]:
     row = _span(report, run) | {
         "rhythm": run.rhythm,
-        "label": run_label(report.kind, run),
+        "label": run_label(report.result, run),
         "brief": bool(run.brief),
         "mean_hr_bpm": _number(run.mean_hr_bpm, 1),
         "confidence": _number(run.confidence, 3),

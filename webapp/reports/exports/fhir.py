@@ -15,7 +15,7 @@ from webapp.reports.exports.fhir_types import (
     concept,
     filled,
 )
-from webapp.wording.rhythms import verdict_label
+from webapp.wording.rhythms import is_doubtful, result_label, verdict_label
 
 _SNOMED_CODES = {"af": "49436004", "flutter": "5370000"}
 _TEST_DATA = coding(f"{TERMINOLOGY}/v3-ActReason", "HTEST", "test health data")
@@ -55,14 +55,20 @@ def _diagnostic_report(report: Report) -> Element:
 
 
 def _verdict_codes(report: Report) -> list[Element]:
-    """Only an ECG shows the atria, so only an ECG carries a diagnosis."""
+    """Only an ECG shows the atria, so only an ECG carries a diagnosis, and then only one that is sure."""
     rhythms = sorted({run.rhythm for run in report.episodes})
+    sure = {run.rhythm for run in report.episodes if not is_doubtful(report.result, run)}
     if report.is_ecg and rhythms:
-        return [concept(SNOMED, _SNOMED_CODES[rhythm], verdict_label("ecg", rhythm)) for rhythm in rhythms]
+        return [
+            concept(SNOMED, _SNOMED_CODES[rhythm], verdict_label("ecg", rhythm))
+            if rhythm in sure
+            else concept(LOCAL_SYSTEM, f"possible-{rhythm}", verdict_label("ecg", rhythm, is_possible=True))
+            for rhythm in rhythms
+        ]
     code: str = "suggestive-of-af" if rhythms else report.result.verdict
     if code == "sinus" and not report.is_ecg:
         code = "no-sign-of-af"
-    return [concept(LOCAL_SYSTEM, code, verdict_label(report.kind, report.result.verdict))]
+    return [concept(LOCAL_SYSTEM, code, result_label(report.result))]
 
 
 def _finding_codes(report: Report) -> list[Element]:

@@ -31,6 +31,7 @@ def signal(request: HttpRequest, report: Report) -> JsonResponse:
         "clock": report.clock,
         "row": listings.run_row(result, run) if run else None,
         "number": number,
+        "has_doubtful": bool(listings.doubtful(result)),
     }
     figure["episode_html"] = render_to_string("reports/_episode.html", context)
     if report.audience.can_edit:

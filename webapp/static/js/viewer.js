@@ -89,17 +89,25 @@ export function createViewer(section, settings, onShown) {
     if (nextS !== undefined) showOnset(nextS);
   }
 
+  // From the least sure run to the surest, and then round again.
+  function stepToDoubtful() {
+    const starts = settings.doubtful_s;
+    const here = starts.findIndex((each) => Math.abs(each - episodeS) < 0.02);
+    if (starts.length) showOnset(starts[(here + 1) % starts.length]);
+  }
+
   section.addEventListener("click", ({ target }) => {
     const dataset = target.closest("button")?.dataset ?? {};
     if (dataset.move) move(Number(dataset.move));
     if (dataset.zoom) zoom(Number(dataset.zoom));
     if (dataset.step) step(Number(dataset.step));
+    if (dataset.doubtful) stepToDoubtful();
     if (dataset.span === "all") show(0, durationS);
     if (dataset.span === "strip") showAround(startS + spanS / 2);
   });
   for (const choice of choices) choice.addEventListener("change", refresh);
 
-  const anywhere = { n: () => step(1), p: () => step(-1) };
+  const anywhere = { n: () => step(1), p: () => step(-1), d: stepToDoubtful };
   const within = {
     ArrowLeft: () => move(-1),
     ArrowRight: () => move(1),

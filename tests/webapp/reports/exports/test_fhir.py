@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 from fhir.resources.R4B.diagnosticreport import DiagnosticReport
@@ -42,6 +43,14 @@ def test_without_an_ecg_no_diagnosis_is_asserted(kind):
     made = report(af_result(kind))
 
     assert [code for _, code in _codes(_validated(made))] == ["suggestive-of-af"]
+    assert b"49436004" not in written("fhir", made)
+
+
+def test_a_possible_episode_is_not_coded_as_a_diagnosis():
+    sure = af_result("ecg")
+    made = report(replace(sure, episodes=tuple(replace(run, confidence=0.6) for run in sure.episodes)))
+
+    assert "possible-af" in [code for _, code in _codes(_validated(made))]
     assert b"49436004" not in written("fhir", made)
 
 
