@@ -25,6 +25,7 @@ PICTURE_ADVICE = (
 _ARCHIVE_ADVICE = "is a compressed archive. Unpack it, or pack it as a zip."
 _BINARY_FORMATS = {
     rb"(0[ \0]{7}|\xffBIOSEMI)[^\n]{176}": "_edf",
+    rb"%PDF-": "pdf",
     rb"ISHNE1\.0": "_ishne",
     rb".{128}DICM": "_dicom",
     rb"MATLAB \d": "_matlab",
@@ -34,7 +35,7 @@ _BINARY_FORMATS = {
     rb"PK\x03\x04": "_spreadsheet",
 }
 _REFUSED_FORMATS = {
-    rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*|RIFF....WEBP|....ftyp|BM....\0{4}": PICTURE_ADVICE,
+    rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\0|MM\0\*|RIFF....WEBP|....ftyp|BM....\0{4}": PICTURE_ADVICE,
     rb"\xd0\xcf\x11\xe0": "is an old Office file. Save the sheet as xlsx or CSV.",
     rb"\x1f\x8b\x08|7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|.{257}ustar": _ARCHIVE_ADVICE,
     rb"\x89HDF": "is an HDF5 file. Export the recording as EDF or CSV.",
