@@ -1,5 +1,6 @@
 """What a reader returns: a description of the channels, with samples read by range."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -13,6 +14,13 @@ Kind = Literal["ecg", "ppg", "rr"]
 ChannelKind = Literal["ecg", "ppg", "acc", "other", "unknown"]
 
 _MILLIVOLTS_PER_UNIT = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6}
+_G_PER_UNIT = {"g": 1.0, "mg": 1e-3, "millig": 1e-3} | dict.fromkeys(("m/s2", "m/s/s", "ms-2"), 1 / 9.81)
+
+
+def g_per_unit(unit: str) -> float | None:
+    """None where the unit is not one of acceleration."""
+    plain = unit.lower().replace("²", "2").replace("⁻", "-").replace("sec", "s")
+    return _G_PER_UNIT.get(re.sub(r"[\s^*·()\[\]]", "", plain))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import re
 from analysis.recording import ChannelKind
 
 _ECG_LEAD = r"(ml|d)?(i|ii|iii)|a?v[rlf]|v[1-9]r?|v[xyz]?|mcl\d?|cm\d|cc\d|cs\d|mv\d|d[1-3]|es|as|ai"
+_ACCELERATION_AXIS = r"a[ _]?[xyz]|[xyz] ?[(\[](m?g|m/s\^?[2²])[)\]]"
 _NOT_A_WAVEFORM = (
     r"hr|hrv|bpm|heart|pulserate|rate|rr|rri|ibi|ppi|nn|spo2?|sao2?|marker|markers|event|events|status|label|labels|"
     r"annotation|annotations|quality|sqi|battery|ambient|flag|class|beat|beats|peak|peaks|id|index|trigger|rhythm"
@@ -18,7 +19,7 @@ _RULES: tuple[tuple[ChannelKind, str], ...] = (
     ("ppg", r"ppg\w*|pleth\w*|bvp|photopleth\w*"),
     ("other", r"resp\w*"),
     ("ecg", r"\w*e[ck]g\w*|экг|electrocardiogram\w*"),
-    ("acc", r"acc|accel\w*|acc[xyz]"),
+    ("acc", r"acc|accel\w*|acc[xyz]|enmo"),
     ("other", _OTHER_SIGNAL),
     ("ecg", r"lead\w*|ableitung|d[eé]rivation|derivaci[oó]n"),
 )
@@ -30,6 +31,8 @@ def kind_from_name(name: str) -> ChannelKind:
     for kind, pattern in _RULES:
         if any(re.fullmatch(pattern, word) for word in words):
             return kind
+    if re.fullmatch(_ACCELERATION_AXIS, name.strip().lower()):
+        return "acc"
     return "ecg" if re.fullmatch(_ECG_LEAD, name.strip().lower()) else "unknown"
 
 

@@ -8,7 +8,7 @@ from analysis.io._intervals import RATE_SERIES_ADVICE, is_rate_name
 from analysis.io._names import distinct, is_generic
 from analysis.io._request import Request
 from analysis.io._shape import kind_from_shape
-from analysis.recording import Channel, ChannelKind, Recording
+from analysis.recording import Channel, ChannelKind, Recording, g_per_unit
 
 _KIND_WORDS = {"ecg": "ECG", "ppg": "PPG", "rr": "list of intervals"}
 
@@ -37,12 +37,18 @@ def select(contents: Recording, request: Request) -> Recording:
             f"The file states {chosen[0].fs_hz:.6g} Hz, so the given {request.fs_hz:g} Hz was not used."
         )
     if chosen[0].kind == "ppg":
-        chosen += [channel for channel in channels if channel.kind == "acc"]
+        chosen += [replace(channel, kind="acc") for channel in channels if _is_acceleration(channel, chosen)]
     has_companions = chosen[0].kind == "ecg" and not request.channels
     companions = tuple(channel for channel in channels if has_companions and channel.kind == "ppg")
     return replace(
         contents, channels=tuple(chosen), intervals=None, warnings=tuple(warnings), companions=companions
     )
+
+
+def _is_acceleration(channel: Channel, chosen: list[Channel]) -> bool:
+    """An axis may be named only X, with its unit to say what it is."""
+    has_its_unit = channel.kind == "unknown" and g_per_unit(channel.unit) is not None
+    return (channel.kind == "acc" or has_its_unit) and all(channel.name != each.name for each in chosen)
 
 
 def _by_name(channels: list[Channel], request: Request, warnings: list[str]) -> list[Channel]:
