@@ -8,7 +8,16 @@ MAX_LEADS = 16
 MAX_ARCHIVE_FILES = 20_000
 MAX_ARCHIVE_RATIO = 100
 MAX_UNPACKED_BYTES = 32 * 10**9
+MAX_VALUES = 2**27
+"""In a file of arrays, which is read whole."""
 RATE_RANGE_HZ = {"ecg": (99.0, 20_000.0), "ppg": (24.5, 20_000.0)}
+# Below this size any ratio is harmless, and a flat signal does compress a thousandfold.
+_HARMLESS_BYTES = 2**28
+
+
+def most_unpacked_bytes(packed_bytes: int) -> int:
+    """What a zip or gzip file of that size may unpack to."""
+    return min(MAX_UNPACKED_BYTES, max(_HARMLESS_BYTES, MAX_ARCHIVE_RATIO * packed_bytes))
 
 
 def check_duration(duration_s: float) -> None:

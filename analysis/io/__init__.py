@@ -14,9 +14,10 @@ from pathlib import Path
 
 from analysis._types import Floats, ignore_tick
 from analysis.errors import InputError
+from analysis.io import _gzip
 from analysis.io._archive import is_archive
 from analysis.io._formats import format_of
-from analysis.io._grouping import group_files, recordings_inside, split_recordings
+from analysis.io._grouping import companions_of, group_files, recordings_inside, split_recordings
 from analysis.io._pieces import Source
 from analysis.io._request import Request
 from analysis.io._select import select
@@ -74,15 +75,33 @@ def _main_file(paths: list[Path], scratch: ExitStack) -> Path:
     for path in paths:
         if not path.is_file() and not path.is_dir():
             raise InputError(f"There is no file '{path.name}'. Check its name and folder.")
-    if len(paths) == 1 and (paths[0].is_dir() or is_archive(paths[0])):
-        folder = Path(tempfile.mkdtemp(prefix="afscreen-"))
-        scratch.callback(shutil.rmtree, folder, ignore_errors=True)
-        groups = recordings_inside(paths[0], folder)
+    if len(paths) == 1 and (paths[0].is_dir() or _is_packed_archive(paths[0])):
+        container = _uncompressed(paths[0], scratch)
+        is_container = container.is_dir() or is_archive(container)
+        groups = recordings_inside(container, _new_folder(scratch)) if is_container else [[container]]
     else:
         groups = group_files(paths)
     if len(groups) != 1:
         raise InputError(f"These files hold {len(groups)} recordings. Give one recording at a time.")
-    return header_for(groups[0][0]) or groups[0][0]
+    return _uncompressed(header_for(groups[0][0]) or groups[0][0], scratch)
+
+
+def _is_packed_archive(path: Path) -> bool:
+    return _gzip.head_inside(path).startswith(b"PK") if _gzip.is_gzip(path) else is_archive(path)
+
+
+def _uncompressed(main: Path, scratch: ExitStack) -> Path:
+    """The main file itself, or where it or a companion is in gzip, its copy among unpacked companions."""
+    files = [main, *(path for path in companions_of(main) if path.is_file())] if main.is_file() else []
+    if not any(map(_gzip.is_gzip, files)):
+        return main
+    return _gzip.unpack_all(files, _new_folder(scratch))[0]
+
+
+def _new_folder(scratch: ExitStack) -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="afscreen-"))
+    scratch.callback(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 def _keeping(recording: Recording, scratch: ExitStack) -> Recording:

@@ -12,7 +12,7 @@ import numpy as np
 
 from analysis.errors import InputError, NeedsInputError
 from analysis.io._request import Request
-from analysis.io._wfdb_header import header_lines, start_time
+from analysis.io._wfdb_header import damage_message, header_lines, start_time
 from analysis.io.text import read_head
 from analysis.recording import Intervals, Recording
 
@@ -83,6 +83,8 @@ def read(path: Path, request: Request) -> Recording:
     stated = _RESOLUTION.search(data[:256])
     header_hz = re.match(r"\S+\s+\d+\s+(\d+(\.\d+)?)", lines[0]) if lines else None
     fs_hz = float(stated[1]) if stated else float(header_hz[1]) if header_hz else request.fs_hz
+    if not fs_hz and header.is_file() and not lines:
+        raise InputError(damage_message(header))
     if not fs_hz:
         raise NeedsInputError(
             "fs", f"'{path.name}' lists beats by sample number and '{header.name}' is missing: give the rate"

@@ -6,20 +6,29 @@ import zipfile
 from pathlib import Path, PurePosixPath
 
 from analysis.errors import InputError
+from analysis.io._other_documents import APPLE_HEALTH_ADVICE, is_health_summary, is_other_document
 from analysis.io.guard import refusing_damage
 from analysis.io.text import read_head
-from analysis.limits import MAX_ARCHIVE_FILES, MAX_ARCHIVE_RATIO, MAX_UNPACKED_BYTES
+from analysis.limits import MAX_ARCHIVE_FILES, most_unpacked_bytes
 
-# Below this size any ratio is harmless, and a flat signal does compress a thousandfold.
-_HARMLESS_BYTES = 2**28
+_NUMPY_DATE = (1980, 1, 1)
 
 
 def is_archive(path: Path) -> bool:
-    """Office documents are zip files too, but are not archives of recordings."""
+    """Office documents and NumPy's .npz are zip files too, but are not archives of recordings."""
     if read_head(path, 4) not in (b"PK\x03\x04", b"PK\x05\x06"):
         return False
     with refusing_damage(path, "zip"), zipfile.ZipFile(path) as archive:
-        return not {"[Content_Types].xml", "mimetype"} & set(archive.namelist())
+        return not {"[Content_Types].xml", "mimetype"} & set(archive.namelist()) and not is_npz(path)
+
+
+def is_npz(path: Path) -> bool:
+    """NumPy leaves its members undated, which tells them from separate recordings that someone zipped."""
+    with refusing_damage(path, "zip"), zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+    is_undated = all(member.date_time[:3] == _NUMPY_DATE for member in members)
+    holds_arrays = bool(members) and all(member.filename.endswith(".npy") for member in members)
+    return holds_arrays and (is_undated or path.suffix.lower() == ".npz")
 
 
 def check_size(path: Path, members: list[zipfile.ZipInfo]) -> None:
@@ -29,7 +38,7 @@ def check_size(path: Path, members: list[zipfile.ZipInfo]) -> None:
         raise InputError(
             f"'{path.name}' holds {len(members):,} files and the limit is {MAX_ARCHIVE_FILES:,}. Split it."
         )
-    if total_bytes > min(MAX_UNPACKED_BYTES, max(_HARMLESS_BYTES, MAX_ARCHIVE_RATIO * path.stat().st_size)):
+    if total_bytes > most_unpacked_bytes(path.stat().st_size):
         raise InputError(
             f"'{path.name}' would unpack to {total_bytes / 1e9:.1f} GB, which is past the limit. "
             "Send its files apart."
@@ -39,9 +48,10 @@ def check_size(path: Path, members: list[zipfile.ZipInfo]) -> None:
 def unpack(path: Path, folder: Path) -> list[Path]:
     """Write the archive's files below ``folder`` and list them."""
     with refusing_damage(path, "zip"), zipfile.ZipFile(path) as archive:
-        check_size(path, archive.infolist())
+        members = _without_other_documents(path, archive)
+        check_size(path, members)
         targets: dict[Path, zipfile.ZipInfo] = {}
-        for member in archive.infolist():
+        for member in members:
             name = PurePosixPath(member.filename.replace("\\", "/"))
             if name.is_absolute() or ".." in name.parts or stat.S_ISLNK(member.external_attr >> 16):
                 raise InputError(
@@ -68,6 +78,26 @@ def unpack(path: Path, folder: Path) -> list[Path]:
             with archive.open(member) as source, target.open("wb") as copy:
                 shutil.copyfileobj(source, copy)
         return sorted(targets)
+
+
+def _without_other_documents(path: Path, archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """Apple Health's export.xml can run to gigabytes, so it is neither counted nor unpacked."""
+    members = archive.infolist()
+    if len(members) > MAX_ARCHIVE_FILES:
+        return members
+    kept = []
+    is_apple_health = False
+    for member in members:
+        head = b""
+        if member.filename.lower().endswith((".xml", ".gpx")) and not member.flag_bits & 1:
+            with archive.open(member) as file:
+                head = file.read(8192)
+        is_apple_health |= is_health_summary(head)
+        if not is_other_document(head):
+            kept.append(member)
+    if is_apple_health and all(member.is_dir() or member.filename.endswith(".json") for member in kept):
+        raise InputError(f"'{path.name}' holds no ECG. {APPLE_HEALTH_ADVICE} Record one and export again.")
+    return kept
 
 
 def is_clutter(path: PurePosixPath | Path) -> bool:

@@ -8,7 +8,6 @@ import contextlib
 import itertools
 import re
 from datetime import datetime, timedelta
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,7 @@ from analysis.errors import InputError
 from analysis.io._names import kind_from_name
 from analysis.io._pieces import Piece, joined
 from analysis.io._request import Request
-from analysis.io.guard import cut_short, refusing_damage
+from analysis.io.guard import cut_short, holds_more, refusing_damage
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
 
@@ -53,11 +52,21 @@ class _File:
         self._record_bytes = self._edges[-1] * self._sample_bytes
         self._stated = int(self._header[_N_RECORDS].strip() or -1)
         stored = (path.stat().st_size - len(self._header)) // self._record_bytes
-        self._n_records = min(stored, self._stated) if self._stated > 0 else stored
+        self._n_records = self._without_padding(stored) if 0 < self._stated < stored else stored
         self._record_s = float(self._header[_RECORD_S])
         if not self._record_s > 0 or not self._n_records:
             raise InputError(f"'{path.name}' holds no signal data. Export it again with its waveforms.")
         check_duration(self._n_records * self._record_s)
+
+    def _without_padding(self, n_stored: int) -> int:
+        """A recorder that stops abruptly leaves its count too small. Others pad the file with one byte."""
+        step = max(2**24 // self._record_bytes, 1)
+        for last in range(n_stored, self._stated, -step):
+            first = max(last - step, self._stated)
+            records = self._records(first, last)
+            if (filled := np.flatnonzero(records.min(axis=1) != records.max(axis=1))).size:
+                return first + int(filled[-1]) + 1
+        return self._stated
 
     def _fields(self, before: int, width: int, n_signals: int) -> list[bytes]:
         first = _BLOCK_BYTES + before * n_signals
@@ -77,15 +86,31 @@ class _File:
         ]
         rows = [row for row in range(len(self._labels)) if row not in notes]
         is_interrupted = bytes(self._header[192:197]) in (b"EDF+D", b"BDF+D") and bool(notes)
+        warnings = self._drop_untimed_tail(notes[0]) if notes else ()
         runs = self._runs(notes[0]) if is_interrupted else [(0.0, 0, self._n_records)]
         channels = tuple(
             self._channel(row, signal, runs)
             for row, signal in zip(rows, parsed.signals, strict=True)
             if self._edges[row + 1] > self._edges[row]
         )
-        warnings = cut_short(self._path, self._n_records * self._record_s, self._stated * self._record_s)
+        if self._stated > 0:
+            lengths_s = (self._n_records * self._record_s, self._stated * self._record_s)
+            warnings += cut_short(self._path, *lengths_s) + holds_more(self._path, *lengths_s)
         name = ("BDF" if self._is_bdf else "EDF") + ("+" if notes else "")
         return Recording(channels, None, name, self._start_time(notes), warnings)
+
+    def _drop_untimed_tail(self, row: int) -> tuple[str, ...]:
+        """Every EDF+ record has a start time, so bytes past the count that have none are no record."""
+        if not 0 < self._stated < self._n_records:
+            return ()
+        for number in range(self._stated, self._n_records):
+            if not _ONSET.match(self._bytes(row, number, number + 1)[0, :32].tobytes()):
+                n_bytes = (self._n_records - number) * self._record_bytes
+                self._n_records = number
+                return (
+                    f"'{self._path.name}' ends with {n_bytes:,} bytes that are no data and were left out.",
+                )
+        return ()
 
     def _channel(self, row: int, signal: Any, runs: list[tuple[float, int, int]]) -> Channel:
         count = self._edges[row + 1] - self._edges[row]
@@ -115,14 +140,16 @@ class _File:
         n_samples = pieces[-1].position + pieces[-1].length
         return Channel(name, kind, fs_hz, n_samples, unit, joined(pieces) if len(pieces) > 1 else source)
 
+    def _records(self, first: int, last: int) -> Ints:
+        """The bytes of records ``first:last``, a row for each."""
+        offset = len(self._header) + first * self._record_bytes
+        data = np.fromfile(self._path, np.uint8, (last - first) * self._record_bytes, offset=offset)
+        return data.reshape(-1, self._record_bytes)
+
     def _bytes(self, row: int, first: int, last: int) -> Ints:
         """One signal's bytes in records ``first:last``, a row for each record."""
-        read = partial(np.fromfile, self._path, np.uint8)
-        data = read(
-            (last - first) * self._record_bytes, offset=len(self._header) + first * self._record_bytes
-        )
         columns = slice(self._edges[row] * self._sample_bytes, self._edges[row + 1] * self._sample_bytes)
-        return np.ascontiguousarray(data.reshape(-1, self._record_bytes)[:, columns])
+        return np.ascontiguousarray(self._records(first, last)[:, columns])
 
     def _digital(self, row: int, first: int, last: int) -> Ints:
         data = self._bytes(row, first, last)

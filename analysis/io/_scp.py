@@ -3,7 +3,7 @@
 import contextlib
 import struct
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from analysis._types import Floats
 from analysis.errors import InputError
 from analysis.io._request import Request
-from analysis.io.guard import check_file_size, cut_short, refusing_damage
+from analysis.io.guard import check_file_size, cut_short, left_out, refusing_damage
 from analysis.recording import Channel, Recording
 
 _LARGEST_BYTES = 2**24
@@ -19,6 +19,9 @@ _SECTION_HEADER = 16
 _PATIENT, _HUFFMAN, _LEADS, _QRS_PLACES, _REFERENCE_BEAT, _RHYTHM = range(1, 7)
 _DEFAULT_TABLE_MARK = 19999
 _DATE_TAG, _TIME_TAG, _END_TAG = 25, 26, 255
+_ZONE_TAG = 34
+_MOST_ZONE_MINUTES = 14 * 60
+_LONG_TERM_SECTIONS = (12, 14)
 _LEAD_NAMES = {
     1: "I", 2: "II", 3: "V1", 4: "V2", 5: "V3", 6: "V4", 7: "V5", 8: "V6", 9: "V7", 16: "X", 17: "Y", 18: "Z",
     61: "III", 62: "aVR", 63: "aVL", 64: "aVF",
@@ -69,6 +72,8 @@ def read(path: Path, request: Request) -> Recording:
             for lead, delay, code in zip(leads_uv, delays, codes, strict=True)
         )
         warnings = cut_short(path, max(map(len, leads_uv)) / fs_hz, max(counts) / fs_hz)
+        further = [f"section {number}" for number in _LONG_TERM_SECTIONS if sections.get(number)]
+        warnings += left_out(further, "the further strips of SCP-ECG 3 are not read; export them as EDF")
         return Recording(channels, None, "SCP-ECG", _start_time(sections.get(_PATIENT, b"")), warnings)
 
 
@@ -170,5 +175,12 @@ def _start_time(section: bytes) -> datetime | None:
         length = int.from_bytes(section[at + 1 : at + 3], "little")
         tags[section[at]], at = section[at + 3 : at + 3 + length], at + 3 + length
     with contextlib.suppress(KeyError, ValueError, struct.error):
-        return datetime(*struct.unpack("<HBB", tags[_DATE_TAG]), *struct.unpack("3B", tags[_TIME_TAG]))
+        start = datetime(*struct.unpack("<HBB", tags[_DATE_TAG]), *struct.unpack("3B", tags[_TIME_TAG]))
+        return start.replace(tzinfo=_zone(tags.get(_ZONE_TAG, b"")))
     return None
+
+
+def _zone(field: bytes) -> timezone | None:
+    """Minutes ahead of UTC. The largest value stands for "not set"."""
+    minutes = int.from_bytes(field[:2], "little", signed=True)
+    return timezone(timedelta(minutes=minutes)) if field and abs(minutes) <= _MOST_ZONE_MINUTES else None

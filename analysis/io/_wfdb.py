@@ -37,6 +37,7 @@ _FORMATS = {
     "80": (1, -(2**7)), "160": (2, -(2**15)), "212": (3 / 2, -(2**11)), "310": (4 / 3, -(2**9)),
     "311": (4 / 3, -(2**9)), "508": (0, -(2**7)), "516": (0, -(2**15)), "524": (0, -(2**23)),
 }  # fmt: skip
+_UNCALIBRATED = "a.u."
 
 
 def read(path: Path, request: Request) -> Recording:
@@ -84,9 +85,7 @@ class _Segment:
         self._names = [
             fields[8] if len(fields) > 8 else f"signal {row + 1}" for row, fields in enumerate(signal_fields)
         ]
-        self._units = [
-            fields[2].partition("/")[2] or "mV" if len(fields) > 2 else "mV" for fields in signal_fields
-        ]
+        self._units = [_unit(fields) for fields in signal_fields]
         self._folder = Path(tempfile.mkdtemp(prefix="afscreen-"))
         weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
         self._files: dict[str, Path] = {}
@@ -109,6 +108,11 @@ class _Segment:
         self.warnings = cut_short(
             next(iter(self._files.values())), stored / self._fs_hz, stated / self._fs_hz
         )
+        if stated and stored - stated > self._fs_hz:
+            self.warnings += (
+                f"The signal file holds {(stored - stated) / self._fs_hz:.1f} s more than '{path.name}' "
+                "states, which was left out. If it belongs to the record, correct the length in the header.",
+            )
         self._cached: tuple[int, int, list[Floats]] = (0, 0, [])
 
     def _stage_signal(self, row: int, fields: list[str]) -> str:
@@ -211,6 +215,12 @@ class _Segment:
         return signals
 
 
+def _unit(signal_fields: list[str]) -> str:
+    """A gain that is zero or missing marks the signal as uncalibrated, whatever unit follows it."""
+    gain, _, unit = (signal_fields[2] if len(signal_fields) > 2 else "0").partition("/")
+    return unit or "mV" if float(gain.partition("(")[0]) else _UNCALIBRATED
+
+
 def _flac_length(path: Path) -> int:
     """The samples that can be decoded, which in a cut file are fewer than it announces."""
     with soundfile.SoundFile(path) as file:
@@ -255,6 +265,8 @@ def _read_segments(path: Path, lines: list[str]) -> Recording:
                     raise InputError(
                         f"The rate of '{key}' changes in '{header.name}'. Analyse the segments one by one."
                     )
+                if channel.unit == _UNCALIBRATED:
+                    first_seen[key] = replace(first_seen[key], unit=_UNCALIBRATED)
                 piece = Piece(position * ratio, min(length * ratio, channel.n_samples), channel.source)
                 pieces.setdefault(key, []).append(piece)
         position += length

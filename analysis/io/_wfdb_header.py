@@ -12,6 +12,8 @@ _RECORD_LINE = re.compile(
     r"[^\s,;/]+(?P<segments>/\d+)?\s+(?P<signals>\d+)(\s+[\d.][^\s,;]*(\s+\d+(\s.*)?)?)?"
 )
 _SIGNAL_LINE = re.compile(r"\S*[^\d\s.,;+-]\S*\s+\d+(x\d+)?(:\d+)?(\+\d+)?(\s.*)?")
+_SIGNAL_FILE_LINE = re.compile(r"[^\s,;]+\.(dat|mat)\s+\d{1,3}([x:+]\d+)*\s+[\d.].*", re.IGNORECASE)
+_MOST_DAMAGED_LINES = 200
 NO_FILE = "~"
 # Files that travel with a record under its name: annotations and viewer settings.
 _SIDE_SUFFIXES = (
@@ -57,6 +59,23 @@ def is_header(text: str) -> bool:
     return len(lines) <= int(record["signals"]) + 2 and bool(_SIGNAL_LINE.fullmatch(lines[1]))
 
 
+def is_damaged(path: Path, head: bytes) -> bool:
+    """Meant as a header, by its name or by its lines that describe signal files, but not one."""
+    text = decode_head(head)
+    if text and is_header(text):
+        return False
+    lines = content_lines(text or "")
+    is_meant = path.suffix.lower() == ".hea" or any(map(_SIGNAL_FILE_LINE.fullmatch, lines[:3]))
+    return is_meant and len(lines) <= _MOST_DAMAGED_LINES
+
+
+def damage_message(path: Path) -> str:
+    return (
+        f"'{path.name}' is a damaged WFDB header. Its first line must give the record's name, the number of "
+        "signals and the rate, and a line for each signal must follow. Copy or export the record again."
+    )
+
+
 def header_lines(path: Path) -> list[str]:
     """The lines of a header; empty if the file is not one."""
     text = decode_head(read_head(path))
@@ -87,6 +106,10 @@ def companions(path: Path, *, is_segment: bool = False, sides_only: bool = False
     """The files beside a header that belong to it. Empty for any other file."""
     try:
         lines = header_lines(path)
+        if not lines and is_damaged(path, read_head(path)):
+            # They stay with it, so that the record gets one refusal, which names the cause.
+            sides = (path.with_suffix(suffix) for suffix in (".dat", ".mat", *_SIDE_SUFFIXES))
+            return [side for side in sides if side != path and side.is_file()]
     except OSError:
         return []
     if not lines or (is_segment and is_multi_segment(lines)):
@@ -115,9 +138,8 @@ def start_time(record_line: str, offset_s: float = 0.0) -> datetime | None:
 def header_for(path: Path) -> Path | None:
     """The header beside a signal file, if it names that file."""
     header = path.with_suffix(".hea")
-    is_named = (
-        header != path
-        and header.is_file()
-        and any(line.split()[0] == path.name for line in header_lines(header)[1:])
-    )
-    return header if is_named else None
+    if header == path or not header.is_file():
+        return None
+    is_named = any(line.split()[0] == path.name for line in header_lines(header)[1:])
+    is_its_damaged_header = path.suffix.lower() == ".dat" and is_damaged(header, read_head(header))
+    return header if is_named or is_its_damaged_header else None

@@ -1,4 +1,4 @@
-"""ECG in XML: HL7 aECG, GE MUSE and Philips Sierra. Always the rhythm strip, never the median beat."""
+"""ECG in XML: HL7 aECG, GE MUSE, Philips Sierra and Mortara ELI. Rhythm strips, never the median beat."""
 
 import base64
 import contextlib
@@ -13,17 +13,24 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from analysis._types import Floats
 from analysis.errors import InputError
+from analysis.io import _aecg
+from analysis.io._aecg import child
+from analysis.io._other_documents import APPLE_HEALTH_ADVICE, is_health_summary
 from analysis.io._request import Request
-from analysis.io.guard import check_file_size, refusing_damage
+from analysis.io._start_times import from_compact, from_iso
+from analysis.io._strips import Strip, placed
+from analysis.io.guard import check_file_size, left_out, refusing_damage
+from analysis.io.text import read_head
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
 
 _LARGEST_BYTES = 2**27
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 _CALIBRATION_UV = 1000
 
 
 def read(path: Path, request: Request) -> Recording:
+    if is_health_summary(read_head(path)):
+        raise InputError(f"'{path.name}' is a summary of health data with no ECG. {APPLE_HEALTH_ADVICE}")
     check_file_size(path, _LARGEST_BYTES, "XML")
     with refusing_damage(path, "XML"):
         try:
@@ -33,7 +40,12 @@ def read(path: Path, request: Request) -> Recording:
                 f"'{path.name}' declares XML entities, which no ECG export needs. Export it again."
             ) from None
         assert root is not None
-        readers = {"AnnotatedECG": _aecg, "RestingECG": _muse, "restingecgdata": _sierra}
+        readers = {
+            "AnnotatedECG": _aecg.read_root,
+            "RestingECG": _muse,
+            "restingecgdata": _sierra,
+            "ECG": _mortara,
+        }
         name = root.tag.rpartition("}")[2]
         if name not in readers:
             raise InputError(
@@ -46,83 +58,54 @@ def read(path: Path, request: Request) -> Recording:
     return recording
 
 
-def _child(element: Element, path: str) -> Element:
-    found = element.find("/".join(step if step in (".", "") else f"{{*}}{step}" for step in path.split("/")))
-    if found is None:
-        raise ValueError(f"it lacks the element {path.strip('./')}")
-    return found
-
-
 def _time(text: str, pattern: str) -> datetime | None:
     with contextlib.suppress(ValueError):
         return datetime.strptime(text, pattern)
     return None
 
 
-def _aecg(root: Element, _: Path) -> Recording:
-    """A cart may store short groups of leads beside a long strip. The longest set is used."""
-    candidates = [Recording()]
-    for series in root.iterfind(".//{*}series"):
-        if _child(series, "code").get("code") == "RHYTHM":
-            candidates += [_sequence_set(each) for each in series.iterfind("{*}component/{*}sequenceSet")]
-    return max(candidates, key=lambda each: (round(each.duration_s), len(each.channels)))
-
-
-def _sequence_set(sequence_set: Element) -> Recording:
-    values = {
-        _child(each, "code").attrib["code"]: _child(each, "value")
-        for each in sequence_set.iterfind("{*}component/{*}sequence")
-    }
-    clock = values.get("TIME_ABSOLUTE", values.get("TIME_RELATIVE"))
-    if clock is None:
-        raise ValueError("its leads have no time axis")
-    step = _child(clock, "increment")
-    fs_hz = round(1 / (float(step.attrib["value"]) * _SECONDS[step.get("unit", "s")]), 6)
-    channels = []
-    for code, value in values.items():
-        if code.startswith("MDC_ECG_LEAD_"):
-            scale, digits = (
-                _child(value, "scale"),
-                np.array((_child(value, "digits").text or "").split(), np.float32),
-            )
-            name = code.removeprefix("MDC_ECG_LEAD_").replace("AV", "aV")
-            channels.append(
-                Channel.from_array(
-                    digits * float(scale.attrib["value"]), fs_hz, name, "ecg", scale.get("unit", "")
-                )
-            )
-    stamp = _child(clock, "head").get("value", "")
-    return Recording(
-        tuple(channels), None, "HL7 aECG", _time(stamp[:14], "%Y%m%d%H%M%S") if len(stamp) >= 14 else None
-    )
-
-
 def _muse(root: Element, _: Path) -> Recording:
-    channels = []
+    strips = []
     for waveform in root.iterfind("Waveform"):
         if waveform.findtext("WaveformType", "").strip() == "Rhythm":
-            fs_hz = float(waveform.findtext("SampleBase", "")) * 10.0 ** int(
-                waveform.findtext("SampleExponent", "0")
+            exponent = int(waveform.findtext("SampleExponent", "0"))
+            fs_hz = float(waveform.findtext("SampleBase", "")) * 10.0**exponent
+            # Strips that turn out to differ in the same lead are set apart when they are placed.
+            strips.append(
+                Strip(tuple(_muse_lead(lead, fs_hz) for lead in waveform.iterfind("LeadData")), 0.0)
             )
-            for lead in waveform.iterfind("LeadData"):
-                digital = np.frombuffer(base64.b64decode(lead.findtext("WaveFormData", "")), "<i2")
-                gain = float(lead.findtext("LeadAmplitudeUnitsPerBit", "").replace(",", "."))
-                unit = {"MICROVOLTS": "uV", "MILLIVOLTS": "mV"}.get(
-                    lead.findtext("LeadAmplitudeUnits", "").strip(), ""
-                )
-                channels.append(
-                    Channel.from_array(
-                        gain * digital, fs_hz, lead.findtext("LeadID", "ECG").strip(), "ecg", unit
-                    )
-                )
     stamp = " ".join(
         root.findtext(f"TestDemographics/Acquisition{part}", "").strip() for part in ("Date", "Time")
     )
-    return Recording(tuple(channels), None, "GE MUSE", _time(stamp, "%m-%d-%Y %H:%M:%S"))
+    return placed(strips, "GE MUSE", _time(stamp, "%m-%d-%Y %H:%M:%S"))
+
+
+def _muse_lead(lead: Element, fs_hz: float) -> Channel:
+    digital = np.frombuffer(base64.b64decode(lead.findtext("WaveFormData", "")), "<i2")
+    gain = float(lead.findtext("LeadAmplitudeUnitsPerBit", "").replace(",", "."))
+    unit = {"MICROVOLTS": "uV", "MILLIVOLTS": "mV"}.get(lead.findtext("LeadAmplitudeUnits", "").strip(), "")
+    return Channel.from_array(gain * digital, fs_hz, lead.findtext("LeadID", "ECG").strip(), "ecg", unit)
+
+
+def _mortara(root: Element, _: Path) -> Recording:
+    channels = []
+    for lead in root.iterfind("CHANNEL"):
+        coding = (lead.get("BITS", "16"), lead.get("FORMAT", "SIGNED"), lead.get("ENCODING", "BASE64"))
+        if tuple(map(str.upper, coding)) != ("16", "SIGNED", "BASE64"):
+            raise ValueError("its samples are not signed 16-bit numbers in Base64")
+        digital = np.frombuffer(base64.b64decode(lead.attrib["DATA"]), "<i2")
+        counts_per_mv = float(lead.get("UNITS_PER_MV") or 0)
+        samples = digital * (1000 / counts_per_mv) if counts_per_mv else digital
+        unit = "uV" if counts_per_mv else "counts"
+        fs_hz = float(lead.attrib["SAMPLE_FREQ"])
+        channels.append(Channel.from_array(samples, fs_hz, lead.get("NAME", "ECG"), "ecg", unit))
+    start = from_iso(root.get("ACQUISITION_TIME_XML")) or from_compact(root.get("ACQUISITION_TIME", ""))
+    return Recording(tuple(channels), None, "Mortara ELI", start)
 
 
 def _sierra(root: Element, path: Path) -> Recording:
-    waveforms, characteristics = _child(root, ".//parsedwaveforms"), _child(root, ".//signalcharacteristics")
+    waveforms = child(root, ".//parsedwaveforms")
+    characteristics = child(root, ".//signalcharacteristics")
     check_duration(float(waveforms.get("durationperchannel", "0")) / 1000)
     resolution_uv = float(
         waveforms.get("resolution")
@@ -135,13 +118,12 @@ def _sierra(root: Element, path: Path) -> Recording:
         Channel.from_array(row, lead.sampling_freq, lead.label, "ecg", "uV")
         for row, lead in zip(samples_uv, leads, strict=True)
     )
-    taken = _child(root, "dataacquisition")
-    return Recording(
-        channels,
-        None,
-        "Philips Sierra",
-        _time(f"{taken.get('date')} {taken.get('time')}", "%Y-%m-%d %H:%M:%S"),
-    )
+    taken = child(root, "dataacquisition")
+    n_further = len(root.findall(".//{*}parsedwaveforms")) - 1
+    further = [f"strip {number + 2}" for number in range(n_further)]
+    warnings = left_out(further, "only the first strip of a Philips file can be decoded")
+    start = from_iso(f"{taken.get('date')} {taken.get('time')}")
+    return Recording(channels, None, "Philips Sierra", start, warnings)
 
 
 def _calibration_start(lead_uv: Floats) -> int:

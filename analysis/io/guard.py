@@ -1,12 +1,15 @@
 """Turning a library's failure on a damaged file into a refusal."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from analysis._types import Tick
 from analysis.errors import InputError
+from analysis.limits import MAX_VALUES
+
+_MOST_NAMED = 5
 
 
 class _CallersError(BaseException):
@@ -64,3 +67,31 @@ def check_file_size(path: Path, largest_bytes: int, format_name: str) -> None:
             f"'{path.name}' is larger than the {largest_bytes // 2**20} MB allowed for {format_name}. "
             "Export a long recording as EDF, ISHNE, WFDB or CSV."
         )
+
+
+def check_value_count(path: Path, n_values: int) -> None:
+    """For arrays that are read whole. Called with the sizes that a file declares, before any is unpacked."""
+    if n_values > MAX_VALUES:
+        raise InputError(
+            f"'{path.name}' holds over {MAX_VALUES:,} values. Export a long recording as EDF or WFDB."
+        )
+
+
+def holds_more(path: Path, stored_s: float, stated_s: float) -> tuple[str, ...]:
+    """The warning for a file that is read past the end that its header states, if it is."""
+    if stored_s <= stated_s:
+        return ()
+    return (
+        f"'{path.name}' holds {stored_s:.1f} s, more than the {stated_s:.1f} s that its header states. "
+        "All of it was analysed.",
+    )
+
+
+def left_out(names: Sequence[str], reason: str) -> tuple[str, ...]:
+    """The warning for parts of a file that were not read, if there are any."""
+    distinct = list(dict.fromkeys(names))
+    if not distinct:
+        return ()
+    listed = ", ".join(f"'{name[:40]}'" for name in distinct[:_MOST_NAMED])
+    more = f" and {len(distinct) - _MOST_NAMED} more" if len(distinct) > _MOST_NAMED else ""
+    return (f"Left out: {listed}{more} ({reason}).",)
