@@ -15,6 +15,7 @@ urlpatterns = [
     path("", include("webapp.shares.urls")),
     path("", include("webapp.cohorts.urls")),
     path("", include("webapp.bulk.urls")),
+    path("", include("webapp.filing.urls")),
     path("api/v1/", api.urls),
     path("healthz", healthz, name="healthz"),
 ]

@@ -18,7 +18,7 @@ _MUST_BE_REACHED = {
     *("setup", "sign-in", "set-password", "account", "clinic-settings"),
     *("recordings", "recording", "recording-patient", "patients", "patient", "patient-edit"),
     *("members", "join", "tokens", "openapi-view", "audit", "change-password", "patient-erase", "queue"),
-    *("report", "compare", "reanalyze", "share"),
+    *("report", "compare", "reanalyze", "share", "assign"),
     *("dashboard", "dashboard-patients", "cohorts", "cohort", "reanalyses"),
 }
 

@@ -1,9 +1,10 @@
 """Uploading recordings and following them to their results."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, Literal
 from uuid import UUID
 
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -24,7 +25,7 @@ from webapp.erasure import erasing
 from webapp.jobs import queue
 from webapp.jobs.forms import AnswerForm
 from webapp.patients import matching
-from webapp.recordings import copies, models, options, uploads, worklist
+from webapp.recordings import copies, identities, models, options, uploads, worklist
 from webapp.recordings.forms import UploadForm
 
 router = Router(tags=["recordings"])
@@ -54,12 +55,31 @@ class Question(Schema):
     choices: list[str]
 
 
+class FilePatient(Schema):
+    """Whom the recording's files name. A part that they do not give is null."""
+
+    identifier: str | None
+    name: str | None
+    birth_date: date | None
+    sex: str | None
+
+
+class PatientMismatch(Schema):
+    """How that differs from the patient whom the recording is filed under."""
+
+    differs: list[Literal["identifier", "name", "birth_date", "sex"]]
+    needs_decision: bool = Field(description="While it does, the report cannot be signed.")
+    kept_at: datetime | None = Field(description="When someone decided to keep the patient.")
+
+
 class RecordingState(Schema):
     id: UUID
     file: str
     title: str
     patient: str | None
     patient_id: UUID | None
+    file_patient: FilePatient | None
+    patient_mismatch: PatientMismatch | None
     simulated: bool
     duplicates: list[UUID] = Field(
         description="The clinic's other recordings of the same files, oldest first."
@@ -135,6 +155,7 @@ class RecordingSummary(Schema):
     title: str
     patient: str | None
     patient_id: UUID | None
+    patient_mismatch: PatientMismatch | None
     simulated: bool = Field(validation_alias="is_simulated")
     uploaded_at: datetime = Field(validation_alias="created_at")
     status: models.Status = Field(validation_alias="latest_job.status")
@@ -144,6 +165,10 @@ class RecordingSummary(Schema):
     @staticmethod
     def resolve_patient(recording: models.Recording) -> str | None:
         return recording.patient.identifier if recording.patient else None
+
+    @staticmethod
+    def resolve_patient_mismatch(recording: models.Recording) -> dict[str, Any] | None:
+        return _mismatch(recording)
 
     @staticmethod
     def resolve_error(recording: models.Recording) -> str | None:
@@ -181,6 +206,7 @@ def upload(request: TokenRequest, files: File[list[UploadedFile]], fields: Form[
         raise HttpError(400, form.problems())
     recordings = uploads.accept(request.auth, files, **form.arguments())
     trail.record_each(request, Action.UPLOAD, recordings)
+    prefetch_related_objects(recordings, "file_identity")
     return Status(202, {"recordings": [_state(request, recording) for recording in recordings]})
 
 
@@ -242,6 +268,24 @@ def reanalyze(request: TokenRequest, recording_id: UUID, choice: Choice) -> Any:
     return Status(202, _state(request, recording))
 
 
+def _file_patient(recording: models.Recording) -> dict[str, Any] | None:
+    found = identities.check(recording)
+    if found is None:
+        return None
+    return {part: getattr(found.stated, part) or None for part in FilePatient.model_fields}
+
+
+def _mismatch(recording: models.Recording) -> dict[str, Any] | None:
+    found = identities.check(recording)
+    if not (found and found.differences):
+        return None
+    return {
+        "differs": found.differences,
+        "needs_decision": found.needs_decision,
+        "kept_at": found.stated.kept_at if found.is_kept else None,
+    }
+
+
 def _state(
     request: HttpRequest, recording: models.Recording, *, beats: bool = False, version: int | None = None
 ) -> dict[str, Any]:
@@ -255,6 +299,8 @@ def _state(
         "title": recording.title,
         "patient": recording.patient.identifier if recording.patient else None,
         "patient_id": recording.patient_id,
+        "file_patient": _file_patient(recording),
+        "patient_mismatch": _mismatch(recording),
         "simulated": recording.is_simulated,
         "duplicates": list(copies.of(recording).values_list("pk", flat=True)[:_MOST_DUPLICATES]),
         "status": job.status,

@@ -13,7 +13,7 @@ from django.http import HttpRequest
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.patients.models import Patient
-from webapp.recordings import copies, storage
+from webapp.recordings import copies, identities, storage
 from webapp.recordings.models import ErasedFile, Job, Original, Recording, StoredResult
 
 _NO_PATIENT = {
@@ -33,6 +33,8 @@ class Extent:
     kept_files: list[str]
     """Uploaded files that other recordings need."""
     n_signed_elsewhere: int
+    named_elsewhere: list[Recording]
+    """Recordings that are not this patient's, but whose files give this patient's ID."""
 
 
 def extent(subject: Patient | Recording) -> Extent:
@@ -44,6 +46,7 @@ def extent(subject: Patient | Recording) -> Extent:
         StoredResult.objects.filter(recording__in=recordings).exclude(signed_at=None).count(),
         sorted(set(originals.filter(pk__in=others.values("originals")).values_list("name", flat=True))),
         _signed_elsewhere(subject).count() if isinstance(subject, Patient) else 0,
+        identities.naming(subject) if isinstance(subject, Patient) else [],
     )
 
 

@@ -8,6 +8,8 @@ from typing import TypedDict
 
 import numpy as np
 
+from webapp.recordings.storable import storable
+
 MAX_CHANNELS = 24
 _HEIGHT = 200
 
@@ -32,11 +34,11 @@ class Sketch:
 def to_stored(preview: Mapping[str, np.ndarray]) -> list[Stored]:
     """The channels as a list, because PostgreSQL reorders the keys of an object.
 
-    NaN becomes None and NUL is dropped, because its JSON can hold neither.
+    NaN becomes None, because its JSON cannot hold that.
     """
     return [
         Stored(
-            name=name.replace("\0", ""),
+            name=storable(name),
             samples=[float(f"{value:.7g}") if math.isfinite(value) else None for value in samples.tolist()],
         )
         for name, samples in itertools.islice(preview.items(), MAX_CHANNELS)

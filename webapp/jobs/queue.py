@@ -29,6 +29,7 @@ from webapp.jobs import services
 from webapp.jobs.preview import Stored
 from webapp.recordings import attention, reviewed, storage
 from webapp.recordings.models import ACTIVE, Job, Recording, Status, StoredResult
+from webapp.recordings.storable import escaped, storable
 
 _log = logging.getLogger(__name__)
 # One upload or one sweep sends no more than this. Each message keeps a worker busy until the next sweep.
@@ -70,7 +71,7 @@ class Lease:
         self._update(lease_expires_at=_lease_end())
 
     def report(self, stage: str, fraction: float) -> None:
-        self._update(stage=stage[:100], progress_fraction=fraction)
+        self._update(stage=storable(stage)[:100], progress_fraction=fraction)
 
     @transaction.atomic
     def complete(self, result: Result, key: str, trace_keys: dict[str, str]) -> None:
@@ -102,15 +103,14 @@ class Lease:
     ) -> None:
         self._finish(
             Status.NEEDS_INPUT,
-            error=f"{question}.",
+            error=f"{storable(question)}.",
             missing=missing,
-            choices=list(choices),
+            choices=[escaped(choice) for choice in choices],
             preview=list(preview),
         )
 
     def fail(self, message: str) -> None:
-        # PostgreSQL refuses NUL, which a message that quotes a binary file may hold.
-        self._finish(Status.FAILED, error=message.replace("\0", ""))
+        self._finish(Status.FAILED, error=storable(message))
 
     def retry_or_fail(self, message: str) -> None:
         """Queue the job again after trouble that may pass. It rests until the next sweep wakes a worker."""

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import cast
 
 from django.conf import settings
-from django.db import DatabaseError, OperationalError, connection
+from django.db import DatabaseError, OperationalError, connection, transaction
 
 import analysis
 from analysis.progress import spanning_both
@@ -20,8 +20,8 @@ from analysis.recording import Kind
 from webapp import _interrupts
 from webapp.files import scratch
 from webapp.jobs import preview, queue
-from webapp.recordings import storage
-from webapp.recordings.models import Recording
+from webapp.recordings import identities, storage
+from webapp.recordings.storable import unescaped
 
 _log = logging.getLogger(__name__)
 _REPORT_INTERVAL_S = 0.4
@@ -41,12 +41,7 @@ def run(lease: queue.Lease) -> None:
 def _analyze_or_explain(lease: queue.Lease) -> None:
     job_id = lease.job.pk
     try:
-        with _interrupts.unwrapped():
-            _analyze(lease)
-    except analysis.NeedsInputError as error:
-        lease.ask(error.missing, error.question, error.choices, preview.to_stored(error.preview))
-    except analysis.InputError as error:
-        _refuse(lease, str(error))
+        _analyze_or_ask(lease)
     except queue.LeaseLostError:
         raise
     except (OSError, OperationalError, MemoryError):
@@ -67,6 +62,17 @@ def _analyze_or_explain(lease: queue.Lease) -> None:
         raise
 
 
+def _analyze_or_ask(lease: queue.Lease) -> None:
+    """The caller ends the job even if its question cannot be stored."""
+    try:
+        with _interrupts.unwrapped():
+            _analyze(lease)
+    except analysis.NeedsInputError as error:
+        lease.ask(error.missing, error.question, error.choices, preview.to_stored(error.preview))
+    except analysis.InputError as error:
+        _refuse(lease, str(error))
+
+
 def _analyze(lease: queue.Lease) -> None:
     job = lease.job
     with _watchdog() as feed, scratch.as_default(), scratch.folder() as inputs, scratch.folder() as outputs:
@@ -77,11 +83,13 @@ def _analyze(lease: queue.Lease) -> None:
 
         throttled = _throttled(report)
         progress = spanning_both(throttled)
+        paths = storage.fetch_originals(job.recording, inputs)
+        _note_identity(lease, paths)
         recording = analysis.read(
-            _fetch_originals(job.recording, inputs),
+            paths,
             fs_hz=job.fs_hz,
             kind=cast(Kind | None, job.kind or None),
-            channels=tuple(job.channels),
+            channels=tuple(map(unescaped, job.channels)),
             progress=progress,
         )
         options = analysis.Settings.from_options(job.options)
@@ -102,13 +110,15 @@ def _refuse(lease: queue.Lease, message: str) -> None:
         lease.fail(message)
 
 
-def _fetch_originals(recording: Recording, folder: Path) -> list[Path]:
-    originals = sorted(
-        recording.originals.all(), key=lambda each: (each.name != recording.file_name, each.name)
-    )
-    for original in originals:
-        storage.backend.fetch(original.key, folder / original.name, may_link=True)
-    return [folder / original.name for original in originals]
+def _note_identity(lease: queue.Lease, paths: list[Path]) -> None:
+    """This comes first, so that a recording that fails or asks a question is checked too."""
+    recording = lease.job.recording
+    if not identities.is_read(recording):
+        identity = identities.read(paths)
+        with transaction.atomic():
+            # An erasure voids the lease, and waits for this transaction otherwise.
+            lease.renew()
+            identities.store([(recording, identity)])
 
 
 def _throttled(report: Callable[[str, float], None]) -> Callable[[str, float], None]:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from analysis import InputError
 from webapp.clinics.models import Clinic
+from webapp.patients.comparing import Person
 from webapp.patients.models import Patient, folded
 
 
@@ -64,9 +65,13 @@ def match(clinic: Clinic, details: Details) -> Patient | None:
     return patient
 
 
-def describe(patient: Patient) -> str:
+def describe(patient: Person) -> str:
     born = f"born {_day(patient.birth_date)}" if patient.birth_date else ""
     return ", ".join(filter(None, (patient.name, born, patient.sex)))
+
+
+def describe_in_full(person: Person) -> str:
+    return ", ".join(filter(None, (person.identifier, describe(person))))
 
 
 def _agrees(patient: Patient, details: Details) -> bool:

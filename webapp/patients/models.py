@@ -32,6 +32,10 @@ class Patient(ClinicRow):
         constraints = (models.UniqueConstraint(fields=("clinic", "match_key"), name="patient_key_unique"),)
 
     def save(self, *args: Any, **kwargs: Any) -> None:
+        self.set_keys()
+        super().save(*args, **kwargs)
+
+    def set_keys(self) -> None:
+        """Call before writing in bulk, which does not call ``save``."""
         self.match_key = folded(self.identifier)
         self.search_text = folded(f"{self.identifier} {self.name}")
-        super().save(*args, **kwargs)

@@ -11,7 +11,7 @@ from analysis import result as analysis_result
 from analysis.findings.catalogue import kind_of
 from analysis.findings.wording import FindingGroup, describe
 from webapp.clinics.models import ClinicRow, User
-from webapp.patients.models import Patient
+from webapp.patients.models import Patient, Sex
 from webapp.recordings.search_key import NOT_SEARCHED, SearchKeyField
 from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S, SIGNAL_NAMES
 
@@ -73,6 +73,7 @@ class Recording(ClinicRow):
     has_copy = models.BooleanField(default=False, help_text="Another in its clinic has the same fingerprint.")
     patient = models.ForeignKey(Patient, models.PROTECT, null=True)
     uploaded_by = models.ForeignKey(User, models.PROTECT)
+    upload_id = models.UUIDField(null=True, db_index=True, help_text="Shared by those uploaded together.")
     is_simulated = models.BooleanField(default=False)
     # Kept here so that a list is one query.
     latest_job = models.ForeignKey("Job", models.SET_NULL, null=True, related_name="+")
@@ -95,6 +96,25 @@ class Recording(ClinicRow):
         """The latest job. A recording is created together with its first."""
         assert self.latest_job is not None
         return self.latest_job
+
+
+class FileIdentity(ClinicRow):
+    """Whom a recording's files name. Only the clinic's members see it: no report's content holds it."""
+
+    recording = models.OneToOneField(Recording, models.CASCADE, related_name="file_identity")
+    identifier = models.CharField(max_length=100, blank=True)
+    name = models.CharField(max_length=200, blank=True)
+    birth_date = models.DateField(null=True)
+    sex = models.CharField(max_length=8, choices=Sex, blank=True)
+
+    # The decision to keep a patient who differs from it.
+    kept_for = models.CharField(max_length=64, blank=True, help_text="``identities.Check.stamp`` as it was.")
+    kept_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    kept_at = models.DateTimeField(null=True)
+
+    @property
+    def names_someone(self) -> bool:
+        return bool(self.identifier or self.name or self.birth_date)
 
 
 class Job(ClinicRow):

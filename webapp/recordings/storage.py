@@ -18,7 +18,7 @@ from django.db.models.functions import Now
 from analysis.result import Result
 from analysis.traces import Trace
 from webapp.files.local import LocalStorage
-from webapp.recordings.models import ErasedFile, Job, PendingFiles, Status, StoredResult
+from webapp.recordings.models import ErasedFile, Job, PendingFiles, Recording, Status, StoredResult
 
 _log = logging.getLogger(__name__)
 # Longer than the largest upload takes to reach a distant bucket.
@@ -87,6 +87,16 @@ def delete_erased_files() -> bool:
             return False  # Waiting on a dead bucket for each file would hold up the sweeper.
         erased.delete()
     return True
+
+
+def fetch_originals(recording: Recording, folder: Path) -> list[Path]:
+    """The main file comes first."""
+    originals = sorted(
+        recording.originals.all(), key=lambda each: (each.name != recording.file_name, each.name)
+    )
+    for original in originals:
+        backend.fetch(original.key, folder / original.name, may_link=True)
+    return [folder / original.name for original in originals]
 
 
 def result_keys(results: Any) -> Iterator[str]:

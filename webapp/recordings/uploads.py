@@ -1,8 +1,11 @@
 """Turns a set of files into recordings with queued jobs: all of them, or nothing."""
 
 import logging
+import re
 import shutil
-from collections.abc import Sequence
+import time
+import uuid
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,17 +15,21 @@ from django.dispatch import Signal
 import analysis.io
 import analysis.simulation
 from analysis import InputError
+from analysis.io.identity import Identity
 from webapp.clinics.models import Clinic, Membership
 from webapp.files import scratch
 from webapp.files.local import checksum
 from webapp.patients import matching
 from webapp.patients.models import Patient
-from webapp.recordings import copies, storage
+from webapp.recordings import copies, identities, storage
 from webapp.recordings.models import Job, Original, Recording
+from webapp.recordings.storable import storable
 
 _log = logging.getLogger(__name__)
 _MAX_NAME_BYTES = 255
 _MAX_TITLE_LENGTH = 255
+# The workers read the identities that a request has no time for.
+_LONGEST_IDENTITY_READING_S = 15
 
 # Sent inside the transaction, with ``clinic``, ``cohort`` (its name), ``patient`` and ``is_simulated``.
 cohort_named = Signal()
@@ -60,17 +67,26 @@ def accept(
     cohort: str = "",
     fs_hz: float | None = None,
     kind: str = "",
+    folders: Sequence[str] = (),
+    reads_identities: bool = False,
 ) -> list[Recording]:
-    """Store one dropped set of files. What is inside them is judged later, by the worker."""
+    """Store one dropped set of files. What is inside them is judged later, by the worker.
+
+    ``folders`` has the folder that each file lay in. With ``reads_identities``, whom the files name is
+    known at once, and not only when a worker reaches them.
+    """
     if not files:
         raise InputError("No file was sent: choose at least one.")
+    if folders and len(folders) != len(files):
+        raise InputError("The list of folders does not fit the files: choose the files again.")
     try:
-        with scratch.folder() as folder, scratch.folder() as unpacked:
-            groups = analysis.io.split_recordings([_stage(file, folder) for file in files], unpacked)
+        with scratch.folder() as staging:
+            found = _split(files, folders or [""] * len(files), staging)
+            groups = [_Group(title, paths, patient, cohort) for title, paths in found]
             if not groups:
                 raise InputError("None of these files is a recording: choose the device's export.")
-            titled = [_Group(_title(group[0], unpacked), group, patient, cohort) for group in groups]
-            return _create(member, titled, fs_hz=fs_hz, kind=kind)
+            stated = list(_identities(groups)) if reads_identities else []
+            return _create(member, groups, fs_hz=fs_hz, kind=kind, stated=stated)
     except OSError as error:
         raise StorageError.logged(error) from error
 
@@ -86,6 +102,31 @@ def add_simulated(member: Membership) -> list[Recording]:
         return _create(member, groups, is_simulated=True)
 
 
+def _split(
+    files: Sequence["UploadedFile[bytes]"], folders: Sequence[str], staging: Path
+) -> Iterator[tuple[str, list[Path]]]:
+    """Each recording's title and files. A folder's name goes into titles only, and never onto the disk."""
+    by_folder: dict[str, list[UploadedFile[bytes]]] = {}
+    for file, folder in zip(files, folders, strict=True):
+        by_folder.setdefault(folder, []).append(file)
+    for number, (folder, members) in enumerate(by_folder.items()):
+        staged = staging / f"files-{number}"
+        unpacked = staging / f"unpacked-{number}"
+        staged.mkdir()
+        unpacked.mkdir()
+        for paths in analysis.io.split_recordings([_stage(file, staged) for file in members], unpacked):
+            yield _title(folder, paths[0], unpacked), paths
+
+
+def _identities(groups: Sequence[_Group]) -> Iterator[Identity]:
+    """Those of the first groups, for as long as there is time."""
+    end_s = time.monotonic() + _LONGEST_IDENTITY_READING_S
+    for group in groups:
+        if time.monotonic() > end_s:
+            return
+        yield identities.read(group.paths)
+
+
 def _stage(file: "UploadedFile[bytes]", folder: Path) -> Path:
     """Put the file under its own name, by which a header finds its signal files."""
     assert isinstance(file, TemporaryUploadedFile), "``receiving`` streams every file to disk."
@@ -99,12 +140,11 @@ def _stage(file: "UploadedFile[bytes]", folder: Path) -> Path:
     return path
 
 
-def _title(main: Path, unpacked: Path) -> str:
-    """A member of an archive goes by its path, since every E4 export has a BVP.csv."""
-    if not main.is_relative_to(unpacked):
-        return main.name
-    # The first folder only numbers the archive.
-    title = "/".join(main.relative_to(unpacked).parts[1:])
+def _title(folder: str, main: Path, unpacked: Path) -> str:
+    """A member of a folder or an archive goes by its path, since every E4 export has a BVP.csv."""
+    # The first folder below ``unpacked`` only numbers the archive.
+    parts = main.relative_to(unpacked).parts[1:] if main.is_relative_to(unpacked) else (main.name,)
+    title = storable("/".join([*re.findall(r"[^/\\]+", folder), *parts]))
     return title if len(title) <= _MAX_TITLE_LENGTH else "…" + title[1 - _MAX_TITLE_LENGTH :]
 
 
@@ -122,8 +162,10 @@ def _create(
     fs_hz: float | None = None,
     kind: str = "",
     is_simulated: bool = False,
+    stated: Sequence[Identity] = (),
 ) -> list[Recording]:
     clinic = member.clinic
+    upload_id = uuid.uuid4()
     originals = {
         path: _described(clinic, path) for path in {path for group in groups for path in group.paths}
     }
@@ -142,11 +184,13 @@ def _create(
                 fingerprint=copies.fingerprint(originals[path] for path in group.paths),
                 patient=matched[group.patient] if group.patient else None,
                 uploaded_by=member.user,
+                upload_id=upload_id,
                 is_simulated=is_simulated,
             )
             for group in groups
         ]
         _save_with_first_jobs(recordings, fs_hz=fs_hz, kind=kind)
+        identities.store(list(zip(recordings, stated, strict=False)))
         link = Recording.originals.through
         link.objects.bulk_create(
             link(recording=recording, original=originals[path])

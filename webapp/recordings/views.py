@@ -1,5 +1,7 @@
 """A clinic's list of recordings, uploading, and whom a recording belongs to."""
 
+from typing import Any
+from urllib.parse import urlencode
 from uuid import UUID
 
 from django.conf import settings
@@ -19,17 +21,17 @@ from webapp.clinics import roles
 from webapp.clinics.access import member_or_404, memberships, signed_in, visible
 from webapp.clinics.roles import Can
 from webapp.patients import matching
+from webapp.patients.directory import Directory
 from webapp.patients.forms import MatchForm
-from webapp.patients.models import Patient
-from webapp.recordings import uploads, worklist
+from webapp.recordings import identities, refiling, uploads, worklist
 from webapp.recordings.forms import UploadForm
-from webapp.recordings.models import Recording, StoredResult
+from webapp.recordings.models import FileIdentity, Recording, StoredResult
 from webapp.recordings.receiving import too_large_message
 
 
 def recording_or_404(request: HttpRequest, recording_id: UUID) -> Recording:
     rows = visible(Recording, signed_in(request))
-    related = ("clinic", "patient", "latest_job", "latest_result")
+    related = ("clinic", "patient", "latest_job", "latest_result", "file_identity")
     return get_object_or_404(rows.select_related(*related), pk=recording_id)
 
 
@@ -92,6 +94,11 @@ def upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
     except uploads.StorageError as error:
         return JsonResponse({"error": str(error)}, status=507)
     trail.record_each(request, Action.UPLOAD, [first, *others])
+    if source := form.cleaned_data["assign"]:
+        query = urlencode(
+            {"upload": first.upload_id, "source": source, "cohort": form.cleaned_data["cohort"]}
+        )
+        return JsonResponse({"url": f"{reverse('assign', args=[clinic_id])}?{query}"}, status=202)
     url = reverse("recordings", args=[clinic_id]) if others else reverse("recording", args=[first.pk])
     return JsonResponse({"url": url}, status=202)
 
@@ -127,7 +134,10 @@ def change_patient(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = recording_or_404(request, recording_id)
     # A post that lacks the field must not pass for one that empties it.
     data = request.POST if "patient" in request.POST else None
-    form = MatchForm(data, initial={"patient": recording.patient and recording.patient.identifier})
+    found = identities.check(recording)
+    is_offered = bool(found and (found.needs_decision or not recording.patient))
+    current = {"patient": recording.patient and recording.patient.identifier}
+    form = MatchForm(data, initial=_offered(recording, found.stated) if found and is_offered else current)
     question = ""
     if form.is_valid():
         try:
@@ -135,7 +145,7 @@ def change_patient(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         except matching.ContradictionError as error:
             question = str(error)
         else:
-            _reassign(request, recording, patient)
+            refiling.refile(request, {recording: patient})
             owner = f"patient {patient.identifier}" if patient else "no patient"
             messages.info(request, f"{recording.title} now belongs to {owner}.")
             return redirect("patient", patient.pk) if patient else redirect("recordings", recording.clinic_id)
@@ -145,19 +155,28 @@ def change_patient(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         "recording": recording,
         "form": form,
         "question": question,
+        "check": found,
+        "is_offered": is_offered and data is None,
         "is_signed": recording.results.exclude(signed_at=None).exists(),
     }
     return render(request, "recordings/change_patient.html", context)
 
 
-@transaction.atomic
-def _reassign(request: HttpRequest, recording: Recording, patient: Patient | None) -> None:
-    """Give the recording to another patient. The audit trail notes it under both."""
-    if recording.patient == patient:
-        return
-    if recording.patient:
-        trail.record(request, Action.EDIT, recording, "taken from patient")
-    recording.patient = patient
-    recording.save(update_fields=["patient"])
-    if patient:
-        trail.record(request, Action.EDIT, recording, "given to patient")
+def _offered(recording: Recording, stated: FileIdentity) -> dict[str, Any]:
+    """The file's details. A known patient's ID is given as it is stored, so that no twin is created."""
+    known = Directory(recording.clinic, [stated]).candidates(stated)
+    identifier = known[0].identifier if len(known) == 1 else stated.identifier
+    return {"patient": identifier, "name": stated.name, "birth_date": stated.birth_date, "sex": stated.sex}
+
+
+@login_required
+@require_POST
+def keep_patient(request: HttpRequest, recording_id: UUID) -> HttpResponse:
+    """The decision that the patient is right, though the file names someone else."""
+    recording = recording_or_404(request, recording_id)
+    with transaction.atomic():
+        if identities.keep_patient(recording, signed_in(request), request.POST.get("stamp", "")):
+            trail.record(request, Action.EDIT, recording, "patient kept despite identity mismatch")
+        else:
+            messages.info(request, "Nothing was recorded: the patient changed, or someone decided first.")
+    return redirect("report", recording_id)

@@ -12,6 +12,7 @@ from django.db.models import Count, Q, QuerySet
 from analysis.findings.catalogue import KINDS
 from webapp.clinics.models import Clinic, User
 from webapp.patients import matching
+from webapp.recordings import identities
 from webapp.recordings.models import (
     ACTIVE,
     Attention,
@@ -64,7 +65,9 @@ _STATUSES = {
     "unsigned": ("Not signed", Q(attention__in=_UNSIGNED)),
     "signed": ("Signed", Q(attention=Attention.SIGNED)),
     "aside": ("Set aside", Q(attention=Attention.SET_ASIDE)),
+    "no_patient": ("No patient", Q(patient=None)),
 }
+_MISMATCH = "mismatch"
 _NOBODY = "nobody"
 
 
@@ -83,7 +86,12 @@ class FilterForm(forms.Form):
     )
     verdict = forms.ChoiceField(required=False, choices=[("", "Any"), *_VERDICTS.items()])
     status = forms.ChoiceField(
-        required=False, choices=[("", "Any"), *((name, label) for name, (label, _) in _STATUSES.items())]
+        required=False,
+        choices=[
+            ("", "Any"),
+            *((name, label) for name, (label, _) in _STATUSES.items()),
+            (_MISMATCH, "File names someone else"),
+        ],
     )
     kind = forms.ChoiceField(required=False, choices=[("", "Any"), *Kind.choices])
 
@@ -101,7 +109,9 @@ class FilterForm(forms.Form):
         data = self.cleaned_data
         if text := data.get("q"):
             rows = rows.filter(Q(title__icontains=text) | Q(patient__in=matching.search(self._clinic, text)))
-        if status := data.get("status"):
+        if (status := data.get("status")) == _MISMATCH:
+            rows = rows.filter(pk__in=identities.undecided(self._clinic))
+        elif status:
             rows = rows.filter(_STATUSES[status][1])
         if urgency := data.get("urgency"):
             rows = rows.filter(has_urgency(self._clinic, _URGENCIES[urgency][1]))
@@ -160,6 +170,6 @@ def page_of(rows: QuerySet[Recording], number: str | None) -> tuple["Page[Any]",
 
 def with_findings(rows: QuerySet[Recording]) -> QuerySet[Recording]:
     """With all that a table row shows."""
-    related = rows.select_related("patient", "latest_job", "latest_result__reviewer")
+    related = rows.select_related("patient", "file_identity", "latest_job", "latest_result__reviewer")
     related = related.prefetch_related("latest_result__finding_summaries")
     return related.defer("latest_job__preview", "latest_result__options", "latest_result__interpretation")

@@ -15,7 +15,7 @@ from analysis.spans import covered_s, merged
 from webapp.clinics.access import memberships
 from webapp.clinics.models import Role, User
 from webapp.files import scratch
-from webapp.recordings import attention, reviewed, storage
+from webapp.recordings import attention, identities, reviewed, storage
 from webapp.recordings.models import Recording, ReviewEdit, StoredResult
 from webapp.reports.loading import edited_result
 from webapp.wording.rhythms import is_af_judged
@@ -90,6 +90,7 @@ def interpret(stored: StoredResult, user: User, revision: int, text: str) -> Sto
 
 
 def sign(stored: StoredResult, user: User, revision: int, text: str) -> StoredResult:
+    identities.read_if_unread(stored.recording)
     with scratch.folder() as folder:
         # As the reviewer saw it: ``_draft`` refuses any other revision.
         reviewed.result(stored).save(path := folder / "signed.npz")
@@ -99,6 +100,7 @@ def sign(stored: StoredResult, user: User, revision: int, text: str) -> StoredRe
         ):
             if not text:
                 raise RefusedError("Write an interpretation before you sign.")
+            _require_right_patient(draft.recording)
             _require_news(stored, text)
             _refresh(draft)
             draft.signed_heading = asdict(replace(reviewed.heading(draft), signer=user.label))
@@ -156,6 +158,15 @@ def _refresh(draft: StoredResult) -> Result:
     for name, value in reviewed.columns(result, draft.clinic.time_zone).items():
         setattr(draft, name, value)
     return result
+
+
+def _require_right_patient(recording: Recording) -> None:
+    found = identities.check(recording)
+    if found and found.needs_decision:
+        raise RefusedError(
+            f"The file gives another {found.differences_in_words} than this patient’s. Keep the patient "
+            "or refile the recording before you sign: save your draft, and the choice is at the top."
+        )
 
 
 def _require_news(stored: StoredResult, text: str) -> None:

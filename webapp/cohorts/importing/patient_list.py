@@ -13,7 +13,7 @@ from webapp.patients.matching import Details
 from webapp.patients.models import folded
 
 _HEADER_WITHIN_ROWS = 30
-# The headings that each field may have, as ``_normalised`` writes them. A bare "ID" may only number
+# The headings that each field may have, as ``normalised`` writes them. A bare "ID" may only number
 # the rows, so it is used only where no other column holds the patient ID.
 _HEADINGS = {
     "identifier": "patientid patientidentifier patientnumber patientno patientnr patid pid mrn "
@@ -48,10 +48,8 @@ class PatientList:
 
 
 def read(name: str, content: bytes, today: date, *, code_page: str = "", date_order: str = "") -> PatientList:
-    if len(content) > sheets.MAX_BYTES:
-        raise InputError(f"“{name}” is larger than {sheets.MAX_BYTES // 2**20} MB. Split the list.")
-    header, body = _table(name, content, code_page)
-    columns = _columns(header)
+    header, body = table_of(name, content, code_page)
+    columns = columns_of(header)
     records = {
         number: {field: cells[index] if index < len(cells) else "" for field, index in columns.items()}
         for number, cells in body
@@ -64,7 +62,7 @@ def read(name: str, content: bytes, today: date, *, code_page: str = "", date_or
         try:
             if not sheets.is_workbook(content) and any(cells[len(header) :]):
                 raise InputError("It has more cells than the header. Put quotes round a name with a comma.")
-            details = _details(records[number], order, today)
+            details = details_of(records[number], order, today)
             rows[number] = details
             first = first_rows.setdefault(folded(details.identifier), number)
             if _personal_details(rows[first]) != _personal_details(details):
@@ -76,8 +74,10 @@ def read(name: str, content: bytes, today: date, *, code_page: str = "", date_or
     return PatientList({number: rows[number] for number in first_rows.values()}, ignored)
 
 
-def _table(name: str, content: bytes, code_page: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
+def table_of(name: str, content: bytes, code_page: str) -> tuple[list[str], list[tuple[int, list[str]]]]:
     """The header, and the numbered rows below it."""
+    if len(content) > sheets.MAX_BYTES:
+        raise InputError(f"“{name}” is larger than {sheets.MAX_BYTES // 2**20} MB. Split the list.")
     if sheets.is_workbook(content):
         worksheets = {title: iter(rows) for title, rows in sheets.worksheets(name, content).items()}
         headers = {title: header for title, rows in worksheets.items() if (header := _header(rows))}
@@ -101,16 +101,16 @@ def _table(name: str, content: bytes, code_page: str) -> tuple[list[str], list[t
 def _header(rows: sheets.Rows) -> list[str]:
     """Find the header, or return an empty list. Afterwards ``rows`` yields only the rows below it."""
     for _, cells in islice(rows, _HEADER_WITHIN_ROWS):
-        if any(_FIELDS.get(_normalised(cell)) in ("identifier", "bare_id") for cell in cells):
+        if any(_FIELDS.get(normalised(cell)) in ("identifier", "bare_id") for cell in cells):
             return cells
     return []
 
 
-def _columns(header: list[str]) -> dict[str, int]:
+def columns_of(header: list[str]) -> dict[str, int]:
     """The index of the column that holds each field."""
     columns: dict[str, int] = {}
     for index, heading in enumerate(header):
-        if (field := _FIELDS.get(_normalised(heading))) and columns.setdefault(field, index) != index:
+        if (field := _FIELDS.get(normalised(heading))) and columns.setdefault(field, index) != index:
             raise InputError(
                 f"The columns “{header[columns[field]]}” and “{heading}” mean the same. Remove or rename one."
             )
@@ -118,7 +118,7 @@ def _columns(header: list[str]) -> dict[str, int]:
     return columns
 
 
-def _details(record: dict[str, str], order: str, today: date) -> Details:
+def details_of(record: dict[str, str], order: str, today: date) -> Details:
     identifier = record["identifier"]
     if not identifier:
         raise InputError("The patient ID is empty. Fill it in, or remove the row.")
@@ -131,11 +131,11 @@ def _details(record: dict[str, str], order: str, today: date) -> Details:
         raise InputError("An ID may have 100 characters and a name 200. Shorten it.")
     born = _unless_unknown(record.get("birth_date", ""))
     sex = _unless_unknown(record.get("sex", ""))
-    if sex and _normalised(sex) not in _SEXES:
+    if sex and normalised(sex) not in _SEXES:
         raise InputError(f"The sex “{sex[:40]}” is not understood. Write female, male or other.")
     birth_date = birth_dates.parse(born, order, today) if born else None
     return Details(
-        identifier, unicodedata.normalize("NFC", name), birth_date, _SEXES.get(_normalised(sex), "")
+        identifier, unicodedata.normalize("NFC", name), birth_date, _SEXES.get(normalised(sex), "")
     )
 
 
@@ -156,6 +156,6 @@ def _personal_details(details: Details) -> tuple[str, date | None, str]:
     return folded(details.name), details.birth_date, details.sex
 
 
-def _normalised(text: str) -> str:
+def normalised(text: str) -> str:
     """The text without case, accents, punctuation or a note in brackets."""
     return re.sub(r"\(.*\)|[^a-z0-9]", "", unicodedata.normalize("NFKD", text).casefold())

@@ -20,7 +20,9 @@ async function refresh() {
     region.toggleAttribute("data-live", fresh.hasAttribute("data-live"));
     if (fresh.innerHTML !== region.innerHTML) {
       const focusedId = region.contains(document.activeElement) && document.activeElement.id;
+      const ticked = [...region.querySelectorAll("input:checked[id]")];
       region.replaceChildren(...fresh.childNodes);
+      for (const { id } of ticked) Object.assign(document.getElementById(id) ?? {}, { checked: true });
       if (focusedId) document.getElementById(focusedId)?.focus({ preventScroll: true });
     }
     // A busy server is asked less often.

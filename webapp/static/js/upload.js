@@ -1,5 +1,7 @@
 // Gathers dropped or chosen files and sends them with a progress bar.
 
+import { droppedFiles, folderOf, pathOf, withoutClutter } from "./folders.js";
+
 // The server counts each file's headers too, and a browser may not show a refusal that comes mid-upload.
 const HEADER_BYTES = 2000;
 const form = document.getElementById("upload");
@@ -12,9 +14,9 @@ const question = form.querySelector(".contradiction");
 const chosen = new Set();
 
 function add(files) {
-  const identity = (file) => `${file.name}/${file.size}/${file.lastModified}`;
+  const identity = (file) => `${pathOf(file)}/${file.size}/${file.lastModified}`;
   const known = new Set([...chosen].map(identity));
-  for (const file of files) if (!known.has(identity(file))) chosen.add(file);
+  for (const file of withoutClutter(files)) if (!known.has(identity(file))) chosen.add(file);
   render();
 }
 
@@ -28,13 +30,13 @@ function render() {
 function chip(file) {
   const remove = Object.assign(document.createElement("button"), { type: "button", className: "quiet" });
   remove.textContent = "×";
-  remove.setAttribute("aria-label", `Remove ${file.name}`);
+  remove.setAttribute("aria-label", `Remove ${pathOf(file)}`);
   remove.addEventListener("click", () => {
     chosen.delete(file);
     render();
   });
   const item = document.createElement("li");
-  item.append(file.name, remove);
+  item.append(pathOf(file), remove);
   return item;
 }
 
@@ -78,7 +80,8 @@ async function send() {
   showProgress(0);
   render();
   if (objected(await check(body))) return;
-  for (const file of chosen) body.append("files", file);
+  for (const file of chosen) body.append("files", file, file.name);
+  body.append("folders", JSON.stringify([...chosen].map(folderOf)));
   // fetch() does not report upload progress.
   const request = new XMLHttpRequest();
   request.open("POST", form.action);
@@ -110,6 +113,21 @@ picker.addEventListener("change", () => {
   add(picker.files);
   picker.value = "";
 });
+form.querySelector(".choose-folder").addEventListener("click", () => {
+  const folderPicker = Object.assign(document.createElement("input"), { type: "file", webkitdirectory: true });
+  folderPicker.addEventListener("change", () => add(folderPicker.files));
+  folderPicker.click();
+});
+
+// Files that are assigned one by one take no patient from this form.
+function showWhose() {
+  const { assign, patient, name, birth_date: birthDate, sex } = form.elements;
+  for (const field of [patient, name, birthDate, sex]) field.disabled = Boolean(assign.value);
+  form.querySelector(".next-step").hidden = !assign.value;
+  form.querySelector(".for-all").hidden = Boolean(assign.value);
+}
+form.elements.assign.addEventListener("change", showWhose);
+showWhose();
 
 // The whole page takes the drop, or a near miss would make the browser open the file.
 document.addEventListener("dragover", (event) => {
@@ -120,11 +138,7 @@ document.addEventListener("dragleave", () => form.classList.remove("dragging"));
 document.addEventListener("drop", (event) => {
   event.preventDefault();
   form.classList.remove("dragging");
-  if ([...event.dataTransfer.items].some((item) => item.webkitGetAsEntry()?.isDirectory)) {
-    refuse("That is a folder: zip it, or open it and drop the files inside.");
-  } else {
-    add(event.dataTransfer.files);
-  }
+  droppedFiles(event.dataTransfer).then(add, () => refuse("That folder could not be read: zip it, and drop the zip."));
 });
 // Coming back to the page must not show the last upload as still running.
 window.addEventListener("pageshow", (event) => event.persisted && location.reload());

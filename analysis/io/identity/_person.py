@@ -1,4 +1,4 @@
-"""Who a file says that its patient is. It is kept out of recordings and results, which get shared."""
+"""The details that a file may give of its patient."""
 
 from dataclasses import dataclass
 from datetime import date

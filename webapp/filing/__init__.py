@@ -1,0 +1,1 @@
+"""Assigning many recordings to their patients: a proposal for each, a preview, and the filing."""
