@@ -50,8 +50,8 @@ def rows_for(clinic: Clinic, recordings: Sequence[Recording], proposals: Sequenc
     people = [each.person for each in proposals if each.person]
     directory = Directory(clinic, people)
     by_identifier = defaultdict(set)
-    for person in people:
-        by_identifier[comparing.loose_key(person.identifier)].add(person)
+    for each in people:
+        by_identifier[comparing.loose_key(each.identifier)].add(each)
     rows = []
     for recording, proposal in zip(recordings, proposals, strict=True):
         if person := proposal.person:

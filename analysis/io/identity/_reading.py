@@ -8,7 +8,6 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -68,7 +67,10 @@ def _of_file(path: Path, depth: int) -> Identity | None:
                 return _of_stream(stream, depth + 1)
         name = reader_name(path)
         if name == "pdf":
-            stated = import_module("analysis.io.pdf").identity(path)
+            # Its parser takes longer to load than the other formats take to read.
+            from analysis.io import pdf
+
+            stated = pdf.identity(path)
             return without_placeholders(stated) if stated else None
         if name in _READERS:
             return without_placeholders(_READERS[name](read_head(path, _HEAD_BYTES)))

@@ -67,6 +67,13 @@ def test_a_placeholder_is_no_identity_and_spoils_no_other_part(stated, field, ex
     assert stated(identities.edf(field, n_records=1)) == expected
 
 
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, _zipped])
+def test_a_pdf_names_its_printed_patient(shared_data, stated, pack):
+    content = (shared_data / "field/schiller_vector.pdf").read_bytes()
+
+    assert stated(pack(content)) == ("1282423", "test testmann", date(2001, 1, 1), "male")
+
+
 def test_a_dicom_that_says_it_was_deidentified_names_nobody(stated):
     assert stated(identities.dicom(PatientIdentityRemoved="YES")) is None
 
