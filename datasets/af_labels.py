@@ -89,7 +89,8 @@ def _labelled_spans_s(record: Path) -> tuple[Floats, Floats]:
     """The spans of AF or flutter, and those whose atrial rhythm is not known."""
     database = record.parent.name
     if database in ("afdb", "mitdb"):
-        return load_reference(record).spans_s("AFIB", "AFL"), merged([])
+        reference = load_reference(record, "qrs" if database == "afdb" else "atr")
+        return reference.spans_s("AFIB", "AFL"), merged([])
     unknown_s = np.vstack([unknown_spans_s(record, SUSPECT_MARGIN_S), interruptions_of_af_s(record)])
     return af_spans_s(record), merged(unknown_s)
 

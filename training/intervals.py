@@ -9,7 +9,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from analysis._types import Bools, Floats
-from analysis.classification.interval_features import interval_features
+from analysis.classification.interval_features import N_FEATURES, interval_features
 from datasets.beat_series import (
     LabelledSeries,
     draw_stretch,
@@ -19,8 +19,7 @@ from datasets.beat_series import (
 from datasets.splits import model_folder
 from training._networks import SequenceNetwork, chosen_folds, fit, save
 
-_WIDTH = 40
-_SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
+SHARES = {"ltafdb": 0.8, "svdb": 0.1, "nsrdb": 0.1}
 _BEATS_IN_BATCH = 4096
 # Mostly Holter-like context; sometimes no more than a strip has.
 _LENGTHS = (256, 48, 20)
@@ -70,18 +69,21 @@ def _chances(series: list[LabelledSeries], shares: dict[str, float]) -> Floats:
     return chances
 
 
+def new_network(name: str = "intervals", n_features: int = N_FEATURES, width: int = 40) -> nn.Module:
+    torch.manual_seed(0)
+    return nn.ModuleDict({"sequence": SequenceNetwork(name, n_features, width, 1)})
+
+
 def train(
-    name: str,
+    model: nn.Module,
     series: list[LabelledSeries],
     shares: dict[str, float],
     features_of: Callable[[Floats], Floats],
-    width: int,
     n_steps: int,
-) -> nn.Module:
+    rate: float = 4e-3,
+) -> None:
     rng = np.random.default_rng(0)
-    torch.manual_seed(0)
     n_features = features_of(np.ones(1)).shape[1]
-    model = nn.ModuleDict({"sequence": SequenceNetwork(name, n_features, width, 1)})
     chances = _chances(series, shares)
     # The latest stretches that were taken for AF. They come back, disturbed anew.
     hard_negatives: deque[tuple[int, int]] = deque(maxlen=_N_HARD_NEGATIVES)
@@ -118,16 +120,16 @@ def train(
         )
         return (losses * torch.from_numpy(features[..., 0] * known)).sum() / _BEATS_IN_BATCH
 
-    fit(model, batch_loss, n_steps, rate=4e-3, decay=0.05)
-    return model
+    fit(model, batch_loss, n_steps, rate, decay=0.05)
 
 
 def main() -> None:
     steps_by_fold = chosen_folds(__doc__, 9000, 9000)
-    series = load_series(*_SHARES)
+    series = load_series(*SHARES)
     for fold, n_steps in steps_by_fold.items():
         seen = [each for each in series if each.fold != fold]
-        model = train("intervals", seen, _SHARES, interval_features, _WIDTH, n_steps)
+        model = new_network()
+        train(model, seen, SHARES, interval_features, n_steps)
         save(model, model_folder(fold) / "intervals.npz")
 
 

@@ -11,6 +11,7 @@ from analysis.classification.beat_windows import beat_windows
 from analysis.classification.dominant import Dominance, find_dominance
 from analysis.classification.interval_features import (
     INTERVAL_FEATURES_REACH,
+    N_FEATURES,
     interval_features,
     list_features,
 )
@@ -86,9 +87,11 @@ class WaveformEvidence:
 
 def interval_logits(rr_s: Floats, *, alone: bool = False) -> Floats:
     """The log odds of AF for each interval. ``alone`` is for when no waveform will be added."""
-    if alone:
-        return run_sequence("lists", list_features(rr_s))[:, 0]
-    return run_sequence("intervals", interval_features(rr_s))[:, 0]
+    if not alone:
+        return run_sequence("intervals", interval_features(rr_s))[:, 0]
+    # The first network is the better one on organised AF, and the second on dense ectopy.
+    features = list_features(rr_s)
+    return (run_sequence("lists", features[:, :N_FEATURES]) + run_sequence("repeats", features))[:, 0] / 2
 
 
 def sequence_inputs(rr_s: Floats, logits: Floats, group_features: Floats) -> Floats:

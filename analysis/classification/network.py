@@ -20,6 +20,7 @@ _INTERVAL_DILATIONS = (1, 2, 4, 0, 1, 8, 16, 32, 1)
 DILATIONS = {
     "intervals": _INTERVAL_DILATIONS,
     "lists": _INTERVAL_DILATIONS,
+    "repeats": _INTERVAL_DILATIONS,
     "waveform": (1, 2, 4, 0, 8, 16, 1),
     "signal.leads": (1, 2),
     "signal": (1, 2, 4, 0, 8, 1),

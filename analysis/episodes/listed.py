@@ -17,6 +17,8 @@ from analysis.spans import true_runs
 SWITCH_COST = 6.0
 
 _FEWEST_INTERVALS = 12
+# Training stresses the mimics, which leaves the networks a little shy of AF.
+_LENIENCE = 0.5
 _CONTEXT_BEATS = 2000
 _PLAIN = 0.88
 _LENIENCE_IN_AF = 2.0
@@ -49,7 +51,7 @@ def propose_from_intervals(
     lenience = _LENIENCE_IN_AF * uniform_filter1d(
         (probability > _PLAIN).astype(np.float32), _CONTEXT_BEATS, mode="constant"
     )
-    is_af = decode(sigmoid(log_odds(probability) + lenience), is_counted, switch_cost)
+    is_af = decode(sigmoid(log_odds(probability) + _LENIENCE + lenience), is_counted, switch_cost)
     for start, stop in true_runs(is_af):
         # The training labels count fast, steady flutter as AF. By intervals, so is any steady exercise.
         if is_steady(series.rr_s[start:stop]):

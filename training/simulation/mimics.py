@@ -39,7 +39,7 @@ def _series(name: str, beats_s: Floats, *, is_af: bool) -> LabelledSeries:
 def _conducted_beats_s(rng: np.random.Generator) -> Floats:
     """Nearly regular atrial waves through a node that tires, blocks and recovers."""
     cycle_s = rng.uniform(0.17, 0.27)
-    spread = rng.uniform(0.04, 0.12)
+    spread = rng.uniform(0.02, 0.1)
     # The upper node often passes only every second wave.
     waves_s = np.cumsum(cycle_s * (1 + spread * rng.normal(size=10 * _N_BEATS)))[:: rng.choice([1, 2, 2])]
     refractory_s = rng.uniform(0.15, 0.45)
