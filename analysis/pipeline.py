@@ -3,11 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from analysis._types import Floats
 from analysis.arrhythmias.reading import EcgReading, read_ecg
 from analysis.arrhythmias.screening import screen_signal
+from analysis.arrhythmias.t_waves import is_tall_t_wave
 from analysis.assembly import assemble_result
 from analysis.atrial.extraction import extract_atrial
 from analysis.atrial.labels import labels_from_series
@@ -15,15 +14,14 @@ from analysis.beats.groups import group_beats
 from analysis.beats.qrs import detect_qrs
 from analysis.beats.series import series_from_intervals
 from analysis.classification.evidence import WaveformEvidence, weigh_waveform
+from analysis.classification.pulse_tracing import trace_pulses
 from analysis.episodes.detectors import label_ecg, label_list, label_ppg
-from analysis.episodes.pulsed import without_scraps_of_af
 from analysis.episodes.windowed import classify_windows, own_model_note
 from analysis.filtering.leads import Filtered, filter_ecg
 from analysis.frequency.findings import measure_episodes
 from analysis.indexes.windows import window_indexes
 from analysis.limits import check_recording
 from analysis.progress import Begin, Progress, Stages
-from analysis.pulses.tracing import trace_pulses
 from analysis.recording import Recording
 from analysis.result import Result
 from analysis.settings import Settings
@@ -68,6 +66,11 @@ def read_beats(
     detection = detect_qrs(filtered, settings.beats, settings.block_s, begin("Finding beats", 0.26))
     groups = group_beats(filtered, detection.beats_s, begin("Grouping beats", 0.3))
     detected = weigh_waveform(filtered, detection.beats_s, groups, begin("Classifying beats", 0.57))
+    if (is_t_wave := is_tall_t_wave(detection.beats_s, groups, detected)).any():
+        # Among so many false beats, the network took the whole signal for noise.
+        detection = replace(detection, beats_s=detection.beats_s[~is_t_wave])
+        groups = group_beats(filtered, detection.beats_s)
+        detected = weigh_waveform(filtered, detection.beats_s, groups)
     screening = screen_signal(filtered, detection, detected, begin("Looking for dangerous rhythms", 0.71))
     return filtered, detected, read_ecg(recording, filtered, detection, groups, detected, screening)
 
@@ -107,17 +110,14 @@ def _ecg_chain(recording: Recording, settings: Settings, begin: Begin, trace_fol
 
 
 def _ppg_chain(recording: Recording, settings: Settings, begin: Begin, trace_folder: Path | None) -> Result:
-    pulses, series = trace_pulses(recording, settings.ppg, settings.block_s, begin("Finding pulses", 0.75))
-    series = without_scraps_of_af(series)
-    indexes = classify_windows(
-        window_indexes(series, pulses, tick=begin("Computing indexes", 1.0)), settings.ppg
-    )
-    result = assemble_result(
-        recording, series, label_ppg(series, indexes, settings.episodes), indexes, settings
-    )
+    reading = trace_pulses(recording, settings.ppg, settings.block_s, begin("Finding pulses", 0.8))
+    pulses = reading.pulses
+    indexes = window_indexes(reading.series, pulses, tick=begin("Computing indexes", 1.0))
+    indexes = classify_windows(indexes, settings.ppg)
+    rhythm = label_ppg(reading, indexes, settings.episodes)
+    result = assemble_result(recording, reading.series, rhythm, indexes, settings)
     _save_traces({"signal": pulses.wave}, trace_folder, begin)
-    kept = np.searchsorted(pulses.time_s, series.time_s)
-    beats = replace(result.beats, foot_s=pulses.foot_s[kept], peak_s=pulses.peak_s[kept])
+    beats = replace(result.beats, foot_s=pulses.foot_s, peak_s=pulses.peak_s)
     return replace(result, beats=beats, settings=result.settings | own_model_note(settings.ppg))
 
 

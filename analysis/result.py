@@ -9,7 +9,7 @@ from typing import IO, Any, Literal, get_args
 import numpy as np
 
 from analysis import _codec
-from analysis._types import Floats, Ints
+from analysis._types import Bools, Floats, Ints
 from analysis.errors import InputError
 from analysis.recording import Kind, Recording
 
@@ -210,6 +210,8 @@ class Beats:
     """PPG only: its systolic peak."""
     groups: Ints | None = None
     """ECG only: the group of beats with the same shape throughout the recording. Group 0 is the largest."""
+    is_extra: Bools | None = None
+    """PPG only: whether the pulse is that of an extra beat, or follows one that gave none."""
 
 
 @dataclass(frozen=True)
@@ -228,7 +230,7 @@ class RateExtreme:
 
 @dataclass(frozen=True)
 class Events:
-    """Counts and extremes. Without an ECG, premature beats are known by their timing and have no class."""
+    """Counts and extremes. Without an ECG, premature beats have no class."""
 
     pauses: tuple[Pause, ...] = ()
     """Of 2 s or more."""

@@ -201,6 +201,7 @@ def _series(result: Result, unreadable: list[Unreadable]) -> BeatSeries:
         rr_s=rr_s[kept],
         classes=None if beats.classes is None else beats.classes[kept],
         groups=None if beats.groups is None else beats.groups[kept],
+        is_extra=None if beats.is_extra is None else beats.is_extra[kept],
     )
 
 
@@ -209,7 +210,7 @@ def _measured(episode: Episode, series: BeatSeries, min_episode_s: float) -> Epi
     if readable_s <= SLIVER_S:
         return None
     beats = slice(*np.searchsorted(series.time_s, [episode.start_s, episode.end_s], "right"))
-    is_full = is_full_episode(np.array(episode.duration_s), readable_s, series, min_episode_s)
+    is_full = is_full_episode(np.array(episode.start_s), np.array(episode.end_s), series, min_episode_s)
     return replace(episode, brief=not is_full, mean_hr_bpm=mean_rate_bpm(series.rr_s[beats]))
 
 

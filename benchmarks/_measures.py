@@ -46,10 +46,16 @@ class Measure:
         return f"{self.value(self.rows)} ({low:.{self.digits}f} to {high:.{self.digits}f})"
 
 
-def run(recording: analysis.Recording, record: Path, detector: str = "fused") -> analysis.Result:
+def run(
+    recording: analysis.Recording,
+    record: Path,
+    detector: str = "fused",
+    options: dict[str, str] | None = None,
+) -> analysis.Result:
     """The whole chain, with models that were not trained on the patient of ``record``."""
+    settings = analysis.Settings.from_options({"episodes.detector": detector} | (options or {}))
     with using_models(unseen_models(record)):
-        return analysis.analyze(recording, analysis.Settings.from_options({"episodes.detector": detector}))
+        return analysis.analyze(recording, settings)
 
 
 def row_of(*counts: Counts) -> list[float]:

@@ -1,37 +1,40 @@
-"""The labelled PPG windows: real finger PPG, and PPG simulated on real beat series."""
+"""The labelled windows for the SVM: real finger PPG, and PPG simulated on real beat series."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
-import analysis
 from analysis.classification.svm_training import Windows
 from analysis.simulation.ppg import simulate_ppg
 from datasets.beat_series import LabelledSeries, load_series
-from datasets.diagnoses import mimic_rhythm
-from datasets.reference import headers
+from datasets.finger_ppg import finger_headers, load_finger
+from datasets.splits import fold_of, patient_of
 
 _STRETCH_S = 120.0
 _TRIES = 300
-_STRETCHES_EACH = 2
+_STRETCHES_EACH = 1
 _LEAST_ECTOPIC_SHARE = 0.06
 
 
-def labelled_windows() -> Windows:
-    real = [
-        Windows.of(analysis.read(header, kind="ppg"), mimic_rhythm(header), header.stem)
-        for header in headers("mimic_perform_af")
-    ]
+def labelled_windows() -> tuple[Windows, np.ndarray]:
+    """The windows, and the fold of each."""
     rng = np.random.default_rng(0)
-    series = load_series("ltafdb", "svdb", "nsrdb")
-    return Windows.joined(
-        real
-        + [
-            windows
-            for number, each in enumerate(series)
-            for windows in _simulated(each, f"simulated {number}", rng)
-        ]
-    )
+    parts = [(windows, fold_of(header)) for header in finger_headers() for windows in _real(header)]
+    for number, series in enumerate(load_series("ltafdb", "svdb", "nsrdb")):
+        parts += [(windows, series.fold) for windows in _simulated(series, f"simulated {number}", rng)]
+    folds = np.concatenate([np.full(len(windows.labels), fold) for windows, fold in parts])
+    return Windows.joined([windows for windows, _ in parts]), folds
+
+
+def _real(header: Path) -> Iterator[Windows]:
+    """Extra beats come and go, so each half minute of a stretch must have the stretch's own label."""
+    subject = f"{header.parent.name} {patient_of(header)}"
+    for stretch in load_finger(header).windows(_STRETCH_S):
+        if stretch.rhythm:
+            windows = Windows.of(stretch.recording(), stretch.rhythm, subject)
+            is_uniform = all(part.rhythm == stretch.rhythm for part in stretch.windows(_STRETCH_S / 4))
+            yield windows if is_uniform else windows[windows.length_s == _STRETCH_S]
 
 
 def _label_without_af(ectopic_share: float) -> str:

@@ -37,6 +37,7 @@ class Reference:
         return merged([span[:2] for span in self.rhythms if span[2] in names])
 
 
+@cache
 def headers(database: str) -> list[Path]:
     """One path for each record. vitaldb has a table in place of a header."""
     found = sorted((DATA / database).glob("*.csv" if database == "vitaldb" else "*.hea"))

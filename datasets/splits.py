@@ -11,7 +11,7 @@ FOLD_MODELS = Path(__file__).resolve().parents[1] / "training" / "folds"
 # The first half of each noise record is for training, the second for testing.
 NOISE_SPLIT_S = 900
 
-_TEST_ONLY = ("afdb", "mitdb")
+_TEST_ONLY = ("afdb", "mitdb", "e4_healthy")
 _BLIND_FOLD = 2
 # Neighbouring incart records can be one patient, so folds are runs of records. These are the last
 # record of each fold, chosen where the shape of the beats changes. The rest is set aside.
@@ -32,6 +32,11 @@ def model_folder(fold: int | None) -> Path:
 def patient_of(record: Path) -> int:
     """A number that the records of one patient share, as far as their database tells."""
     database = record.parent.name
+    if database == "e4_exercise":
+        # The study's two phases each number their people from one.
+        return int(record.stem[1:3]) + 100 * record.stem.startswith("f")
+    if database == "mimic_perform_af":
+        return int(record.stem[-3:]) + 300 * ("non_af" in record.stem)
     number = int("".join(filter(str.isdigit, record.stem)))
     if database == "resting":
         return resting_patient(record) or number
@@ -45,7 +50,7 @@ def fold_of(record: Path) -> int:
     patient = patient_of(record)
     if database == "incart":
         return sum(patient > last for last in _INCART_FOLD_ENDS[:-1])
-    if database in ("vfdb", "cudb", "afpdb"):
+    if database in ("vfdb", "cudb", "afpdb", "e4_exercise"):
         # So few patients are dealt out in turn, to keep the folds of one size.
         patients = sorted({patient_of(header) for header in headers(database)})
         return patients.index(patient) % N_FOLDS

@@ -84,7 +84,7 @@ def fit_logistic(signs: Floats, truth: Floats, weights: Floats) -> Floats:
     def loss(coefficients: Floats) -> tuple[float, Floats]:
         logits = design @ coefficients
         value = weights @ (np.logaddexp(0, logits) - truth * logits) + penalties @ coefficients**2 / 2
-        return value, design.T @ (weights * (expit(logits) - truth)) + penalties * coefficients
+        return float(value), design.T @ (weights * (expit(logits) - truth)) + penalties * coefficients
 
     return minimize(loss, np.zeros(design.shape[1]), jac=True).x
 

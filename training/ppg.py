@@ -1,15 +1,17 @@
-"""Train the shipped three-class PPG classifier."""
+"""Train the thesis's three-class SVM. Each fold chooses its own indexes. Train the pulse network first."""
 
-from analysis.classification.network import SHIPPED_MODELS
 from analysis.classification.svm_training import choose_reduction, fit
 from datasets.ppg_windows import labelled_windows
+from datasets.splits import N_FOLDS, model_folder
 
 
 def main() -> None:
-    windows = labelled_windows()
-    reduction = choose_reduction(windows)
-    fit(windows, reduction).save(SHIPPED_MODELS / "ppg_svm.npz")
-    print(f"Trained on {len(windows.labels)} windows with {reduction}.")
+    windows, folds = labelled_windows()
+    for fold in (*range(N_FOLDS), None):
+        seen = windows[folds != fold]
+        reduction = choose_reduction(seen)
+        fit(seen, reduction).save(model_folder(fold) / "ppg_svm.npz")
+        print(f"Fold {fold}: {len(seen.labels)} windows, with {reduction}.")
 
 
 if __name__ == "__main__":

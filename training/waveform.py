@@ -3,14 +3,12 @@
 Train the interval network first.
 """
 
-from collections import defaultdict
-
 import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from analysis._types import Floats, Ints
+from analysis._types import Floats
 from analysis.classification import evidence
 from analysis.classification.beat_windows import N_CHANNELS, N_SAMPLES
 from analysis.classification.evidence import BEAT_CLASSES, CONVOLUTIONS
@@ -20,6 +18,7 @@ from training._beat_corpus import build_corpus
 from training._beat_examples import ANY_CLASS, UNKNOWN, Example
 from training._cache import cached_examples
 from training._networks import Convolutions, SequenceNetwork, chosen_folds, fit, pooled, save
+from training._sampling import Sampler
 
 _SHARES = {
     "cinc N": 0.115, "cinc A": 0.08, "cinc O": 0.115, "cinc ~": 0.01, "resting": 0.025, "hard resting": 0.055,
@@ -34,9 +33,6 @@ _HIDDEN_WIDTH = 64
 _SEQUENCE_WIDTH = 52
 # For each label of a strip: whether it is "other", and whether it is noisy.
 _STRIP_TARGETS = {"N": (0, 0), "O": (1, 0), "A": (UNKNOWN, 0), "~": (UNKNOWN, 1)}
-# An example is drawn more often while the network errs on it, up to this many times as often.
-_MOST_MINED = 4.0
-_MINING_STEPS = 250
 
 
 class WaveformNetwork(nn.Module):
@@ -134,28 +130,6 @@ def _loss(model: WaveformNetwork, batch: dict[str, Tensor]) -> tuple[Tensor, Ten
     return loss, ((rhythm_losses + class_losses) * present).sum(dim=1).detach() / n_beats
 
 
-class _Sampler:
-    """Draws examples by their source's share and, within a source, by how much the network errs on them."""
-
-    def __init__(self, examples: list[Example]) -> None:
-        self._members = defaultdict(list)
-        for index, example in enumerate(examples):
-            self._members[example.source].append(index)
-        self._errors = np.full(len(examples), 0.2)
-        self._cumulative = np.zeros(0)
-
-    def draw(self, step: int, rng: np.random.Generator) -> Ints:
-        if step % _MINING_STEPS == 1:
-            weights = np.minimum(1 + 5 * self._errors, _MOST_MINED)
-            for source, share in _SHARES.items():
-                weights[self._members[source]] *= share / weights[self._members[source]].sum()
-            self._cumulative = np.cumsum(weights)
-        return np.searchsorted(self._cumulative, rng.uniform(0, self._cumulative[-1], _BATCH))
-
-    def note(self, indexes: Ints, errors: Floats) -> None:
-        self._errors[indexes] = errors
-
-
 def train(examples: list[Example], n_steps: int) -> nn.Module:
     rng = np.random.default_rng(0)
     torch.manual_seed(0)
@@ -164,7 +138,7 @@ def train(examples: list[Example], n_steps: int) -> nn.Module:
         for each in examples
     ]
     model = WaveformNetwork(features[0].shape[1])
-    sampler = _Sampler(examples)
+    sampler = Sampler([each.source for each in examples], _SHARES, _BATCH)
 
     def batch_loss(step: int) -> Tensor:
         indexes = sampler.draw(step, rng)

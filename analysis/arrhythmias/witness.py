@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from analysis.classification.pulse_tracing import trace_pulses
 from analysis.limits import RATE_RANGE_HZ
 from analysis.pulses.settings import PpgSettings
-from analysis.pulses.tracing import trace_pulses
 from analysis.recording import Channel, Recording
 
 _BEFORE_S = 15.0
@@ -38,14 +38,16 @@ def _unchanged_rr_s(channel: Channel, start_s: float, end_s: float) -> float | N
     first = round(max(start_s - _BEFORE_S, 0) * channel.fs_hz)
     last = min(round((end_s + _AFTER_S) * channel.fs_hz), channel.n_samples)
     part = replace(channel, n_samples=last - first, source=lambda a, b: channel.source(first + a, first + b))
-    pulses, series = trace_pulses(Recording((part,)), PpgSettings())
+    reading = trace_pulses(Recording((part,)), PpgSettings())
+    series = reading.series
+    pulses = reading.pulses
     times_s = series.time_s + first / channel.fs_hz
     wave = pulses.wave.read()[0]
     peaks, feet = (
         wave.take((at_s * pulses.wave.fs_hz).astype(int), mode="clip")
         for at_s in (pulses.peak_s, pulses.foot_s)
     )
-    heights = (peaks - feet)[np.searchsorted(pulses.time_s, series.time_s)]
+    heights = peaks - feet
     before = (times_s < start_s) & ~np.isnan(series.rr_s)
     during = (times_s > start_s + _LAG_S) & (times_s < end_s + _LAG_S)
     if before.sum() < _FEWEST_BEFORE or during.sum() < 2:

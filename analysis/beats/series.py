@@ -10,9 +10,13 @@ import numpy as np
 from analysis._types import Bools, Floats, Ints
 from analysis.recording import Intervals
 from analysis.result import Unreadable, UnreadableCause
-from analysis.spans import contains, covered_s, true_runs
-from analysis.usability import CELL_S, Cause, Cells, cell_count, drop_islands
+from analysis.spans import contains, covered_s, merged, true_runs
+from analysis.usability import CELL_S, Cause, Cells, drop_islands
 
+SHORT_RECORDING_S = 60.0
+
+_LONG_GAP_S = 10.0
+_NO_SIGNAL = ("missing", "flat")
 # In a bare list, a longer interval is a lost signal more often than a pause.
 _LONGEST_LISTED_INTERVAL_S = 6.0
 _CAUSE_NAMES = {cause.value: cast(UnreadableCause, cause.name.lower()) for cause in Cause}
@@ -27,6 +31,8 @@ class BeatSeries:
     duration_s: float
     classes: np.ndarray | None = None
     groups: Ints | None = None
+    is_extra: Bools | None = None
+    """PPG only: whether the pulse is that of an extra beat, or follows one that gave none."""
 
     def is_of_class(self, letter: str) -> Bools:
         """No beat has a class where there is no ECG."""
@@ -35,6 +41,34 @@ class BeatSeries:
     @cached_property
     def unreadable_spans_s(self) -> Floats:
         return _as_spans(self.unreadable)
+
+    @cached_property
+    def stretches_s(self) -> Floats:
+        """The spans between long gaps in the signal, as when several strips share one file."""
+        gaps_s = merged([(each.start_s, each.end_s) for each in self.unreadable if each.cause in _NO_SIGNAL])
+        gaps_s = gaps_s[np.diff(gaps_s)[:, 0] >= _LONG_GAP_S]
+        spans_s = np.concatenate([[0], gaps_s.ravel(), [self.duration_s]]).reshape(-1, 2)
+        return spans_s[np.diff(spans_s)[:, 0] > 0] if len(gaps_s) else spans_s
+
+    @cached_property
+    def is_strips(self) -> bool:
+        """Whether it is one short recording, or nothing but several with long gaps between them."""
+        is_short = np.diff(self.stretches_s) < SHORT_RECORDING_S
+        return self.duration_s < SHORT_RECORDING_S or (len(is_short) > 1 and bool(is_short.all()))
+
+    @cached_property
+    def recorded_s(self) -> float:
+        """The time between several strips was never meant to be read, so it is left out."""
+        is_several = self.is_strips and len(self.stretches_s) > 1
+        return float(np.diff(self.stretches_s).sum()) if is_several else self.duration_s
+
+    def stretch_at(self, times_s: Floats) -> Floats:
+        """The start and end of the stretch that each time lies in, or follows."""
+        spans_s = self.stretches_s if len(self.stretches_s) else np.array([[0, self.duration_s]])
+        return spans_s[np.maximum(np.searchsorted(spans_s[:, 0], times_s, "right") - 1, 0)]
+
+    def is_in_strip(self, times_s: Floats) -> Bools:
+        return np.diff(self.stretch_at(times_s))[..., 0] < SHORT_RECORDING_S
 
     @cached_property
     def analysable_s(self) -> float:
@@ -78,13 +112,3 @@ def series_from_intervals(intervals: Intervals) -> BeatSeries:
 
 def _as_spans(stretches: tuple[Unreadable, ...]) -> Floats:
     return np.array([(stretch.start_s, stretch.end_s) for stretch in stretches]).reshape(-1, 2)
-
-
-def with_noise(series: BeatSeries, spans_s: Floats) -> BeatSeries:
-    """The series with more of its time given up as noise."""
-    cells = np.zeros(cell_count(series.duration_s), np.uint8)
-    for start_s, end_s in spans_s:
-        cells[int(start_s / CELL_S) : cell_count(end_s)] = Cause.NOISE
-    for stretch in series.unreadable:
-        cells[round(stretch.start_s / CELL_S) : cell_count(stretch.end_s)] = Cause[stretch.cause.upper()]
-    return series_from_detection(series.time_s, cells, series.duration_s)

@@ -22,6 +22,7 @@ DILATIONS = {
     "lists": _INTERVAL_DILATIONS,
     "repeats": _INTERVAL_DILATIONS,
     "waveform": (1, 2, 4, 0, 8, 16, 1),
+    "pulses": (1, 2, 4, 0, 1, 8, 16, 1),
     "signal.leads": (1, 2),
     "signal": (1, 2, 4, 0, 8, 1),
 }

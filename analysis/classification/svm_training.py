@@ -7,11 +7,11 @@ import numpy as np
 from sklearn.svm import SVC
 
 from analysis._types import Bools, Floats, Ints
+from analysis.classification.pulse_tracing import trace_pulses
 from analysis.classification.svm import CLASSES, FEATURES, FEWEST_INTERVALS, PAIRS, Svm, svm_features
 from analysis.errors import InputError
 from analysis.indexes.windows import window_indexes
 from analysis.pulses.settings import PpgSettings
-from analysis.pulses.tracing import trace_pulses
 from analysis.recording import Recording
 
 _INNER_FOLDS, _INNER_WINDOWS = 3, 600
@@ -40,10 +40,10 @@ class Windows:
 
     @classmethod
     def of(cls, recording: Recording, label: str, subject: str, *, is_simulated: bool = False) -> "Windows":
-        pulses, series = trace_pulses(recording, PpgSettings())
+        reading = trace_pulses(recording, PpgSettings())
         parts = []
         for length_s in TRAINING_WINDOWS_S:
-            indexes = window_indexes(series, pulses, length_s)
+            indexes = window_indexes(reading.series, reading.pulses, length_s)
             features = svm_features(indexes)[indexes.values["n_intervals"] >= FEWEST_INTERVALS]
             parts.append(
                 cls(

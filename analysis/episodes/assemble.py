@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis._types import Bools, Floats
-from analysis.beats.series import BeatSeries
+from analysis.beats.series import SHORT_RECORDING_S, BeatSeries
 from analysis.episodes.labels import Label, RhythmLabels
 from analysis.episodes.settings import EpisodeSettings
 from analysis.result import Episode, Evidence, Rhythm
 from analysis.spans import covered_s
 
 BRIEF_S = 6.0
-SHORT_RECORDING_S = 60.0
 _LONGEST_REACH_S = 3.0
 
 _RHYTHMS: dict[int, Rhythm] = {Label.AF: "af", Label.FLUTTER: "flutter"}
@@ -34,7 +33,7 @@ def assemble_episodes(
     firsts = np.concatenate([[0], np.flatnonzero(breaks) + 1])
     lasts = np.append(firsts[1:], len(closing)) - 1
     readable_s = ends_s[lasts] - starts_s[firsts] - covered_s(spans_s, starts_s[firsts], ends_s[lasts])
-    is_full = is_full_episode(ends_s[lasts] - starts_s[firsts], readable_s, series, settings.min_episode_s)
+    is_full = is_full_episode(starts_s[firsts], ends_s[lasts], series, settings.min_episode_s)
     episodes = []
     for run in np.flatnonzero((labels[firsts] != Label.NEITHER) & (is_full | (readable_s >= BRIEF_S))):
         beats = closing[firsts[run] : lasts[run] + 1]
@@ -53,11 +52,18 @@ def assemble_episodes(
     return tuple(episodes)
 
 
-def is_full_episode(length_s: Floats, readable_s: Floats, series: BeatSeries, min_episode_s: float) -> Bools:
+def is_full_episode(starts_s: Floats, ends_s: Floats, series: BeatSeries, min_episode_s: float) -> Bools:
+    def readable_s(start_s: Floats, end_s: Floats) -> Floats:
+        return end_s - start_s - covered_s(series.unreadable_spans_s, start_s, end_s)
+
+    own_s = readable_s(starts_s, ends_s)
     if series.duration_s < SHORT_RECORDING_S:
-        return readable_s > series.analysable_s / 2
+        return own_s > series.analysable_s / 2
     # Bridged time counts toward the length, but cannot make up most of the evidence.
-    return (length_s >= min_episode_s) & (readable_s >= min_episode_s / 2)
+    is_long = (ends_s - starts_s >= min_episode_s) & (own_s >= min_episode_s / 2)
+    inside_s = np.minimum(starts_s + BRIEF_S / 2, ends_s)
+    fills_stretch = (own_s > readable_s(*series.stretch_at(inside_s).T) / 2) & (own_s >= BRIEF_S)
+    return is_long | (series.is_in_strip(inside_s) & fills_stretch)
 
 
 def _interval_bounds_s(series: BeatSeries, closing: np.ndarray) -> tuple[Floats, Floats]:

@@ -10,10 +10,10 @@ from typing import Literal
 
 import numpy as np
 
-from analysis._types import Floats, Ints
-from analysis.beats.series import BeatSeries
+from analysis._types import Bools, Floats, Ints
+from analysis.beats.series import SHORT_RECORDING_S, BeatSeries
 from analysis.classification.network import SHIPPED_MODELS, sigmoid
-from analysis.episodes.assemble import BRIEF_S, SHORT_RECORDING_S
+from analysis.episodes.assemble import BRIEF_S
 from analysis.episodes.labels import Label, RhythmLabels
 from analysis.result import Annotation
 
@@ -26,6 +26,9 @@ _SHOWN = 0.25
 _ALWAYS_SHOWN_S = 30.0
 _SUREST = 0.002
 _EVEN_SIGNS = "The signs for and against AF are about equal. Record again, for longer or with more leads."
+_TOO_LITTLE_EVIDENCE = "The pulse is irregular, but too little of it is clean. Keep still and record again."
+# A strip is proposed at lower log odds, since its calibration can overturn the network either way.
+_STRIP_LENIENCE = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +40,18 @@ class Proposal:
     """The ``[start, stop)`` beats of each run."""
     signs: Floats
     """One row for each run."""
+    is_supported: Bools | None = None
+    """Whether each run has the evidence that an episode needs, where a detector asks for more than odds."""
 
 
 def log_odds(probability: Floats) -> Floats:
     clipped = np.clip(probability, _SUREST, 1 - _SUREST)
     return np.log(clipped / (1 - clipped))
+
+
+def strip_lenience(series: BeatSeries) -> Floats:
+    """What to add to each beat's log odds."""
+    return np.float32(_STRIP_LENIENCE) * series.is_in_strip(series.time_s)
 
 
 def run_spans_s(series: BeatSeries, runs: Ints) -> Floats:
@@ -58,18 +68,18 @@ def settle(series: BeatSeries, proposal: Proposal, weights: Floats) -> RhythmLab
     annotations = []
     doubt = ""
     spans_s = run_spans_s(series, proposal.runs).tolist()
-    for (start, stop), (start_s, end_s), signs in zip(proposal.runs, spans_s, proposal.signs, strict=True):
-        confidence = sigmoid(signs @ weights[:-1] + weights[-1])
+    for index, (start, stop) in enumerate(proposal.runs):
+        confidence = sigmoid(proposal.signs[index] @ weights[:-1] + weights[-1])
         by_beat[start:stop] = confidence
-        if confidence >= _EPISODE:
+        if confidence >= _EPISODE and (proposal.is_supported is None or proposal.is_supported[index]):
             continue
         labels[start:stop] = Label.NEITHER
         read_s = np.nansum(series.rr_s[start:stop])
-        if read_s >= (BRIEF_S if confidence >= _SHOWN else _ALWAYS_SHOWN_S):
-            annotations.append(Annotation("irregular", start_s, end_s))
         fills_strip = series.duration_s < SHORT_RECORDING_S and read_s > series.analysable_s / 2
+        if read_s >= (BRIEF_S if confidence >= _SHOWN else _ALWAYS_SHOWN_S):
+            annotations.append(Annotation("irregular", *spans_s[index]))
         if fills_strip and confidence >= _DOUBTFUL_STRIP:
-            doubt = _EVEN_SIGNS
+            doubt = _EVEN_SIGNS if confidence < _EPISODE else _TOO_LITTLE_EVIDENCE
     return RhythmLabels(labels, doubt, confidence=by_beat, annotations=tuple(annotations))
 
 

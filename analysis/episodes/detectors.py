@@ -6,6 +6,7 @@ from analysis._types import Floats
 from analysis.atrial.extraction import AtrialSignal
 from analysis.beats.series import BeatSeries
 from analysis.classification.evidence import WaveformEvidence
+from analysis.classification.pulse_tracing import PpgReading
 from analysis.episodes.dash import detect_dash
 from analysis.episodes.differential import detect_differential
 from analysis.episodes.fused import detect_from_waveform
@@ -13,7 +14,7 @@ from analysis.episodes.labels import RhythmLabels
 from analysis.episodes.listed import detect_from_intervals
 from analysis.episodes.pulsed import detect_from_pulses
 from analysis.episodes.settings import EpisodeSettings
-from analysis.episodes.windowed import detect_svm, unusual_windows
+from analysis.episodes.windowed import detect_svm
 from analysis.errors import InputError
 from analysis.frequency.settings import FrequencySettings
 from analysis.result import Indexes
@@ -42,13 +43,14 @@ def label_ecg(
     return _label_intervals(series, settings)
 
 
-def label_ppg(series: BeatSeries, indexes: Indexes, settings: EpisodeSettings) -> RhythmLabels:
-    if settings.detector == "svm":
-        return detect_svm(series, indexes)
-    if settings.detector in ("fused", "intervals"):
-        rhythm = detect_from_pulses(series)
-        return replace(rhythm, annotations=rhythm.annotations + unusual_windows(series, indexes))
-    return _label_intervals(series, settings)
+def label_ppg(reading: PpgReading, indexes: Indexes, settings: EpisodeSettings) -> RhythmLabels:
+    if settings.detector == "fused":
+        rhythm = detect_from_pulses(reading)
+    elif settings.detector == "svm":
+        rhythm = detect_svm(reading.series, indexes)
+    else:
+        rhythm = _label_intervals(reading.series, settings)
+    return replace(rhythm, warnings=reading.warnings + rhythm.warnings)
 
 
 def label_list(series: BeatSeries, settings: EpisodeSettings) -> RhythmLabels:

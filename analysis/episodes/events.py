@@ -27,6 +27,11 @@ def beat_classes(series: BeatSeries, episodes: Sequence[Episode]) -> np.ndarray 
     return np.where((series.classes == b"S") & ~outside_episodes(series, episodes), b"N", series.classes)
 
 
+def is_premature_without_ecg(series: BeatSeries, episodes: Sequence[Episode]) -> Bools:
+    is_early = _is_early(series.rr_s) if series.is_extra is None else series.is_extra
+    return is_early & outside_episodes(series, episodes)
+
+
 def find_events(series: BeatSeries, episodes: Sequence[Episode]) -> Events:
     pauses = tuple(
         Pause(float(series.time_s[beat - 1]), float(series.rr_s[beat]))
@@ -35,7 +40,7 @@ def find_events(series: BeatSeries, episodes: Sequence[Episode]) -> Events:
     slowest, fastest = _extremes(series)
     classes = beat_classes(series, episodes)
     if classes is None:
-        n_early = int((_is_early(series.rr_s) & outside_episodes(series, episodes)).sum())
+        n_early = int(is_premature_without_ecg(series, episodes).sum())
         return Events(pauses, slowest, fastest, n_early)
     supraventricular, ventricular, paced = (int((classes == letter).sum()) for letter in (b"S", b"V", b"P"))
     return Events(

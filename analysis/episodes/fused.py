@@ -8,8 +8,15 @@ from analysis._types import Bools, Floats, Ints
 from analysis.beats.series import BeatSeries
 from analysis.classification.evidence import WaveformEvidence, other_probability
 from analysis.classification.network import sigmoid
-from analysis.episodes.assemble import SHORT_RECORDING_S, mean_rate_bpm
-from analysis.episodes.confidence import Proposal, fitted_weights, log_odds, run_spans_s, settle
+from analysis.episodes.assemble import mean_rate_bpm
+from analysis.episodes.confidence import (
+    Proposal,
+    fitted_weights,
+    log_odds,
+    run_spans_s,
+    settle,
+    strip_lenience,
+)
 from analysis.episodes.decoding import decode, is_steady
 from analysis.episodes.flutter_waves import NO_WAVES, periodic_shares
 from analysis.episodes.labels import HIDDEN_BY_PACING, Label, RhythmLabels
@@ -18,8 +25,6 @@ from analysis.signal import Signal
 from analysis.spans import true_runs
 
 _SWITCH_COST = 6.0
-# A strip is proposed at lower log odds, since its calibration can overturn the network either way.
-_STRIP_LENIENCE = 1.0
 # AF and flutter shade into each other; without a high cost one episode would fall into many.
 _FLUTTER_SWITCH_COST = 40.0
 # The log odds of flutter against AF are even at this periodic share, if the network is undecided.
@@ -65,7 +70,7 @@ def detect_from_waveform(
 
 def propose_from_waveform(series: BeatSeries, evidence: WaveformEvidence, signal: Signal) -> Proposal:
     is_counted = _tells_of_atria(series)
-    is_atrial = _decoded(series, evidence, _STRIP_LENIENCE * (series.duration_s < SHORT_RECORDING_S))
+    is_atrial = _decoded(series, evidence, strip_lenience(series))
     shares = periodic_shares(signal, series, is_atrial)
     flutter_odds = log_odds(evidence.rhythm[:, Label.FLUTTER] / (_either(evidence) + 1e-6))
     flutter_odds = _NETWORK_WEIGHT * flutter_odds + _LOG_ODDS_PER_SHARE * (shares - _EVEN_SHARE)
@@ -102,7 +107,7 @@ def _tells_of_atria(series: BeatSeries) -> Bools:
     return ~np.isnan(series.rr_s) & ~series.is_of_class("V") & ~series.is_of_class("P")
 
 
-def _decoded(series: BeatSeries, evidence: WaveformEvidence, lenience: float) -> Bools:
+def _decoded(series: BeatSeries, evidence: WaveformEvidence, lenience: Floats | float) -> Bools:
     is_atrial = decode(sigmoid(log_odds(_either(evidence)) + lenience), _tells_of_atria(series), _SWITCH_COST)
     is_atrial &= ~_in_long_runs(series, series.is_of_class("V"), _LONGEST_VT_IN_AF_S)
     return is_atrial & ~_in_long_runs(series, series.is_of_class("P"), _LONGEST_PACING_IN_AF_S)

@@ -14,8 +14,7 @@ from analysis.episodes.decoding import decode, is_steady
 from analysis.episodes.labels import Label, RhythmLabels
 from analysis.spans import true_runs
 
-SWITCH_COST = 6.0
-
+_SWITCH_COST = 6.0
 _FEWEST_INTERVALS = 12
 # Training stresses the mimics, which leaves the networks a little shy of AF.
 _LENIENCE = 0.5
@@ -27,31 +26,31 @@ _SURE = 0.95
 _KNOWN_AF_BEATS = 300
 
 
-def detect_from_intervals(series: BeatSeries, switch_cost: float = SWITCH_COST) -> RhythmLabels:
+def detect_from_intervals(series: BeatSeries) -> RhythmLabels:
     probability = sigmoid(interval_logits(series.rr_s, alone=True))
-    rhythm = settle(
-        series, propose_from_intervals(series, probability, switch_cost), fitted_weights("intervals")
+    rhythm = settle(series, propose_from_intervals(series, probability), fitted_weights("intervals"))
+    return replace(
+        rhythm, doubt=too_few_intervals(series) or rhythm.doubt, evidence={"intervals": probability}
     )
+
+
+def too_few_intervals(series: BeatSeries) -> str:
+    """The reason why the rhythm cannot be judged, or nothing."""
     n_intervals = np.isfinite(series.rr_s).sum()
-    too_few = (
+    if n_intervals >= _FEWEST_INTERVALS:
+        return ""
+    return (
         f"Without an ECG, {n_intervals} intervals are too few to judge the rhythm. Record for 30 s or more."
     )
-    return replace(
-        rhythm,
-        doubt=too_few if n_intervals < _FEWEST_INTERVALS else rhythm.doubt,
-        evidence={"intervals": probability},
-    )
 
 
-def propose_from_intervals(
-    series: BeatSeries, probability: Floats, switch_cost: float = SWITCH_COST
-) -> Proposal:
+def propose_from_intervals(series: BeatSeries, probability: Floats) -> Proposal:
     is_counted = ~np.isnan(series.rr_s)
     # AF can be almost regular for minutes. That is believed only where it is plain before or after.
     lenience = _LENIENCE_IN_AF * uniform_filter1d(
         (probability > _PLAIN).astype(np.float32), _CONTEXT_BEATS, mode="constant"
     )
-    is_af = decode(sigmoid(log_odds(probability) + _LENIENCE + lenience), is_counted, switch_cost)
+    is_af = decode(sigmoid(log_odds(probability) + _LENIENCE + lenience), is_counted, _SWITCH_COST)
     for start, stop in true_runs(is_af):
         # The training labels count fast, steady flutter as AF. By intervals, so is any steady exercise.
         if is_steady(series.rr_s[start:stop]):

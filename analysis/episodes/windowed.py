@@ -40,10 +40,10 @@ def detect_svm(series: BeatSeries, indexes: Indexes) -> RhythmLabels:
             "Record for longer, and keep still."
         )
     )
-    return RhythmLabels(labels, doubt, annotations=unusual_windows(series, indexes))
+    return RhythmLabels(labels, doubt, annotations=_unusual_windows(series, indexes))
 
 
-def unusual_windows(series: BeatSeries, indexes: Indexes) -> tuple[Annotation, ...]:
+def _unusual_windows(series: BeatSeries, indexes: Indexes) -> tuple[Annotation, ...]:
     """Marks a recording in which the SVM classes most windows as neither sinus rhythm nor AF."""
     n_other = indexes.classes.count("other")
     n_classed = sum(map(bool, indexes.classes))

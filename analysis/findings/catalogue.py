@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from analysis.findings import atrial, beat_patterns, pauses, rates, unusual, urgency, ventricular
+from analysis.findings import atrial, beat_patterns, extra_beats, pauses, rates, unusual, urgency, ventricular
 from analysis.findings.observations import Observations
 from analysis.recording import Kind
 from analysis.result import Finding, Result
@@ -203,6 +203,16 @@ _ENTRIES = (
         many="trigeminy {count} times, the longest for {duration}",
         recordings=_ECG,
         rating=urgency.of_pattern,
+    ),
+    FindingKind(
+        "extra_beats",
+        "Extra beats",
+        "Early or missing pulses, each with a pause. A pulse cannot show where in the heart they begin.",
+        extra_beats.find_extra_beats,
+        one="{n_extra_beats:,} extra beats within {duration}",
+        many="{count} stretches with extra beats, the longest of {duration}",
+        recordings=("ppg",),
+        rating=urgency.always("routine"),
     ),
     FindingKind(
         "slow_mean_rate",

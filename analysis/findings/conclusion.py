@@ -61,7 +61,9 @@ def conclude(
         mean_hr_bpm=mean_rate_bpm(series.rr_s),
         episodes=episodes,
         unreadable=series.unreadable,
-        beats=Beats(series.time_s, series.rr_s, series.classes, groups=series.groups),
+        beats=Beats(
+            series.time_s, series.rr_s, series.classes, groups=series.groups, is_extra=series.is_extra
+        ),
         events=events,
         findings=tuple(findings),
         searched_for=codes,

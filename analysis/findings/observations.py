@@ -31,8 +31,9 @@ class Observations:
 
     @property
     def is_timed_well(self) -> bool:
-        """Without an ECG, a signal that is often lost is also often mistimed, which looks like ectopy."""
-        return self.has_ecg or self.series.analysable_s > _WELL_READ_SHARE * self.series.duration_s
+        """A signal that is often lost is also often mistimed. By timing alone, that looks like ectopy."""
+        is_judged_by_shape = self.has_ecg or self.series.is_extra is not None
+        return is_judged_by_shape or self.series.analysable_s > _WELL_READ_SHARE * self.series.duration_s
 
     @property
     def episode_spans_s(self) -> Floats:

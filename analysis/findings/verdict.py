@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.beats.series import BeatSeries
-from analysis.episodes.assemble import BRIEF_S, SHORT_RECORDING_S
+from analysis.episodes.assemble import BRIEF_S
 from analysis.episodes.labels import HIDDEN_BY_PACING
 from analysis.findings.wording import FindingGroup, grouped
 from analysis.result import Episode, Finding, Verdict
@@ -45,8 +45,8 @@ def why_af_is_unknown(series: BeatSeries, episodes: Sequence[Episode], doubt: st
         return doubt
     if any(not episode.brief for episode in episodes):
         return ""
-    least_share = _LEAST_SHARE_READ_IF_SHORT if series.duration_s < SHORT_RECORDING_S else _LEAST_SHARE_READ
-    return _too_little_read(series) if series.analysable_s < least_share * series.duration_s else ""
+    least_share = _LEAST_SHARE_READ_IF_SHORT if series.is_strips else _LEAST_SHARE_READ
+    return _too_little_read(series) if series.analysable_s < least_share * series.recorded_s else ""
 
 
 def decide(episodes: Sequence[Episode], findings: Sequence[Finding], why_unknown: str) -> Decision:

@@ -1,17 +1,13 @@
-"""Pulses and readable time for a whole PPG recording, made minute by minute on a fixed grid."""
+"""The pulses of a whole PPG recording, found in half minutes on a fixed grid."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from analysis._jit import kernel
-from analysis._types import Bools, Floats, Ints, Tick, ignore_tick
+from analysis._types import Bools, Floats, Ints, Tick, ignore_tick, part_of
 from analysis.filtering.leads import Filtered
 from analysis.filtering.ppg import PPG_FS_HZ, filter_ppg
-from analysis.pulses.motion import motion_cells
-from analysis.pulses.settings import PpgSettings
-from analysis.pulses.thesis import diastolic_minima, systolic_peaks
 from analysis.pulses.upstrokes import find_upstrokes
 from analysis.recording import Channel
 from analysis.signal import Signal, block_ranges
@@ -31,68 +27,53 @@ class Pulses:
     time_s: Floats
     foot_s: Floats
     peak_s: Floats
+
+    def of(self, rows: Bools | Ints) -> "Pulses":
+        return Pulses(self.wave, self.time_s[rows], self.foot_s[rows], self.peak_s[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class PulseDetection:
+    """Every rise that may be a pulse. Whether it is one, and can be trusted, is judged later."""
+
+    pulses: Pulses
     height: Floats
     likeness: Floats
+    level: Floats
+    """The slope of the usual upstroke near each pulse, per sample."""
     misfit: Floats
     """For each cell."""
-    unreadable: Cells
-    """Faults and motion. The waveform's own quality is judged later."""
+    faults: Cells
 
 
-def detect_pulses(
-    channel: Channel,
-    axes: Sequence[Channel],
-    settings: PpgSettings,
-    block_s: int = 600,
-    tick: Tick = ignore_tick,
-) -> Pulses:
-    filtered = filter_ppg(channel, block_s, lambda share: tick(share / 2))
-    cells = filtered.faults[0]
-    if (moving := motion_cells(axes, len(cells), settings.motion_g)) is not None:
-        cells[moving & (cells == Cause.NONE)] = Cause.MOTION
+def detect_pulses(channel: Channel, block_s: int = 600, tick: Tick = ignore_tick) -> PulseDetection:
+    filtered = filter_ppg(channel, block_s, part_of(tick, 0, 0.5))
+    faults = filtered.faults[0]
     sign = _polarity(filtered)
     upright = Signal(PPG_FS_HZ, filtered.signal.names, ("",))
-    misfit, found = np.empty(len(cells), np.float32), []
-    for start, stop in block_ranges(len(cells), _SEGMENT_CELLS, lambda share: tick((1 + share) / 2)):
-        first, last = start - _CONTEXT_CELLS, stop + _CONTEXT_CELLS
+    misfit = np.empty(len(faults), np.float32)
+    found = []
+    for start, stop in block_ranges(len(faults), _SEGMENT_CELLS, part_of(tick, 0.5, 1)):
+        first = start - _CONTEXT_CELLS
+        last = stop + _CONTEXT_CELLS
         wave = sign * filtered.signal.read(first * _CELL, last * _CELL)[0]
-        upright.append(
-            wave[None, _CONTEXT_CELLS * _CELL : min(stop * _CELL, filtered.signal.n_samples) - first * _CELL]
+        own_stop = min(stop * _CELL, filtered.signal.n_samples) - first * _CELL
+        upright.append(wave[None, _CONTEXT_CELLS * _CELL : own_stop])
+        upstrokes = find_upstrokes(wave, padded(filtered.faults, first, last)[0] == Cause.NONE)
+        misfit[start:stop] = upstrokes.misfit[_CONTEXT_CELLS:-_CONTEXT_CELLS]
+        steepest = np.round(upstrokes.positions).astype(int)
+        marks = np.column_stack([upstrokes.positions, *_turning_points(wave, steepest)])
+        marks_s = (marks + first * _CELL) / PPG_FS_HZ
+        rows = np.column_stack(
+            [marks_s, upstrokes.heights, upstrokes.likeness, upstrokes.levels[steepest // _CELL]]
         )
-        rows, segment_misfit = _segment_pulses(
-            wave, padded(filtered.faults, first, last)[0] == Cause.NONE, settings
-        )
-        misfit[start:stop] = segment_misfit[_CONTEXT_CELLS:-_CONTEXT_CELLS]
-        rows[:, :3] = (rows[:, :3] + first * _CELL) / PPG_FS_HZ
-        found.append(
-            rows[(rows[:, 0] >= start * CELL_S) & (rows[:, 0] < min(stop * CELL_S, channel.duration_s))]
-        )
+        is_own = (rows[:, 0] >= start * CELL_S) & (rows[:, 0] < min(stop * CELL_S, channel.duration_s))
+        found.append(rows[is_own])
     rows = np.concatenate(found)
     # Two segments may place one pulse on either side of their edge.
-    time_s, foot_s, peak_s, height, likeness = np.ascontiguousarray(
-        rows[np.diff(rows[:, 0], prepend=-1) > 0.1].T
-    )
-    return Pulses(upright, time_s, foot_s, peak_s, height, likeness, misfit, cells)
-
-
-def _segment_pulses(wave: Floats, usable: Bools, settings: PpgSettings) -> tuple[Floats, Floats]:
-    """Rows of (time, foot, peak, height, likeness) with times in samples, and each cell's misfit."""
-    upstrokes = find_upstrokes(wave, usable)
-    steepest = np.round(upstrokes.positions).astype(int)
-    if settings.pulses == "thesis" and len(steepest):
-        feet = diastolic_minima(wave)
-        nearest = np.minimum(np.searchsorted(steepest, feet), len(steepest) - 1)
-        columns = [
-            feet,
-            feet,
-            systolic_peaks(wave, feet),
-            upstrokes.heights[nearest],
-            upstrokes.likeness[nearest],
-        ]
-    else:
-        feet, peaks = _turning_points(wave, steepest)
-        columns = [upstrokes.positions, feet, peaks, upstrokes.heights, upstrokes.likeness]
-    return np.column_stack(columns).astype(np.float64), upstrokes.misfit
+    rows = rows[np.diff(rows[:, 0], prepend=-1) > 0.1]
+    time_s, foot_s, peak_s, height, likeness, level = np.ascontiguousarray(rows.T)
+    return PulseDetection(Pulses(upright, time_s, foot_s, peak_s), height, likeness, level, misfit, faults)
 
 
 @kernel

@@ -1,40 +1,38 @@
-"""Noise in PPG, judged by the shape of the pulses and never by their timing.
-
-AF changes when pulses come and how large they are, but each still rises like the others and
-leaves little unexplained. Motion does neither.
-"""
+"""Unreadable time in PPG: faults, motion, and pulses whose times the network does not trust."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from analysis._types import Bools
-from analysis.pulses.detection import Pulses
-from analysis.usability import CELL_S, CELLS_PER_S, Cause, Cells
+from analysis._types import Bools, Floats
+from analysis.spans import contains, merged
+from analysis.usability import CELL_S, Cause, Cells
 
-_LARGEST_MISFIT, _LARGEST_SPIKE = 0.19, 0.4
-_LEAST_LIKENESS = 0.72
-_TALLEST = 3.0
-_LONGEST_PAUSE_S = 3.0
+MISTIMED = 0.5
+"""A pulse with more noise than this gives no intervals."""
+
+# Time is given up where a pulse is hopeless, or where it and most pulses around it are mistimed.
+_HOPELESS = 0.9
+_NEARBY_PULSES = 9
+# A wrist loses its pulse more often than a heart stops.
+_LONGEST_INTERVAL_S = 3.0
 
 
-def unreadable_cells(pulses: Pulses) -> Cells:
-    cells = pulses.unreadable.copy()
-    width = 2 * CELLS_PER_S + 1
-    usual_misfit = np.convolve(
-        np.pad(np.minimum(pulses.misfit, 1), width // 2, "edge"), np.ones(width) / width, "valid"
+def unreadable_cells(pulses_s: Floats, noise: Floats, faults: Cells, is_moving: Bools) -> Cells:
+    """``noise`` is the probability that each pulse is mistimed."""
+    cells = faults.copy()
+    edges_s = np.concatenate([[0], pulses_s, [len(cells) * CELL_S]])
+    halves_s = np.concatenate([[0], (pulses_s[1:] + pulses_s[:-1]) / 2, edges_s[-1:]])
+    nearby = uniform_filter1d(noise, _NEARBY_PULSES)
+    distrusted = np.flatnonzero((np.minimum(noise, nearby) > MISTIMED) | (noise > _HOPELESS))
+    gaps = np.flatnonzero(np.diff(edges_s) > min(_LONGEST_INTERVAL_S, edges_s[-1] - CELL_S))
+    spans_s = np.column_stack(
+        [
+            np.append(halves_s[distrusted], edges_s[gaps]),
+            np.append(halves_s[distrusted + 1], edges_s[gaps + 1]),
+        ]
     )
-    noisy = (usual_misfit > _LARGEST_MISFIT) | (pulses.misfit > _LARGEST_SPIKE)
-    # A weak pulse may well be misshapen; a large one may not.
-    is_odd = ((pulses.likeness < _LEAST_LIKENESS) & (pulses.height > 0.4)) | (pulses.height > _TALLEST)
-    noisy[(pulses.time_s[is_odd] / CELL_S).astype(int)] = True
-    # A wrist loses its pulse more often than a heart stops.
-    edges = np.concatenate([[0], pulses.time_s / CELL_S, [len(cells)]])
-    for gap in np.flatnonzero(np.diff(edges) * CELL_S > _LONGEST_PAUSE_S):
-        noisy[int(edges[gap]) + 1 : int(edges[gap + 1])] = True
-    is_moving = cells == Cause.MOTION
-    cells[_widened(noisy) & (cells == Cause.NONE)] = Cause.NOISE
-    cells[_widened(is_moving) & (cells <= Cause.NOISE)] = Cause.MOTION
+    is_noisy = contains(merged(spans_s), (np.arange(len(cells)) + 0.5) * CELL_S)
+    cells[is_noisy & (cells == Cause.NONE)] = Cause.NOISE
+    is_near_motion = np.convolve(is_moving[: len(cells)], np.ones(3))[1:-1] > 0
+    cells[is_near_motion & (cells <= Cause.NOISE)] = Cause.MOTION
     return cells
-
-
-def _widened(mask: Bools) -> Bools:
-    return np.convolve(mask, np.ones(3))[1:-1] > 0

@@ -13,6 +13,8 @@ class PpgSettings(CheckedSettings):
         "upstroke", "Time pulses by their upstrokes, or by the thesis's diastolic minima."
     )
     # Ferranti and Laureanti 2015, section 4.3.1.
-    motion_g: float = option(0.07, "Acceleration this far from gravity marks motion.", 0.01, 10.0)
+    motion_g: float = option(
+        0.07, "Acceleration this far from gravity, or from rest, marks motion.", 0.01, 10.0
+    )
     svm_model: Path | None = None
     """A classifier made by ``afscreen train-ppg``. A path, so no web form offers it."""

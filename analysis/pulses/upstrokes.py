@@ -17,6 +17,7 @@ from analysis.usability import CELLS_PER_S
 
 _CELL = PPG_FS_HZ // CELLS_PER_S
 _BEFORE, _AFTER = 8, 80
+TEMPLATE_BEFORE = _BEFORE
 _SHAPE_AFTER = 16
 _REFRACTORY = 17
 # Shares of the usual upstroke.
@@ -32,8 +33,17 @@ class Upstrokes:
     """Against the usual upstroke nearby."""
     likeness: Floats
     """Correlation with the template."""
-    misfit: Floats
-    """For each cell, the RMS of the unexplained slope against the usual upstroke."""
+    levels: Floats
+    """For each cell, the slope of the usual upstroke nearby."""
+    template: Floats
+    """The slope around a usual pulse, whose upstroke lies ``TEMPLATE_BEFORE`` samples in."""
+    residual: Floats
+    """For each sample, the slope that the pulses leave unexplained, against the usual upstroke."""
+
+    @property
+    def misfit(self) -> Floats:
+        """For each cell, the RMS of the residual."""
+        return np.sqrt(np.square(self.residual).reshape(-1, _CELL).mean(axis=1))
 
 
 def find_upstrokes(wave: Floats, usable: Bools) -> Upstrokes:
@@ -44,12 +54,13 @@ def find_upstrokes(wave: Floats, usable: Bools) -> Upstrokes:
     slope, peaks = _scaled_with_peaks(slope, levels, usable)
     is_strong = _strong(slope, peaks)
     if is_strong.sum() < 3:
-        return Upstrokes(np.empty(0), np.empty(0), np.empty(0), np.ones(len(usable)))
+        return Upstrokes(np.empty(0), np.empty(0), np.empty(0), levels, np.empty(0), slope)
     template = _template(slope, peaks[is_strong])
     pulses = peaks[_with_weak(slope, peaks, is_strong, template)]
     before, here, after = slope[pulses - 1], slope[pulses], slope[pulses + 1]
     positions: Floats = pulses.astype(float) + 0.5 * (after - before) / (2 * here - before - after)
-    return Upstrokes(positions, here, _likeness(slope, pulses, template), _misfit(slope, positions, template))
+    likeness = _likeness(slope, pulses, template)
+    return Upstrokes(positions, here, likeness, levels, template, _residual(slope, positions, template))
 
 
 @kernel
@@ -161,7 +172,7 @@ def _with_weak(slope: Floats, peaks: Ints, is_strong: Bools, template: Floats) -
 
 
 @kernel
-def _misfit(slope: Floats, positions: Floats, template: Floats) -> Floats:
+def _residual(slope: Floats, positions: Floats, template: Floats) -> Floats:
     residual, model = slope.copy(), np.empty(len(template))
     for pulse in range(len(positions)):
         first = int(positions[pulse]) + 1 - _BEFORE
@@ -178,7 +189,4 @@ def _misfit(slope: Floats, positions: Floats, template: Floats) -> Floats:
         size = max(product / (power + 1e-30), 0.0)
         for lag in range(length):
             residual[first + lag] -= own_mean + size * model[lag]
-    misfit = np.zeros(len(slope) // _CELL)
-    for index in range(len(slope)):
-        misfit[index // _CELL] += residual[index] ** 2 / _CELL
-    return np.sqrt(misfit)
+    return residual

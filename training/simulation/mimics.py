@@ -29,10 +29,11 @@ def ectopy(count: int, rng: np.random.Generator) -> list[LabelledSeries]:
 
 
 def _series(name: str, beats_s: Floats, *, is_af: bool) -> LabelledSeries:
+    """Its beats are left without a class."""
     n_beats = len(beats_s)
     interest = np.arange(1.0, n_beats // STRIDE_BEATS + 1)
     return LabelledSeries(
-        name, -1, beats_s, np.full(n_beats, "N"), np.full(n_beats, is_af), np.ones(n_beats, bool), interest
+        name, -1, beats_s, np.full(n_beats, "Q"), np.full(n_beats, is_af), np.ones(n_beats, bool), interest
     )
 
 

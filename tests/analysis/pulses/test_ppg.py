@@ -10,7 +10,7 @@ from analysis.classification.svm_training import Reduction, Windows, comparable,
 from analysis.pulses.thesis import diastolic_minima, systolic_peaks
 from analysis.simulation.ppg import simulate_ppg
 from analysis.simulation.rhythm import simulate_rhythm
-from benchmarks.ppg import transit_s
+from datasets.finger_ppg import transit_s
 from datasets.scoring import score_beats
 
 
