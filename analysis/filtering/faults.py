@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from analysis._jit import kernel
-from analysis._types import Floats, Ints
+from analysis._types import Bools, Floats, Ints
 from analysis.filtering.polyphase import Stretch
+from analysis.spans import contains, merged
 from analysis.usability import CELL_S, Cause, Cells
 
 # A shorter dropout cannot hide a beat, so it is bridged and forgotten.
@@ -19,6 +20,11 @@ _RAMP_FRAME_S = 0.125
 _RAMP_FRAMES = 10
 _RAMP_TOLERANCE = 0.01
 _RAIL_TOLERANCE = 0.005
+# A lost packet is often filled with zeros or the last value. That stands out in a signal that seldom
+# repeats a value, unless it happens at every beat, as in the still baseline of a generator.
+_PADDING_S = 0.25
+_MOST_REPEATS = 0.3
+_MOST_PADDINGS_PER_MIN = 30
 # Filters ring for a moment on either side of a fault.
 _GUARD_S = 0.1
 
@@ -32,6 +38,7 @@ class FaultFinder:
         self._saturated_s = saturated_s
         self._runs: list[Floats] = []
         self._levels: list[Floats] = []
+        self._repeats: list[Bools] = []
         self._low, self._high = math.inf, -math.inf
 
     def inspect(self, raw: Stretch, start: int, stop: int) -> None:
@@ -44,6 +51,8 @@ class FaultFinder:
         self._runs.append(runs[(runs[:, 1] > start) & (runs[:, 0] < min(stop, self._n_samples))])
         own, stride = raw.between(start, stop), math.ceil(self._fs_hz)
         self._levels.append(own[-start % stride :: stride].copy())
+        following = raw.between(start + 1, stop + 1)[-start % stride :: stride]
+        self._repeats.append(self._levels[-1] == following)
         self._low = np.fmin.reduce(own, initial=self._low)
         self._high = np.fmax.reduce(own, initial=self._high)
 
@@ -63,14 +72,24 @@ class FaultFinder:
         start_s, end_s, value = runs[:, 0] / self._fs_hz, runs[:, 1] / self._fs_hz, runs[:, 2]
         missing = np.isnan(value) & (runs[:, 0] < self._n_samples)
         causes = np.select(
-            [missing, self._at_rail(value), end_s - start_s >= _FLAT_S],
-            [Cause.MISSING, Cause.SATURATED, Cause.FLAT],
+            [missing, self._at_rail(value), end_s - start_s >= _FLAT_S, self._is_padding(runs)],
+            [Cause.MISSING, Cause.SATURATED, Cause.FLAT, Cause.MISSING],
         )
         for cause in (Cause.FLAT, Cause.SATURATED, Cause.MISSING):
             for index in np.flatnonzero(causes == cause):
                 first = max(math.floor((start_s[index] - _GUARD_S) / CELL_S), 0)
                 cells[first : math.ceil((end_s[index] + _GUARD_S) / CELL_S)] = cause
         cells[math.ceil(self._n_samples / self._fs_hz / CELL_S) :] = Cause.MISSING
+
+    def _is_padding(self, runs: Floats) -> Bools:
+        is_still = ~np.isnan(runs[:, 2]) & (runs[:, 1] - runs[:, 0] >= _PADDING_S * self._fs_hz)
+        repeats = np.concatenate(self._repeats)
+        is_outside = ~contains(
+            merged(runs[:, :2]), np.arange(len(repeats), dtype=float) * math.ceil(self._fs_hz)
+        )
+        is_lively = repeats[is_outside].sum() < _MOST_REPEATS * is_outside.sum()
+        is_rare = is_still.sum() <= _MOST_PADDINGS_PER_MIN * self._n_samples / self._fs_hz / 60
+        return is_still & is_lively & is_rare
 
     def _at_rail(self, value: Floats) -> np.ndarray:
         levels = np.concatenate(self._levels)
