@@ -7,15 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from analysis.io.pdf import _labels
-from analysis.io.pdf._columns import timed_columns
+from analysis.io.pdf import _labels, _printed
+from analysis.io.pdf._columns import MEDIANS_NOTE, timed_columns
 from analysis.io.pdf._scale import Scale
 from analysis.io.pdf._sheet import Sheet
-from analysis.io.pdf._strips import OTHER_BEATS, Strip, agreement, count_beats, sampled
+from analysis.io.pdf._strips import OTHER_BEATS, Strip, agreement, sampled
 
-MEDIANS_NOTE = "Median or single beats on page {page} were left out: they do not show a rhythm."
 _SHORTEST_RHYTHM_S = 1.9
-_LONGEST_MEDIAN_S = 3.0
 _CHEST_LEAD = re.compile(r"V\d")
 _UNNAMED = "ECG"
 
@@ -96,17 +94,16 @@ class BlockReader:
         shortest = _SHORTEST_RHYTHM_S * self.fs_hz
         margin = min(row.left for row in sheet.rows)
         n_before = sum(map(len, rows))
-        for index, row in enumerate(rows):
-            # The last rows of a long recording may be short too, but they are whole and at the margin.
-            follows_long = bool(self._names_before) or any(len(each) == 1 for each in rows[:index])
-            is_at_margin = len(row) == 1 and sheet.rows[index].left - margin < 1
-            is_known = row[0].name in (
-                "",
-                *self._names_before,
-                *(s.name for each in rows[:index] for s in each),
-            )
-            if not (follows_long and is_at_margin and is_known and np.isfinite(row[0].values).all()):
+        may_end_here = not _printed.mentions_medians(sheet.lines)
+        running = set(self._names_before)
+        for row, drawn in zip(rows, sheet.rows, strict=True):
+            # The last row of a lead may be short too, but it is unbroken and starts at the margin.
+            is_plain = len(row) == 1 and drawn.left - margin < 1 and np.isfinite(row[0].values).all()
+            carries_on = bool(running) and is_plain and (not row[0].name or row[0].name in running)
+            if not (may_end_here and carries_on):
                 row[:] = [strip for strip in row if _longest_stretch(strip) >= shortest]
+            if len(row) == 1:
+                running.add(row[0].name)
         if sum(map(len, rows)) < n_before:
             self.notes.append(MEDIANS_NOTE.format(page=sheet.number))
         return [index for index, row in enumerate(rows) if row]
@@ -145,16 +142,11 @@ class BlockReader:
     def _timed(self, rows: list[list[Strip]], sheet: Sheet) -> list[Strip]:
         rhythm = [row[0] for row in rows if len(row) == 1]
         table = [row for row in rows if len(row) > 1]
-        strips = timed_columns(table, rhythm, self.fs_hz, sheet.number, self.notes) if table else rhythm
+        strips = timed_columns(table, rhythm, self.fs_hz, sheet, self.notes) if table else rhythm
         if not strips:
             return []
         origin = min(strip.start for strip in strips)
-        strips = [strip.moved(-origin) for strip in strips]
-        is_brief = max(strip.stop for strip in strips) < _LONGEST_MEDIAN_S * self.fs_hz
-        if table and is_brief and count_beats(strips, self.fs_hz) <= 1:
-            self.notes.append(MEDIANS_NOTE.format(page=sheet.number))
-            return []
-        return strips
+        return [strip.moved(-origin) for strip in strips]
 
 
 def _longest_stretch(strip: Strip) -> int:

@@ -5,16 +5,22 @@ from itertools import accumulate
 
 import numpy as np
 
+from analysis.io.pdf import _printed
+from analysis.io.pdf._sheet import Sheet
 from analysis.io.pdf._strips import OTHER_BEATS, SAME_BEATS, Strip, agreement, count_beats
 
+MEDIANS_NOTE = "Median or single beats on page {page} were left out: they do not show a rhythm."
+_LONGEST_MEDIAN_S = 3.0
 _SAME_COLUMN_S = 0.5
 _GAP_S = 1.0
+_SHORTEST_FOR_RHYTHM_S = 4.0
 
 
 def timed_columns(
-    table: Sequence[list[Strip]], rhythm: list[Strip], fs_hz: float, page: int, notes: list[str]
+    table: Sequence[list[Strip]], rhythm: list[Strip], fs_hz: float, sheet: Sheet, notes: list[str]
 ) -> list[Strip]:
     """The beats decide, since the two layouts look the same. Rhythm strips come last, to prevail."""
+    page = sheet.number
     as_drawn = _columns([strip for row in table for strip in row], fs_hz)
     origin = min(strip.start for strip in rhythm or as_drawn[0])
     lengths = [max(len(strip.values) for strip in column) for column in as_drawn]
@@ -35,11 +41,23 @@ def timed_columns(
             "the rhythm strip."
         )
         return rhythm
+    if max(lengths) < _LONGEST_MEDIAN_S * fs_hz and _hold_one_beat_each(as_drawn, fs_hz):
+        notes.append(MEDIANS_NOTE.format(page=page))
+        return []
     scores_at_once = [agreement(at_once[0], column, fs_hz) for column in at_once[1:]]
-    if not scores_at_once or min(scores_at_once) > SAME_BEATS:
-        return [strip for column in at_once for strip in column]
-    if np.mean(scores_at_once) < SAME_BEATS:
+    if max(lengths) < _SHORTEST_FOR_RHYTHM_S * fs_hz:
+        notes.append(
+            f"Page {page} has no rhythm strip, and each lead lasts only {max(lengths) / fs_hz:.1f} s. "
+            "To judge the rhythm, print the ECG with a rhythm strip."
+        )
+    if not scores_at_once or np.mean(scores_at_once) < SAME_BEATS or _printed.says_sequential(sheet.lines):
         return [strip for column in as_drawn for strip in column]
+    if min(scores_at_once) > SAME_BEATS:
+        notes.append(
+            f"The beats fall alike in every column of page {page}, so the columns were read as the same "
+            "seconds. A very steady pulse can look like that too."
+        )
+        return [strip for column in at_once for strip in column]
     notes.append(
         f"It is not clear whether the columns on page {page} follow one another, so they were not joined."
     )

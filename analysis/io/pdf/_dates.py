@@ -23,7 +23,7 @@ DATE = (
     r"(?<![\w./-])(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
     rf"|\d\d?\.?[- ]?(?:de )?{_MONTH}[- ,]{{0,2}}(?:de )?\d{{4}}|{_MONTH} \d\d?,? \d{{4}})(?!\d)"
 )
-_TIME = r"(\d\d?):(\d\d)(?::(\d\d))?\W{0,2}?(?:([ap])\.?m\b)?"
+_TIME = r"(\d\d?):(\d\d)(?::(\d\d))?(?:\W{0,2}([ap])\.?m\b)?"
 _MOMENT = re.compile(rf"({DATE})[ ,T-]{{1,3}}(?:(?:at|um|à|a las|alle|om) )?{_TIME}", re.IGNORECASE)
 _OLDEST_YEARS = 110
 

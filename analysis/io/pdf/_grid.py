@@ -37,7 +37,7 @@ def _zoom(spacing_mm: float | None) -> float | None:
     for square_mm in _SQUARES_MM if spacing_mm else ():
         zoom = (spacing_mm or 0) / square_mm
         if _ZOOMS[0] < zoom < _ZOOMS[1]:
-            return 1.0 if abs(zoom - 1) < 0.003 else zoom
+            return 1.0 if abs(zoom - 1) < 0.001 else zoom
     return None
 
 

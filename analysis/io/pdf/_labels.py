@@ -19,7 +19,8 @@ _WORD = (
 _LEAD = r"(?:ML|D)?I{1,3}|D[1-3]|-?aV[RLF]|[VC][1-9]R?|CM5"
 _LABEL = re.compile(rf"(?:{_WORD}:?)*({_LEAD})(?:[:*]|\(.*\)|{_WORD}|[\d.]+mm/mV)?".replace(" ", ""), re.I)
 _MENTION = re.compile(rf"\b{_WORD}:? ({_LEAD})\b(?! ?[,/&-] ?(?:{_LEAD})\b)", re.IGNORECASE)
-_CLOCK = re.compile(r"(?:.{0,24} )?(\d{1,3}):([0-5]\d):([0-5]\d)(?: ?([AP])M)?", re.IGNORECASE)
+_CLOCK = re.compile(r"(?<![\d:])(\d{1,3}):([0-5]\d):([0-5]\d)(?: ?([AP])M)?", re.IGNORECASE)
+_TITLE = re.compile(r"(?!sec|sek|lead)\b[^\W\d_]{4}|\b(?:AF|VT|SVT|HR)\b", re.IGNORECASE)
 _ABOVE_MM = 60.0
 _BELOW_MM = 22.0
 _LEFT_MM = 30.0
@@ -88,7 +89,8 @@ def clocks_s(sheet: Sheet) -> list[float | None]:
             clock
             for phrase in sheet.phrases
             if row.level < phrase.y < ceiling and abs(phrase.left - row.left) < _LEFT_MM
-            if (clock := _CLOCK.fullmatch(phrase.text))
+            if (clock := _CLOCK.search(phrase.text))
+            and not _printed.is_other_time(phrase.text[: clock.start()])
         ]
         if not found:
             clocks.append(None)
@@ -101,11 +103,20 @@ def clocks_s(sheet: Sheet) -> list[float | None]:
 
 
 def captioned(sheet: Sheet) -> list[bool]:
-    """Whether a paper speed is printed between each row and the one above, as it is for a new strip."""
-    heights = [phrase.y for phrase in sheet.phrases if _printed.speeds_mm_per_s(phrase.text)]
-    levels = [row.level for row in sheet.rows]
-    between = [any(lower < y < upper for y in heights) for upper, lower in pairwise(levels)]
-    return [False, *(is_between and len(heights) > 1 for is_between in between)]
+    """Whether a title or a paper speed stands between each row and the one above, as for a new strip."""
+    margin = min(row.left for row in sheet.rows)
+    speeds = [y for y, _ in sheet.speed_captions]
+    titles = [
+        phrase.y
+        for phrase in sheet.phrases
+        if abs(phrase.left - margin) < _LEFT_MM and _TITLE.search(phrase.text)
+        if not lead_name(phrase.text) and not _printed.speeds_mm_per_s(phrase.text)
+    ]
+    heights = titles + (speeds if len(speeds) > 1 else [])
+    return [
+        False,
+        *(any(lower.level < y < upper.level for y in heights) for upper, lower in pairwise(sheet.rows)),
+    ]
 
 
 def _ceilings(sheet: Sheet) -> list[float]:
@@ -133,9 +144,10 @@ def _split(row: Row, labels: list[Phrase]) -> list[Cell]:
     names = [lead_name(label.text) or "" for label in labels]
     if len(set(names)) <= 1 and (len(names) <= 1 or len(row.pieces) == 1):
         return [Cell(names[0] if names else "", row)]
-    if len(row.pieces) == len(names):
+    if len(row.pieces) == len(names) and np.ptp([np.ptp(piece[:, 0]) for piece in row.pieces]) < _SNAP_MM:
         return [Cell(name, Row((piece,))) for name, piece in zip(names, row.pieces, strict=True)]
-    breaks = np.array([(before[-1, 0] + after[0, 0]) / 2 for before, after in pairwise(row.pieces)])
+    between = [(before[-1, 0] + after[0, 0]) / 2 for before, after in pairwise(row.pieces)]
+    breaks = np.array([row.left - _SEAM_MM, *between, row.right + _SEAM_MM])
     # Each label stands as far from the start of its column as the first does, if that one has a trace.
     indent_mm = labels[0].left - row.left
     has_first = indent_mm > -_LEFT_MM
@@ -146,7 +158,7 @@ def _split(row: Row, labels: list[Phrase]) -> list[Cell]:
     edges = [(-np.inf, 0.0)]
     for start in starts:
         distances_mm = np.abs(breaks - start)
-        is_at_break = len(breaks) > 0 and distances_mm.min() < _SNAP_MM
+        is_at_break = distances_mm.min() < _SNAP_MM
         edges.append((float(breaks[distances_mm.argmin()]), 0.0) if is_at_break else (start, _SEAM_MM))
     edges.append((np.inf, 0.0))
     traces = [

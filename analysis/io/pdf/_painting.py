@@ -25,7 +25,8 @@ _RUN_OF_LINES = re.compile(rb"(?<=\s)(?:" + _NUMBER + _NUMBER + rb"l\s++){8,}+")
 # Starting a form costs about as much time as this many bytes of commands.
 _FORM_BYTES = 200
 _SPECK_MM = 0.6
-_CURVE_STEP_MM = 0.05
+_NARROW_CURVE_MM = 0.21
+_CURVE_STEP_MM = 0.1
 _MOST_CURVE_STEPS = 32
 
 
@@ -153,9 +154,12 @@ class _Painter(PDFPageInterpreter):
             return
         subpath = self._subpaths[-1]
         x0, y0 = subpath[-2:]
-        # The shorter side, since a steep stroke from one sample to the next needs no points between.
-        extent_mm = self._scale() * max(min(abs(x3 - x0), abs(y3 - y0)), math.hypot(x3 - x0, y3 - y0) / 8)
-        n_steps = min(max(math.ceil(extent_mm / _CURVE_STEP_MM), 2), _MOST_CURVE_STEPS)
+        sides_mm = [self._scale() * (max(each) - min(each)) for each in ((x0, x1, x2, x3), (y0, y1, y2, y3))]
+        # A curve as narrow as this only smooths the way from one sample to the next.
+        is_narrow = min(sides_mm) < _NARROW_CURVE_MM
+        n_steps = (
+            1 if is_narrow else min(math.ceil(math.hypot(*sides_mm) / _CURVE_STEP_MM), _MOST_CURVE_STEPS)
+        )
         self._budget.spend("path segments", n_steps)
         for step in range(1, n_steps + 1):
             done = step / n_steps

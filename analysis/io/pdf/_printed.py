@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
-from analysis.io.pdf._dates import moments_in
+from analysis.io.pdf._dates import DATE, moments_in
 
 _NUMBER = r"(?<![\d.,])(\d{1,3}(?:[.,]\d{1,2})?)"
 _SPEED = re.compile(rf"{_NUMBER} {{0,2}}(?:mm|мм) ?/ ?(?:s|\u0441|秒)", re.IGNORECASE)
@@ -30,6 +30,9 @@ _DURATION = re.compile(
     r"(?:duration|length|dauer|durée|duración|durata|duur|recording time)[ :]{1,4}"
     r"(?:(\d{1,3}) ?m(?:in\w*)?\b\.? ?)?(?:(\d{1,4}(?:\.\d)?) ?s(?:e[ckg]\w*)?\b)?",
     re.IGNORECASE,
+)
+_MEDIANS = re.compile(
+    r"median|(average|representative)d? (beat|complex)|averages|mittel\w*zykl|template", re.I
 )
 _NOT_THE_START = re.compile(
     r"(print|druck|imprim|impres|stamp|export|creat|erstellt|generat|confirm|edit|sign|review|birth|dob|geb"
@@ -61,6 +64,15 @@ def names_a_gain(lines: Sequence[str]) -> bool:
     return any(_GAIN.search(line) for line in lines)
 
 
+def says_sequential(lines: Sequence[str]) -> bool:
+    text = " ".join(lines).lower()
+    return bool(re.search(r"s[eé]quen[tz]i[ae]l(?! pac)", text)) and "simultan" not in text
+
+
+def mentions_medians(lines: Sequence[str]) -> bool:
+    return any(_MEDIANS.search(line) for line in lines)
+
+
 def heart_rates_bpm(lines: Sequence[str]) -> list[int]:
     rates = [
         int(found[1] or found[2])
@@ -79,10 +91,13 @@ def duration_s(lines: Sequence[str]) -> float | None:
     return durations_s.pop() if len(durations_s) == 1 else None
 
 
+def is_other_time(text_before: str) -> bool:
+    """Such as the time of printing or of signing."""
+    return bool(_NOT_THE_START.search(re.sub(DATE, "", text_before, flags=re.IGNORECASE)))
+
+
 def start_time(lines: Sequence[str]) -> datetime | None:
-    moments = {
-        moment for line in lines for before, moment in moments_in(line) if not _NOT_THE_START.search(before)
-    }
+    moments = {moment for line in lines for before, moment in moments_in(line) if not is_other_time(before)}
     return moments.pop() if len(moments) == 1 else None
 
 

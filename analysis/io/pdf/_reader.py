@@ -117,9 +117,13 @@ def _ecg_paper(sheets: Sequence[Sheet]) -> list[Sheet]:
 
 
 def _left_out(sheets: Sequence[Sheet], paper: Sequence[Sheet]) -> list[str]:
+    """On a page with no trace, curves before the first trace are those of a cover's logo."""
     pages_by_thing = {
-        "Curves that are not ECG traces": [
-            sheet for sheet in sheets if sheet.n_other_curves or (sheet.rows and sheet not in paper)
+        "Curves that could not be read as ECG": [
+            sheet
+            for sheet in sheets
+            if (sheet.rows and sheet not in paper)
+            or (sheet.n_other_curves and sheet.number >= paper[0].number)
         ],
         "Pictures": [sheet for sheet in sheets if sheet.has_picture and sheet not in paper],
     }

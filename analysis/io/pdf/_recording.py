@@ -33,13 +33,17 @@ _RATE_CHECK_S = 330.0
 # Devices average over other beats, which in AF moves the rate by a tenth or so.
 _RATES_AGREE = 0.12
 _RATES_CLASH = 0.25
+_SETTLED = "The scale that fits its printed heart rate or duration was used."
 
 
 @dataclass(frozen=True)
 class _Reading:
     recording: Recording
-    drawn_s: float
     is_excerpts: bool
+
+    @property
+    def drawn_s(self) -> float:
+        return self.recording.duration_s
 
 
 def recording_of(sheets: Sequence[Sheet], all_lines: Sequence[str], request: Request) -> Recording:
@@ -56,8 +60,9 @@ def recording_of(sheets: Sequence[Sheet], all_lines: Sequence[str], request: Req
     first = read_at(1.0)
     measured_bpm = _heart_rate_bpm(first.recording) if printed_bpm else None
     misfit = _misfit(measured_bpm, printed_bpm)
+    settled = [f"The PDF leaves its time scale open: {doubt}. {_SETTLED}"] if doubt else []
     if misfit is not None and misfit < _RATES_AGREE:
-        return _checked_for_length(first, stated_s)
+        return _noting(_checked_for_length(first, stated_s), *settled)
     clash = (
         f"it prints a heart rate of {printed_bpm[0]} and the trace gives {measured_bpm:.0f}" if misfit else ""
     )
@@ -66,7 +71,7 @@ def recording_of(sheets: Sequence[Sheet], all_lines: Sequence[str], request: Req
     is_clashing = misfit is not None and misfit > _RATES_CLASH and not first.is_excerpts
     if fits_duration or not (doubt or is_clashing):
         notes = [f"The PDF's scale may be off: {clash}."] if clash and not first.is_excerpts else []
-        return _noting(_checked_for_length(first, stated_s), *notes)
+        return _noting(_checked_for_length(first, stated_s), *settled, *notes)
     if request.fs_hz:
         low_hz, high_hz = RATE_RANGE_HZ["ecg"]
         if not low_hz <= request.fs_hz <= high_hz:
@@ -80,7 +85,7 @@ def recording_of(sheets: Sequence[Sheet], all_lines: Sequence[str], request: Req
         rival = read_at(factor)
         rival_misfit = _misfit(_heart_rate_bpm(rival.recording), printed_bpm)
         if rival_misfit is not None and rival_misfit < _RATES_AGREE:
-            note = "The page leaves its time scale open. The one that fits the printed heart rate was used."
+            note = f"The PDF leaves its time scale open: {doubt or clash}. {_SETTLED}"
             return _noting(_checked_for_length(rival, stated_s), note)
     raise _question(first.recording, "; ".join(filter(None, [doubt, clash])), scales[0], fs_hz)
 
@@ -140,7 +145,7 @@ def _reading(
     channels = _channels(timeline.strips, fs_hz, unit)
     start = None if timeline.is_excerpts else starts[blocks[0].page]
     recording = Recording(channels, None, "PDF", start, tuple(dict.fromkeys(notes)))
-    return _Reading(recording, recording.duration_s, timeline.is_excerpts)
+    return _Reading(recording, timeline.is_excerpts)
 
 
 def _channels(strips: Sequence[Strip], fs_hz: float, unit: str) -> tuple[Channel, ...]:

@@ -1,6 +1,5 @@
 """Pieces of trace gathered into the rows of a page."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +15,8 @@ _OVERLAP_MM = 1.5
 _SAME_ROW_MM = 9.0
 _SHORTEST_STRETCH_MM = 8.0
 _SHORTEST_TRACE_MM = 18.0
+_FEWEST_CURVE_POINTS = 25
+_MOST_FLAT_LEADS = 14
 _MOST_ROWS = 200
 
 
@@ -55,28 +56,40 @@ class Row:
 def rows_of(pieces: Sequence[Stroke]) -> tuple[list[Row], int]:
     """The rows from the top, and the number of other curves, such as trends, which another pen drew."""
     pens = {piece.width_mm for piece in pieces}
-    stretches = {
-        pen: _gathered([Row((piece.points,)) for piece in pieces if piece.width_mm == pen], TOUCHING_MM)
-        for pen in pens
-    }
-    n_points: Counter[float] = Counter()
-    for pen, own in stretches.items():
-        n_points[pen] = sum(len(stretch.points) for stretch in own if _is_lively(stretch))
-    if not n_points.total():
-        return [], 0
-    pen = n_points.most_common(1)[0][0]
-    lively = [stretch for stretch in stretches[pen] if _is_lively(stretch)]
+    if len(pens) > _MOST_ROWS:
+        raise past_limit(_MOST_ROWS, "widths of line on a page")
+    by_pen = {pen: _stretches(pieces, {pen}) for pen in pens}
+    lively_by_pen = {pen: [each for each in own if _is_lively(each)] for pen, own in by_pen.items()}
+    densities = {pen: _points_per_mm(own) for pen, own in lively_by_pen.items() if own}
+    if not densities:
+        return [], sum(len(each.points) >= _FEWEST_CURVE_POINTS for own in by_pen.values() for each in own)
+    main_pen = max(densities, key=lambda pen: sum(len(each.points) for each in lively_by_pen[pen]))
+    # A rhythm strip may be bolder than the other leads, but it is as finely drawn. A trend is not.
+    trace_pens = {pen for pen, density in densities.items() if density > 0.6 * densities[main_pen]}
+    stretches = by_pen[main_pen] if len(trace_pens) == 1 else _stretches(pieces, trace_pens)
+    lively = [each for pen in trace_pens for each in lively_by_pen[pen]]
     margin = min(stretch.left for stretch in lively)
     # What is left for a last row may be very short.
     kept = [
         stretch
-        for stretch in stretches[pen]
+        for stretch in stretches
         if stretch.width_mm > _SHORTEST_STRETCH_MM or abs(stretch.left - margin) < 0.1
     ]
-    others = [each for other in pens - {pen} for each in stretches[other] if _is_lively(each)]
-    n_others = sum(not any(_is_same(other, stretch) for stretch in lively) for other in others[:_MOST_ROWS])
+    is_level = [np.ptp(stretch.points[:, 1]) < 0.01 for stretch in kept]
+    # A few level lines are leads that were off. So many are the rules of a grid.
+    if sum(is_level) > _MOST_FLAT_LEADS:
+        kept = [stretch for stretch, level in zip(kept, is_level, strict=True) if not level]
+    n_others = sum(len(own) for pen, own in lively_by_pen.items() if pen not in trace_pens)
     rows = _gathered(_once_each(kept), np.inf)
     return sorted(rows, key=lambda row: -row.level), n_others
+
+
+def _stretches(pieces: Sequence[Stroke], pens: set[float]) -> list[Row]:
+    return _gathered([Row((piece.points,)) for piece in pieces if piece.width_mm in pens], TOUCHING_MM)
+
+
+def _points_per_mm(stretches: Sequence[Row]) -> float:
+    return sum(len(each.points) for each in stretches) / sum(each.width_mm for each in stretches)
 
 
 def _is_lively(stretch: Row) -> bool:

@@ -13,6 +13,8 @@ USUAL_SPEED_MM_PER_S = 25.0
 _USUAL_GAIN_MM_PER_MV = 10.0
 _PULSE_S = 0.2
 _AGREEMENT = 0.04
+# A printer's dot on a pulse of 10 mm.
+_PULSE_ERROR = 0.015
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,9 @@ class Scale:
 
     def mm_per_s(self, row: Row, sheet: Sheet) -> float:
         """Where a page prints several speeds, a row has the one printed nearest to it."""
-        captions = [
-            (abs(phrase.y - row.level), speed)
-            for phrase in sheet.phrases
-            for speed in _printed.speeds_mm_per_s(phrase.text)
-            if len(self.speeds_mm_per_s) > 1
-        ]
+        if len(self.speeds_mm_per_s) == 1:
+            return self.zoom * self.speeds_mm_per_s[0]
+        captions = [(abs(y - row.level), speed) for y, speed in sheet.speed_captions]
         return self.zoom * (min(captions)[1] if captions else self.speeds_mm_per_s[0])
 
 
@@ -62,10 +61,12 @@ def scale_of(sheet: Sheet, sheets: Sequence[Sheet]) -> Scale:
         notes.append("The calibration pulse does not match the printed gain, so heights are not to scale.")
         if zoom != 1:
             doubt = "its grid and its calibration pulse disagree about the size of the page"
-    elif pulse and pulse_zoom and not grid and not _agree(pulse_zoom, 1):
+    elif pulse and pulse_zoom and not grid and abs(pulse_zoom - 1) > _PULSE_ERROR:
         zoom = zoom_upwards = pulse_zoom
         rivals.append(1 / zoom)
-        if not any(_agree(pulse.width_mm / zoom, _PULSE_S * speed) for speed in speeds):
+        if not _agree(zoom, 1) and not any(
+            _agree(pulse.width_mm / zoom, _PULSE_S * speed) for speed in speeds
+        ):
             doubt = "its calibration pulse does not match the printed gain, and it has no grid"
     elif grid and not pulse_zoom and zoom != 1:
         rivals.append(1 / zoom)
@@ -73,7 +74,7 @@ def scale_of(sheet: Sheet, sheets: Sequence[Sheet]) -> Scale:
         notes.append(
             "No grid or calibration pulse confirms the printed scale. The page was taken as full size."
         )
-    if not _agree(zoom, 1):
+    if abs(zoom - 1) > _PULSE_ERROR:
         notes.append(f"The page is at {zoom:.0%} of its true size, and the scale was corrected for that.")
     if not speeds:
         doubt = "it prints no paper speed"
@@ -95,11 +96,16 @@ def scale_of(sheet: Sheet, sheets: Sequence[Sheet]) -> Scale:
 
 
 def even_step_mm(row: Row) -> float | None:
-    """The distance between a row's points, if each is a sample."""
+    """The distance between a row's points, if each is a sample. Those on a straight line may be missing."""
     piece = max(row.pieces, key=len)
     steps_mm = np.diff(piece[:, 0])
-    mean_mm = float(steps_mm.mean())
-    return mean_mm if np.abs(steps_mm - mean_mm).max() < 0.4 * mean_mm else None
+    usual_mm = np.median(steps_mm)
+    if usual_mm <= 0:
+        return None
+    n_samples = np.maximum(np.round(steps_mm / usual_mm), 1)
+    step_mm = float(steps_mm.sum() / n_samples.sum())
+    drift_mm = np.cumsum(steps_mm - step_mm * n_samples)
+    return step_mm if np.abs(drift_mm).max() < 0.3 * step_mm else None
 
 
 def _agree(one: float, other: float) -> bool:

@@ -32,6 +32,11 @@ class Sheet:
     def speeds_mm_per_s(self) -> list[float]:
         return sorted({speed for line in self.lines for speed in _printed.speeds_mm_per_s(line)})
 
+    @cached_property
+    def speed_captions(self) -> list[tuple[float, float]]:
+        """The height at which each speed is printed, and that speed."""
+        return [(each.y, speed) for each in self.phrases for speed in _printed.speeds_mm_per_s(each.text)]
+
     @property
     def is_ecg_paper(self) -> bool:
         """Curves alone do not show it, since letters and reports hold charts."""
@@ -55,7 +60,8 @@ def sheet_of(page: Page, budget: Budget) -> Sheet:
             budget.spend("pieces of trace", len(lines.pieces))
             rows, n_other_curves = rows_of(lines.pieces)
     if not rows:
-        return Sheet(page.number, phrases_of(page.glyphs, writing_direction(page.glyphs)), text, has_picture)
+        upright = phrases_of(page.glyphs, writing_direction(page.glyphs))
+        return Sheet(page.number, upright, text, has_picture, n_other_curves=n_other_curves)
     area = (
         min(row.left for row in rows),
         rows[-1].level - 10,

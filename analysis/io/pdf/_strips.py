@@ -38,9 +38,12 @@ def sampled(trace: Row, mm_per_s: float, fs_hz: float) -> Floats:
     """Millimetres above the baseline."""
     step_mm = mm_per_s / fs_hz
     n_steps = round(trace.width_mm / step_mm)
-    # A row of a round length ends on the sample that the next row starts with.
-    is_round = n_steps > 0 and n_steps % max(round(fs_hz / 2), 1) == 0
-    places = trace.left + step_mm * np.arange(n_steps + (not is_round))
+    # A row of a round length ends on the point that the next row starts with, or on the one before.
+    half_second_mm = mm_per_s / 2
+    round_mm = half_second_mm * max(round(trace.width_mm / half_second_mm), 1)
+    point_mm = max(float(np.median(np.diff(trace.points[:, 0]))), step_mm)
+    is_round = -step_mm / 2 < round_mm - trace.width_mm < 1.5 * point_mm
+    places = trace.left + step_mm * np.arange(round(round_mm / step_mm) if is_round else n_steps + 1)
     values = np.interp(places, *trace.points.T) - trace.level
     for before, after in pairwise(trace.pieces):
         if after[0, 0] - before[-1, 0] > TOUCHING_MM:

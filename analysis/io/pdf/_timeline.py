@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -38,9 +38,10 @@ def timeline_of(
     blocks = _merged(page_blocks, starts, fs_hz)
     total_s = sum(block.n_samples for block in blocks) / fs_hz
     is_whole = stated_s is not None and abs(total_s - stated_s) < 0.02 * stated_s + 0.2
-    waits_s = [_wait_s(before, after, starts) for before, after in pairwise(blocks)]
-    is_timed_throughout = all(
-        wait_s is not None and abs(wait_s - block.n_samples / fs_hz) < _CLOCK_ERROR_S
+    waits_s = _waits_s(blocks, starts, fs_hz)
+    # Among excerpts one may happen to start near the end of another, but not all do.
+    do_clocks_run_on = all(
+        wait_s is None or abs(wait_s - block.n_samples / fs_hz) < _CLOCK_ERROR_S
         for wait_s, block in zip(waits_s, blocks, strict=False)
     )
     strips = list(blocks[0].strips)
@@ -48,7 +49,7 @@ def timeline_of(
     position = 0
     n_apart = n_untimed = 0
     for (before, after), wait_s in zip(pairwise(blocks), waits_s, strict=True):
-        follows = is_timed_throughout or (wait_s is None and _carries_on(before, after, is_whole))
+        follows = _carries_on(before, after, is_whole) if wait_s is None else do_clocks_run_on
         if follows:
             overlap = 0 if is_whole else _overlap(before, after, fs_hz)
             position += before.n_samples - overlap
@@ -88,17 +89,39 @@ def _merged(blocks: Sequence[Block], starts: Mapping[int, datetime | None], fs_h
 
 def _repeats_a_lead(before: Block, after: Block) -> bool:
     """A rhythm strip may be printed again on each page, and a table again as whole rows."""
-    if before.names == after.names and len(before.strips) == len(after.strips) and before.page == after.page:
+    if before.names == after.names and len(before.strips) == len(after.strips):
         return False
-    for strip in after.strips:
-        for other in before.strips:
-            if (strip.name, strip.start) == (other.name, other.start):
-                length = min(len(strip.values), len(other.values))
-                difference = np.nan_to_num(strip.values[:length] - other.values[:length])
-                is_new_layout = len(before.strips) != len(after.strips) or before.names != after.names
-                if is_new_layout and difference.std() < 0.1 * np.nan_to_num(strip.values).std():
-                    return True
+    for strip, other in product(after.strips, before.strips):
+        start, stop = max(strip.start, other.start), min(strip.stop, other.stop)
+        if strip.name == other.name and stop - start > min(len(strip.values), len(other.values)) / 2:
+            one, two = (
+                np.nan_to_num(each.values[start - each.start : stop - each.start]) for each in (strip, other)
+            )
+            if (one - two).std() < 0.3 * one.std():
+                return True
     return False
+
+
+def _waits_s(
+    blocks: Sequence[Block], starts: Mapping[int, datetime | None], fs_hz: float
+) -> list[float | None]:
+    """From the start of each block to the start of the next, where the PDF prints both times."""
+    waits_s: list[float | None] = []
+    since_heading_s = 0.0
+    for before, after in pairwise(blocks):
+        wait_s = _wait_s(before, after, starts)
+        if wait_s is not None and _have_own_headings(before, after, starts):
+            # A heading gives the time of the first row under it.
+            waits_s.append(wait_s - since_heading_s)
+            since_heading_s = 0.0
+        else:
+            waits_s.append(wait_s)
+            since_heading_s += wait_s or before.n_samples / fs_hz
+    return waits_s
+
+
+def _have_own_headings(before: Block, after: Block, starts: Mapping[int, datetime | None]) -> bool:
+    return len({starts[before.page], starts[after.page]} - {None}) == 2
 
 
 def _wait_s(before: Block, after: Block, starts: Mapping[int, datetime | None]) -> float | None:
