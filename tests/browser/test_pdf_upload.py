@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 from tests.browser import driving
 
 _SHOWN = """() => {
-    const trace = document.getElementById("window").data.reduce((a, b) => (b.y?.length > (a.y?.length ?? 0) ? b : a));
+    const traces = document.getElementById("window").data;
+    const trace = traces.reduce((a, b) => (b.y?.length > (a.y?.length ?? 0) ? b : a));
     return Array.from(trace.y);
 }"""
 

@@ -412,7 +412,8 @@ def test_a_grid_that_is_a_tiled_pattern_gives_the_size_of_the_page(tmp_path):
     points = "".join(
         f"{20 + 0.08 * index:.2f} {100 + 8 * value:.3f} l " for index, value in enumerate(values)
     )
-    content = f"2.834646 0 0 2.834646 0 0 cm BT /F 3 Tf 20 150 Td ({SCALE}) Tj ET 20 {100 + 8 * values[0]:.3f} m {points}S"
+    content = f"2.834646 0 0 2.834646 0 0 cm BT /F 3 Tf 20 150 Td ({SCALE}) Tj ET "
+    content += f"20 {100 + 8 * values[0]:.3f} m {points}S"
     resources = b"/Font<</F<</Subtype/Type1/BaseFont/Helvetica>>>>/Pattern<</P 5 0 R>>"
     tile = (b"/PatternType 1/XStep 4/YStep 4/Matrix[2.834646 0 0 2.834646 0 0]", b"")
 
