@@ -1,6 +1,11 @@
 """How an ECG's leads are chosen and laid out, on the page and in print."""
 
-from analysis.traces import Trace
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.traces import Trace, Window
 from webapp.reports.content.report import Report
 
 _TWELVE_LEAD_ROWS = (
@@ -9,16 +14,58 @@ _TWELVE_LEAD_ROWS = (
     ("iii", "avf", "v3", "v6"),
     ("ii",),
 )
+# Carts store eight leads, because the other four follow from I and II with these weights.
+_DERIVED = {"III": (-1.0, 1.0), "aVR": (-0.5, -0.5), "aVL": (1.0, -0.5), "aVF": (-0.5, 1.0)}
+_LEAD_PREFIX = re.compile(r"^(ecg|ekg|lead)[ _-]+")
 # These two show the atria best.
 _PREFERRED = ("ii", "v1")
 
 
-def twelve_lead_rows(names: tuple[str, ...]) -> list[list[int]] | None:
-    """Three rows of four leads and a rhythm strip, as indexes into ``names``. None if a lead is missing."""
-    lower = [name.lower() for name in names]
-    if not all(name in lower for row in _TWELVE_LEAD_ROWS for name in row):
+@dataclass(frozen=True)
+class Sheet:
+    """Three rows of four leads and a rhythm strip. Derived leads are for display, and never analysed."""
+
+    names: tuple[str, ...]
+    """The stored leads, then the derived ones."""
+    units: tuple[str, ...]
+    rows: list[list[int]]
+    """Indexes into ``names``."""
+    derived: tuple[str, ...]
+
+    @property
+    def note(self) -> str:
+        """Empty where all twelve are stored."""
+        if not self.derived:
+            return ""
+        *others, last = self.derived
+        subject = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+        return f"{subject} derived from I and II."
+
+    def window(self, signal: Trace, start_s: float, end_s: float) -> Window:
+        """Every sample of every lead, since a difference of minima and maxima would mean nothing."""
+        window = signal.window(start_s, end_s, max_points=signal.n_samples)
+        lead_i = self.rows[0][0]
+        lead_ii = self.rows[1][0]
+        weights = np.array([_DERIVED[name] for name in self.derived], np.float32).reshape(-1, 2)
+        derived_values = weights @ window.values[[lead_i, lead_ii]]
+        return replace(window, values=np.vstack([window.values, derived_values]))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(f"{name} (derived)" if name in self.derived else name for name in self.names)
+
+
+def twelve_lead_sheet(names: tuple[str, ...], units: tuple[str, ...]) -> Sheet | None:
+    """None if a lead is missing and cannot be derived, which takes I and II in millivolts."""
+    keys = [_LEAD_PREFIX.sub("", name.lower()) for name in names]
+    unit_of = dict(zip(keys, units, strict=False))
+    can_derive = unit_of.get("i") == unit_of.get("ii") == "mV"
+    derived = tuple(name for name in _DERIVED if can_derive and name.lower() not in keys)
+    keys += [name.lower() for name in derived]
+    if not all(key in keys for row in _TWELVE_LEAD_ROWS for key in row):
         return None
-    return [[lower.index(name) for name in row] for row in _TWELVE_LEAD_ROWS]
+    rows = [[keys.index(key) for key in row] for row in _TWELVE_LEAD_ROWS]
+    return Sheet((*names, *derived), (*units, *("mV" for _ in derived)), rows, derived)
 
 
 def cleanest(report: Report, signal: Trace, n_leads: int) -> list[int]:

@@ -6,7 +6,7 @@ import numpy as np
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, KeepTogether, Spacer
 
-from analysis.traces import Trace
+from analysis.traces import Trace, Window
 from webapp.reports.content import leads
 from webapp.reports.content.report import Report
 from webapp.reports.content.strips import STRIP_S, telling
@@ -61,28 +61,34 @@ def _by_page(rows: list[Row], room_mm: float) -> list[list[Row]]:
 
 
 def _twelve_leads(report: Report, signal: Trace) -> list[Flowable]:
-    layout = leads.twelve_lead_rows(signal.names)
-    if layout is None or signal.n_samples / signal.fs_hz < STRIP_S - 0.1:
+    sheet = leads.twelve_lead_sheet(signal.names, signal.units)
+    if sheet is None or signal.n_samples / signal.fs_hz < STRIP_S - 0.1:
         return []
-    if any(signal.units[lead] != "mV" for row in layout for lead in row):
+    if any(sheet.units[lead] != "mV" for row in sheet.rows for lead in row):
         return []
-    return [_strip(report, "Twelve-lead ECG", 0, [_row(report, signal, 0, row) for row in layout])]
+    window = sheet.window(signal, 0, STRIP_S)
+    rows = [Row(_segments(window, sheet.labels, 0, row), is_mv=True) for row in sheet.rows]
+    return [_strip(report, "Twelve-lead ECG", 0, rows, sheet.note)]
 
 
 def _row(report: Report, signal: Trace, start_s: float, row_leads: list[int]) -> Row:
-    """Several leads share the row in turn."""
     window = signal.window(start_s, start_s + STRIP_S, max_points=signal.n_samples)
-    time_s = window.start_s - start_s + window.step_s * np.arange(window.values.shape[1])
-    turns = (time_s * len(row_leads) // STRIP_S).clip(0, len(row_leads) - 1)
-    segments = [
-        Segment(signal.names[lead], time_s[turns == turn], window.values[lead, turns == turn])
-        for turn, lead in enumerate(row_leads)
-    ]
+    segments = _segments(window, signal.names, start_s, row_leads)
     return Row(segments, report.is_ecg and signal.units[row_leads[0]] == "mV")
 
 
-def _strip(report: Report, title: str, start_s: float, rows: list[Row]) -> Flowable:
-    note = f"{MM_PER_S} mm/s, {_gain(report, rows)}. Filtered signal. Print at 100%."
+def _segments(window: Window, names: tuple[str, ...], start_s: float, row_leads: list[int]) -> list[Segment]:
+    """Several leads share the row in turn."""
+    time_s = window.start_s - start_s + window.step_s * np.arange(window.values.shape[1])
+    turns = (time_s * len(row_leads) // STRIP_S).clip(0, len(row_leads) - 1)
+    return [
+        Segment(names[lead], time_s[turns == turn], window.values[lead, turns == turn])
+        for turn, lead in enumerate(row_leads)
+    ]
+
+
+def _strip(report: Report, title: str, start_s: float, rows: list[Row], remark: str = "") -> Flowable:
+    note = f"{MM_PER_S} mm/s, {_gain(report, rows)}. Filtered signal. Print at 100%. {remark}".strip()
     heading = [text(title, SECTION), text(note, LEAD_IN)] if title else [Spacer(0, 3 * mm)]
     above = ruler(report, start_s)
     return KeepTogether([*heading, above, *paper.rows(rows, _room_mm(above), report.is_ecg)])

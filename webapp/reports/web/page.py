@@ -44,7 +44,8 @@ def context(report: Report, data_url: str, revision: int = 0) -> dict[str, Any]:
         "has_waveform": has_waveform,
         "has_atrial_signal": report.open_atrial_signal is not None,
         "has_voltage": has_waveform and report.is_ecg and "mV" in result.source.units,
-        "has_twelve_leads": has_waveform and leads.twelve_lead_rows(result.source.channels) is not None,
+        "has_twelve_leads": has_waveform
+        and bool(leads.twelve_lead_sheet(result.source.channels, result.source.units)),
         "gains": paper.GAINS_MM_PER_MV,
         "atrial": atrial.describe(result) if report.open_atrial_signal else None,
         "indexes": indexes.describe(result),

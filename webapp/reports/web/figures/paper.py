@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.traces import Trace, Window
-from webapp.reports.content.leads import twelve_lead_rows
+from webapp.reports.content.leads import twelve_lead_sheet
 from webapp.reports.web.figures.common import Figure, axis, css, numbers, plain
 
 GAINS_MM_PER_MV = (5, 10, 20, 40)
@@ -26,7 +26,7 @@ class Paper:
     width_px: int = 945
     gain_mm_per_mv: int = 10
     is_sheet: bool = False
-    """Three rows of four leads and a rhythm strip, where all twelve are there."""
+    """Three rows of four leads and a rhythm strip, where all twelve are stored or can be derived."""
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,16 @@ def page(trace: Trace, window: Window, start_s: float, end_s: float, paper: Pape
     sizes_px = {speed: paper.width_px / (span_s * speed) for speed in _SPEEDS_MM_PER_S}
     speed = next((s for s, size_px in sizes_px.items() if _LEAST_MM_PX <= size_px <= _MOST_MM_PX), None)
     mm_px = sizes_px[speed] if speed else _CSS_MM_PX
+    sheet = twelve_lead_sheet(trace.names, trace.units) if paper.is_sheet and speed else None
+    names = sheet.labels if sheet else trace.names
+    units = sheet.units if sheet else trace.units
+    if sheet and sheet.derived:
+        window = sheet.window(trace, start_s, end_s)
     heights_mm = [
         values * (paper.gain_mm_per_mv if unit == "mV" else _UNSCALED_MM / (_extent(values) or 1))
-        for unit, values in zip(trace.units, window.values, strict=True)
+        for unit, values in zip(units, window.values, strict=True)
     ]
-    rows = [[lead] for lead in range(len(trace.names))]
-    if paper.is_sheet and speed:
-        rows = twelve_lead_rows(trace.names) or rows
+    rows = sheet.rows if sheet else [[lead] for lead in range(len(names))]
 
     data = []
     labels = []
@@ -65,9 +68,9 @@ def page(trace: Trace, window: Window, start_s: float, end_s: float, paper: Pape
         base_mm = top_mm - _reach_mm(max(part.max(initial=0) for part in parts_mm), least_mm + _SQUARE_MM)
         for lead, part_mm, cut, left_s in zip(row, parts_mm, cuts, edges_s, strict=False):
             first_s = window.start_s + (cut or 0) * window.step_s
-            data.append(_lead(trace.names[lead], first_s, window.step_s, base_mm + part_mm, yaxis))
-            unit = "" if trace.units[lead] == "mV" or "mV" not in trace.units else " (no scale)"
-            labels.append(_label(trace.names[lead][:24] + unit, float(left_s), top_mm, yaxis))
+            data.append(_lead(names[lead], first_s, window.step_s, base_mm + part_mm, yaxis))
+            unit = "" if units[lead] == "mV" or "mV" not in units else " (no scale)"
+            labels.append(_label(names[lead][:24] + unit, float(left_s), top_mm, yaxis))
         top_mm = base_mm - _reach_mm(-min(part.min(initial=0) for part in parts_mm), least_mm)
 
     has_voltage = "mV" in trace.units
@@ -77,6 +80,8 @@ def page(trace: Trace, window: Window, start_s: float, end_s: float, paper: Pape
         height = f" and {_SQUARE_MM / paper.gain_mm_per_mv:g} mV" if has_voltage else ""
         caption = f"{speed:g} mm/s, {caption}. A large square is {_SQUARE_MM / speed:g} s{height}"
     caption = f"{caption[0].upper()}{caption[1:]}."
+    if sheet and sheet.note:
+        caption += f" {sheet.note}"
     return Page(data, axis(range=[top_mm, 0], visible=False), -top_mm * mm_px, labels, caption)
 
 
