@@ -18,6 +18,8 @@ from tests.analysis.io import samples
 from tests.analysis.io.samples import FS_HZ, LEAD_UV, RR_MS
 
 START = "2025-03-14T09:00:00+01:00"
+BIDS_JSON = json.dumps({"SamplingFrequency": FS_HZ, "Columns": ["trigger", "cardiac"]})
+BIDS_TABLE = gzip.compress(samples.lines(f"0\t{value}" for value in LEAD_UV).encode())
 
 
 def written(write):

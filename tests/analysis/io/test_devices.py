@@ -20,12 +20,10 @@ from analysis import InputError, NeedsInputError, analyze, limits, read
 from analysis.io import group_files, split_recordings
 from tests.analysis.io import device_samples as devices
 from tests.analysis.io import samples
-from tests.analysis.io.device_samples import START, written
+from tests.analysis.io.device_samples import BIDS_JSON, BIDS_TABLE, START, written
 from tests.analysis.io.samples import FS_HZ, LEAD_UV, RR_MS, lines
 
 HEALTH_XML = '<?xml version="1.0"?>\n<!DOCTYPE HealthData [\n<!-- HealthKit -->\n]>\n<HealthData/>'
-BIDS_JSON = json.dumps({"SamplingFrequency": FS_HZ, "Columns": ["trigger", "cardiac"]})
-BIDS_TABLE = gzip.compress(lines(f"0\t{value}" for value in LEAD_UV).encode())
 
 
 @pytest.fixture

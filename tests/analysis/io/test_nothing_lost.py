@@ -103,7 +103,8 @@ def test_scp_keeps_its_zone(opened):
 
 def test_aecg_series_are_ordered_by_their_times_across_zones(opened):
     def series(start, lead_uv):
-        return f"""<component><series><code code="RHYTHM"/><effectiveTime><low value="{start}"/></effectiveTime>
+        return f"""<component><series><code code="RHYTHM"/>
+<effectiveTime><low value="{start}"/></effectiveTime>
 <component><sequenceSet><component><sequence><code code="TIME_RELATIVE"/>
 <value><head value="0"/><increment value="2" unit="ms"/></value></sequence></component>
 <component><sequence><code code="MDC_ECG_LEAD_II"/><value><scale value="1" unit="uV"/>
