@@ -17,6 +17,11 @@ _MILLIVOLTS_PER_UNIT = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-
 _G_PER_UNIT = {"g": 1.0, "mg": 1e-3, "millig": 1e-3} | dict.fromkeys(("m/s2", "m/s/s", "ms-2"), 1 / 9.81)
 
 
+def millivolts_per_unit(unit: str) -> float | None:
+    """None where the unit is not a voltage."""
+    return _MILLIVOLTS_PER_UNIT.get(unit.strip().lower())
+
+
 def g_per_unit(unit: str) -> float | None:
     """None where the unit is not one of acceleration."""
     plain = unit.lower().replace("²", "2").replace("⁻", "-").replace("sec", "s")
@@ -52,7 +57,7 @@ class Channel:
     @property
     def millivolts_per_unit(self) -> float | None:
         """None where the unit is not a voltage, as with raw converter counts."""
-        return _MILLIVOLTS_PER_UNIT.get(self.unit.strip().lower())
+        return millivolts_per_unit(self.unit)
 
     def read(self, start: int = 0, stop: int | None = None) -> Floats:
         """Samples ``start:stop`` as float32. Positions outside the channel are NaN."""

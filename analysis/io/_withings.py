@@ -18,6 +18,7 @@ from analysis.recording import Channel, Recording
 
 _LARGEST_BYTES = 2**27
 _HEADER_LINES = 10
+_SHORTEST_SIGNAL_CELL = 200
 _NEEDED_COLUMNS = {"date", "frequency", "signal"}
 _KEPT_COLUMNS = ("date", "type", "frequency", "duration", "signal")
 _SOUND = re.compile(r"steth|sound|phono|pcg", re.IGNORECASE)
@@ -67,6 +68,8 @@ def read(path: Path, request: Request) -> Recording:
     if _SOUND.search(label):
         raise InputError(f"'{path.name}' holds heart sounds, not an ECG. Send the ECG that was recorded.")
     with refusing_damage(path, "Withings"):
+        if not re.fullmatch(r"[\d.,eE+]+", row["frequency"]):
+            raise ValueError(f"its frequency is '{row['frequency'][:20]}', not a number")
         fs_hz = _number(row["frequency"])
         cells = re.split(r"[,;]", row["signal"].replace("−", "-").strip("[] ,;"))
         samples_uv = np.array([cell.strip() or "nan" for cell in cells], np.float32)
@@ -102,8 +105,9 @@ def _rows(path: Path) -> list[dict[str, str]]:
         raise InputError(f"'{path.name}' is a damaged Withings export. Export it again.")
     rows = []
     for cells in _records("\n".join(split_lines(text)[header.line_index + 1 :]), header.separator):
-        if sum(map(bool, cells)) < 2 or [cell.lower() for cell in cells] == header.names:
-            continue  # A blank row, a footer or a repeated header.
+        has_date = any(re.search(r"\d[-/.]\d+[-/.]\d", cell) for cell in cells)
+        if not has_date and all(len(cell) < _SHORTEST_SIGNAL_CELL for cell in cells):
+            continue  # A blank row, units, a total or a repeated header.
         if any(cells[len(header.names) :]) or len(cells) <= header.names.index("signal"):
             raise InputError(
                 f"Recording {len(rows) + 1} of '{path.name}' does not fit the header's columns. "

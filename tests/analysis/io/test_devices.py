@@ -173,6 +173,10 @@ def test_each_withings_row_is_a_recording(saved, tmp_path, form):
     assert path.exists()
 
 
+def test_a_row_of_totals_is_no_withings_recording(saved):
+    assert read(saved(devices.withings() + b"Total,,500,8,1,,,,\n")).duration_s == 8
+
+
 def test_a_withings_cell_that_a_spreadsheet_cut_is_warned_of(saved):
     assert "ends after 4.0 s" in read(saved(devices.withings(lead_uv=LEAD_UV[:2000]))).warnings[0]
 

@@ -150,14 +150,14 @@ def test_short_groups_of_leads_beside_a_rhythm_strip_do_not_change_its_verdict(r
     assert analyze(placed(strips, "test", None)).verdict == rhythm
 
 
-@pytest.mark.parametrize("second", ["af", "sinus"])
-def test_a_later_strip_in_other_leads_is_judged_too(second):
+@pytest.mark.parametrize(("second", "onsets_s"), [("af", [120]), ("sinus", [])])
+def test_a_later_strip_in_other_leads_is_judged_too(second, onsets_s):
     def strip(rhythm, leads, onset_s):
         ecg = simulate_ecg(simulate_rhythm([(rhythm, 45)], seed=2), seed=2, fs_hz=FS_HZ, leads=leads)
         return Strip(ecg.recording().channels, onset_s)
 
     recording = placed([strip("sinus", ("I", "II"), 0), strip(second, ("V1",), 120)], "test", None)
-    assert analyze(recording).verdict == second
+    assert [episode.start_s for episode in analyze(recording).episodes] == pytest.approx(onsets_s, abs=2)
 
 
 def edf_counting(n_records, annotations=None):

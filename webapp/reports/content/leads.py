@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from analysis.recording import millivolts_per_unit
 from analysis.traces import Trace, Window
 from webapp.reports.content.report import Report
 
@@ -56,10 +57,10 @@ class Sheet:
 
 
 def twelve_lead_sheet(names: tuple[str, ...], units: tuple[str, ...]) -> Sheet | None:
-    """None if a lead is missing and cannot be derived, which takes I and II in millivolts."""
+    """None if a lead is missing and cannot be derived, which takes I and II as voltages."""
     keys = [_LEAD_PREFIX.sub("", name.lower()) for name in names]
     unit_of = dict(zip(keys, units, strict=False))
-    can_derive = unit_of.get("i") == unit_of.get("ii") == "mV"
+    can_derive = all(millivolts_per_unit(unit_of.get(key, "")) for key in ("i", "ii"))
     derived = tuple(name for name in _DERIVED if can_derive and name.lower() not in keys)
     keys += [name.lower() for name in derived]
     if not all(key in keys for row in _TWELVE_LEAD_ROWS for key in row):

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from analysis.recording import millivolts_per_unit
 from webapp.reports import review
 from webapp.reports.content import atrial, findings, holter, indexes, leads, listings, scatter, source, strips
 from webapp.reports.content.headline import DISCLAIMER, headline, standing
@@ -43,7 +44,7 @@ def context(report: Report, data_url: str, revision: int = 0) -> dict[str, Any]:
         "charts": charts.charts(report),
         "has_waveform": has_waveform,
         "has_atrial_signal": report.open_atrial_signal is not None,
-        "has_voltage": has_waveform and report.is_ecg and "mV" in result.source.units,
+        "has_voltage": has_waveform and report.is_ecg and any(map(millivolts_per_unit, result.source.units)),
         "has_twelve_leads": has_waveform
         and bool(leads.twelve_lead_sheet(result.source.channels, result.source.units)),
         "gains": paper.GAINS_MM_PER_MV,
