@@ -42,7 +42,7 @@ class _Letters(PDFTextDevice):
         self.page = page
         self.budget = budget
 
-    def render_char(  # type: ignore[override]
+    def render_char(
         self, matrix: Matrix, font: PDFFont, size: float, scaling: float, rise: float, cid: int, *_: Any
     ) -> float:
         self.budget.spend("characters", 1)
