@@ -14,9 +14,10 @@ _BLANK_WORD = re.compile(
     r"x+|0+|9{6,}|nn|na|nil|null|none|no|not|unknown|unbekannt|inconnu|desconocido|empty|undefined|"
     r"specified|unspecified|available|default|patient|subject|id|name|noname|first|last|firstname|lastname"
 )
-_STAND_IN_WORD = re.compile(r"anon|anonym[a-z]*|anonimo|de|identified|deidentified|redacted|test|demo|dummy")
+_STAND_IN_WORD = re.compile(r"anon|anonym[a-z]*|anonimo|de|identified|deidentified|redacted")
 _ABBREVIATED_BLANK = re.compile(r"n[./] ?[an]\.?", re.IGNORECASE)
-_STAND_IN_NAMES = ({"john", "doe"}, {"jane", "doe"})
+# A name such as "Test Patient" is kept, because a trial recording in a real patient's file needs the warning.
+_STAND_IN_NAMES = ({"john", "doe"}, {"jane", "doe"}, {"test"})
 # Some wearables describe themselves in the patient's field.
 _DEVICE = re.compile(r"(?<![a-z])(device|sensor)(?![a-z])", re.IGNORECASE)
 

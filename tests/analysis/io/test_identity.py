@@ -103,6 +103,7 @@ def test_a_damaged_file_gives_nobody_or_clean_text(stated, name):
         ("formats/scp_ecg/huffman_example.scp", ("SBJ-123", "Testa", date(1953, 1, 1), "male")),
         ("formats/philips_sierra/v1_04.xml", ("9999", "", date(1976, 1, 1), "female")),
         ("formats/ishne/1-300m.ecg", ("1-300mg", "", None, "")),
+        ("field/kardia_1l.pdf", ("", "Test Patient", date(1960, 1, 1), "male")),
         ("formats/ishne/flirt_holter.ecg", None),
         ("formats/edf/two_lead_edfplus.edf", None),
         ("field/dicom_zone.dcm", None),
