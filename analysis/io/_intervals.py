@@ -6,12 +6,14 @@ import numpy as np
 
 from analysis._types import Bools, Floats
 from analysis.errors import InputError
+from analysis.io._resampled import RESAMPLED_ADVICE, is_resampled
 from analysis.recording import Intervals
 
 # Times that disagree with an interval by more than this show that beats were left out.
 _SKIP_S = 0.2
 _INTERVAL_NAME = re.compile(
-    r"(?<![a-z])(r-?ri?|n-?ni?|ibis?|p-?pi?|inter-?beat|interval\w*)(?![a-z])", re.IGNORECASE
+    r"(?<![a-z])(r-?ri?(s|ms|data|int\w*)?|n-?ni?|ibis?|p-?pi?|inter-?beat\w*|interval\w*)(?![a-z])",
+    re.IGNORECASE,
 )
 _RATE_NAME = re.compile(
     r"(?<![a-z])(hr|bpm|heart[ _-]?rate|pulse[ _-]?rate|herzfrequenz|puls)(?![a-z])", re.IGNORECASE
@@ -23,8 +25,10 @@ RATE_SERIES_ADVICE = (
 
 
 def is_interval_name(name: str) -> bool:
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name)
     # PhysioNet's exports call their time column "sample interval".
-    return bool(_INTERVAL_NAME.search(name)) and "sampl" not in name.lower()
+    is_sampling = re.search(r"sampl\w*[ _-]*interval", words, re.IGNORECASE)
+    return bool(_INTERVAL_NAME.search(words) or _INTERVAL_NAME.search(name)) and not is_sampling
 
 
 def is_rate_name(name: str, unit: str) -> bool:
@@ -52,6 +56,11 @@ def from_intervals(rr_s: Floats, is_trusted: Bools | None = None, lost_s: Floats
     is_known = rr_s > 0
     if not is_known.any():
         raise InputError("The file lists no intervals. Export it again.")
+    if is_resampled(rr_s):
+        raise InputError(
+            "The intervals run as a smooth or stepped curve, which shows that they were interpolated or "
+            f"resampled to an even grid. {RESAMPLED_ADVICE}"
+        )
     # An empty cell stands for at least one beat.
     lengths_s = np.where(is_known, rr_s, np.median(rr_s[is_known])) + (0 if lost_s is None else lost_s)
     is_used = (
@@ -67,6 +76,16 @@ def seconds_per_unit(values: Floats) -> float | None:
         if len(known) > 0.9 * len(values) and 0.25 <= np.median(known) * seconds <= 2.5:
             return seconds if np.mean((known * seconds > 0.15) & (known * seconds < 4)) > 0.9 else None
     return None
+
+
+def are_beat_times(values: Floats) -> bool:
+    """Whether the values rise as the times of beats do, in seconds, milliseconds or samples."""
+    steps = np.diff(values)
+    if len(steps) <= 8 or np.mean(steps > 0) < 0.98:
+        return False
+    usual = np.median(steps)
+    in_samples = 25 <= usual <= 20_000 and seconds_per_unit(steps / usual) and (steps == steps.round()).all()
+    return bool((seconds_per_unit(steps) or in_samples) and np.ptp(steps) > 1e-4 * usual)
 
 
 def is_wave_like(values: Floats) -> bool:

@@ -44,6 +44,12 @@ def distinct(names: list[str]) -> list[str]:
     ]
 
 
+def spellings(name: str, unit: str) -> set[str]:
+    """What a user may type for a channel, in lower case: its name, or its heading with the unit."""
+    forms = ("{} ({})", "{}({})", "{} [{}]", "{}[{}]", "{}_{}", "{} {}", "{}/{}") if unit else ()
+    return {name.casefold(), *(form.format(name, unit).casefold() for form in forms)}
+
+
 def is_generic(name: str) -> bool:
     """A name that only numbers the channel."""
     return bool(

@@ -2,18 +2,23 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from analysis._types import Floats
 from analysis.errors import PREVIEW_SAMPLES, InputError, NeedsInputError
-from analysis.io._intervals import RATE_SERIES_ADVICE, is_rate_name
-from analysis.io._names import distinct, is_generic
+from analysis.io._intervals import RATE_SERIES_ADVICE, is_rate_like, is_rate_name
+from analysis.io._names import distinct, is_generic, spellings
 from analysis.io._request import Request
 from analysis.io._shape import kind_from_shape
+from analysis.io.text import printable
 from analysis.recording import Channel, ChannelKind, Recording, g_per_unit
 
 _KIND_WORDS = {"ecg": "ECG", "ppg": "PPG", "rr": "list of intervals"}
+_SLOWEST_WAVEFORM_HZ = 20.0
 
 
 def select(contents: Recording, request: Request) -> Recording:
+    contents = replace(contents, warnings=tuple(map(printable, contents.warnings)))
     if contents.intervals is not None and (request.kind == "rr" or not contents.channels):
         if request.kind not in (None, "rr"):
             raise InputError(
@@ -22,11 +27,14 @@ def select(contents: Recording, request: Request) -> Recording:
         return replace(contents, channels=())
     if request.kind == "rr":
         raise InputError("The file holds waveforms, not a list of intervals. Leave the kind out.")
-    names = distinct([channel.name for channel in contents.channels])
-    channels = [replace(channel, name=name) for channel, name in zip(contents.channels, names, strict=True)]
+    names = distinct([printable(channel.name) for channel in contents.channels])
+    channels = [
+        replace(channel, name=name, unit=printable(channel.unit))
+        for channel, name in zip(contents.channels, names, strict=True)
+    ]
     if not all(0 < channel.fs_hz < 1e7 for channel in channels):
         raise InputError("The file gives an impossible sampling rate. Export it again.")
-    if channels and all(is_rate_name(channel.name, channel.unit) for channel in channels):
+    if channels and all(_holds_heart_rate(channel, request) for channel in channels):
         raise InputError(f"The file {RATE_SERIES_ADVICE}")
     warnings = list(contents.warnings)
     chosen = (
@@ -45,6 +53,21 @@ def select(contents: Recording, request: Request) -> Recording:
     )
 
 
+def _holds_heart_rate(channel: Channel, request: Request) -> bool:
+    """A name such as "hr" is only a hint, since pulse sensors call their waveform so."""
+    if not is_rate_name(channel.name, channel.unit):
+        return False
+    if channel.unit.lower() == "bpm" or channel.fs_hz < _SLOWEST_WAVEFORM_HZ:
+        return True
+    samples = _preview([channel])[channel.name]
+    samples = samples[~np.isnan(samples)]
+    if not is_rate_like(samples[samples != 0]):
+        return False
+    is_held = np.mean(np.diff(samples) == 0) > 0.8
+    is_chosen = bool(request.kind or request.channels)
+    return bool(is_held or not is_chosen or kind_from_shape(channel) not in ("ecg", "ppg"))
+
+
 def _is_acceleration(channel: Channel, chosen: list[Channel]) -> bool:
     """An axis may be named only X, with its unit to say what it is."""
     has_its_unit = channel.kind == "unknown" and g_per_unit(channel.unit) is not None
@@ -52,15 +75,18 @@ def _is_acceleration(channel: Channel, chosen: list[Channel]) -> bool:
 
 
 def _by_name(channels: list[Channel], request: Request, warnings: list[str]) -> list[Channel]:
-    known = {channel.name.casefold(): channel for channel in channels}
+    known = {spelling: channel for channel in channels for spelling in spellings(channel.name, channel.unit)}
+    known |= {channel.name.casefold(): channel for channel in channels}
     for name in request.channels:
         if name.strip().casefold() not in known:
-            raise _ask_channel(f"There is no channel '{name}': choose from {_listed(channels)}", channels)
-    named = [known[key] for key in dict.fromkeys(name.strip().casefold() for name in request.channels)]
-    if rates := [channel for channel in named if is_rate_name(channel.name, channel.unit)]:
+            question = f"There is no channel '{printable(name)}': choose from {_listed(channels)}"
+            raise _ask_channel(question, channels)
+    named = list(dict.fromkeys(known[name.strip().casefold()] for name in request.channels))
+    if rates := [channel for channel in named if _holds_heart_rate(channel, request)]:
         raise InputError(f"Channel {_listed(rates[:1])} {RATE_SERIES_ADVICE}")
     if request.kind in ("ecg", "ppg"):
         return [replace(channel, kind=request.kind) for channel in named]
+    named = [replace(c, kind="unknown") if is_rate_name(c.name, c.unit) else c for c in named]
     if any(channel.kind in ("other", "acc") for channel in named):
         raise _ask_kind(named)
     return _by_kind(named, request, warnings)
@@ -78,10 +104,20 @@ def _by_kind(channels: list[Channel], request: Request, warnings: list[str]) -> 
                 for c in unknown
                 if kind == "ecg" and c.unit in units and is_generic(c.name) and kind_from_shape(c) == "ecg"
             ]
+            if kind == "ecg" and (left := [c for c in unknown if c not in extra and _may_be_lead(c, units)]):
+                warnings.append(f"Left out, because the file does not label it as ECG: {_listed(left)}.")
             return [replace(c, kind=labelled[0].kind) for c in channels if c in labelled or c in extra]
     if not channels:
         raise InputError("The file holds no signal. Export the ECG or PPG waveform.")
     if not unknown:
+        candidates = [c for c in channels if c.kind != "acc" and not _holds_heart_rate(c, request)]
+        if len(candidates) == 1 and request.kind in ("ecg", "ppg"):
+            warnings.append(
+                f"{_listed(candidates)} is not labelled as {request.kind.upper()}, and was read so as asked."
+            )
+            return [replace(candidates[0], kind=request.kind)]
+        if len(candidates) == 1 and is_rate_name(candidates[0].name, candidates[0].unit):
+            raise _ask_kind(candidates)
         sought = _KIND_WORDS[request.kind] if request.kind else "ECG or PPG"
         question = (
             f"No channel is labelled as {sought}. The file has {_listed(channels)}: "
@@ -91,6 +127,11 @@ def _by_kind(channels: list[Channel], request: Request, warnings: list[str]) -> 
     if request.kind in ("ecg", "ppg") and len(unknown) == 1:
         return [replace(unknown[0], kind=request.kind)]
     return _by_shape(unknown, request, warnings)
+
+
+def _may_be_lead(channel: Channel, lead_units: set[str]) -> bool:
+    is_voltage = channel.unit in lead_units or channel.millivolts_per_unit is not None
+    return is_voltage and kind_from_shape(channel) == "ecg"
 
 
 def _by_shape(unknown: list[Channel], request: Request, warnings: list[str]) -> list[Channel]:

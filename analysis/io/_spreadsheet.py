@@ -20,6 +20,7 @@ from analysis.io.guard import refusing_damage
 from analysis.recording import Recording
 
 _PROBED_ROWS = 200
+_FEWEST_DATA_ROWS = 20
 _MOST_ROWS = 2**20
 
 
@@ -57,7 +58,7 @@ def _write_out(sheets: list[Any], text: Path) -> tuple[str, ...]:
         csv.writer(file, delimiter="\t").writerows([_as_text(cell) for cell in row] for row in rows)
     return (
         (f"The workbook has several sheets of data. Only '{sheet.title}' was analysed.",)
-        if sum(is_long) > 1
+        if sum(count >= _FEWEST_DATA_ROWS for count in counts) > 1
         else ()
     )
 

@@ -14,6 +14,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _LINE_END = re.compile(r"\r\n|\r|\n")
 
 
@@ -40,7 +41,16 @@ def encoding_of(head: bytes) -> str:
 def decode_head(head: bytes) -> str | None:
     """The start of a file as text, or None if it is binary."""
     text = head.decode(encoding_of(head), errors="replace").rstrip("\x00\x1a")
-    return None if len(_CONTROL.findall(text)) > len(text) // 1000 else text
+    header, _, body = text.partition("\n")
+    # Firmware pads the names in a header with NULs.
+    is_padded = len(header) < len(body) and body.count("\n") > 4 and not _CONTROL.search(body)
+    n_controls = len(_CONTROL.findall(text)) - (header.count("\0") if is_padded else 0)
+    return None if n_controls > len(text) // 1000 else text
+
+
+def printable(text: str) -> str:
+    """A file's text as it may go into a name or a message. PostgreSQL cannot store a NUL."""
+    return _UNPRINTABLE.sub("", text.replace("\t", " "))
 
 
 def split_lines(text: str) -> list[str]:

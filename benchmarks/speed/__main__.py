@@ -1,12 +1,13 @@
 import argparse
 
 from benchmarks import speed
-from benchmarks.speed import commands, served
+from benchmarks.speed import commands, parsers, served
 
 _PARTS = {
     "day": commands.day,
     "long": commands.long,
     "stages": commands.stages,
+    "parsers": parsers.against_pyarrow,
     "served": served.fortnight_and_strip,
     "workers": served.zip_of_strips,
     "cores": commands.cores,

@@ -9,7 +9,7 @@ from analysis._types import Bools, Floats, Ints
 from analysis.spans import true_runs
 
 # Fewer empty rows than this are the sheet's layout; more are samples that were lost.
-_DROPOUT_ROWS = 8
+DROPOUT_ROWS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ def without_spacing(chunks: Iterator[tuple[Chunk, Bools]]) -> Iterator[Chunk]:
             if stop == len(kept):
                 pending = stop - start
             else:
-                kept[start:stop] = stop - start + (carried if start == 0 else 0) >= _DROPOUT_ROWS
-        if carried and (carried >= _DROPOUT_ROWS or (is_empty[0] and kept[0])):
+                kept[start:stop] = stop - start + (carried if start == 0 else 0) >= DROPOUT_ROWS
+        if carried and (carried >= DROPOUT_ROWS or (is_empty[0] and kept[0])):
             yield Chunk(np.full((len(chunk.values), carried), np.nan), np.full(carried, chunk.lines[0]))
         yield chunk if kept.all() else Chunk(chunk.values[:, kept], chunk.lines[kept])

@@ -1,5 +1,6 @@
 """Rows as people save them: with quotes, grouped digits, remarks or a footer."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TextIO
 
@@ -7,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from analysis._types import Bools, Floats, Ints
-from analysis.errors import InputError
-from analysis.io.table._cells import is_missing, trimmed
+from analysis.io.table._cells import is_missing, number_in, trimmed
 from analysis.io.table._chunks import Chunk
 from analysis.io.table._layout import WHITESPACE, Column, Layout
+from analysis.io.table._rows import LONGEST_FOOTER_ROWS, text_error
 from analysis.io.table._stamps import StampParser
 
+_INNER_NUL = re.compile(r"\x00(?<=[\d.]\x00)\x00*(?=[-\d.])")
 _CHUNK_CELLS = 1_500_000
-_LONGEST_FOOTER_ROWS = 20
 
 
 class LooseRows:
@@ -28,7 +29,7 @@ class LooseRows:
     ) -> None:
         self._file_name, self._layout, self._columns, self._decimal = file_name, layout, columns, decimal
         self._stamps = stamps
-        self._text_at: tuple[int, str] | None = None
+        self.text_at: tuple[int, str] | None = None
 
     def chunks(self, head: str, rest: TextIO, first_line: int) -> Iterator[tuple[Chunk, Bools]]:
         layout = self._layout
@@ -71,12 +72,15 @@ class LooseRows:
             else:
                 values[row] = pd.to_numeric(text.str.translate(column.style.translation), errors="coerce")
             is_empty &= np.isnan(values[row])
-            for index in np.flatnonzero(np.isnan(values[row])).tolist():
-                cell = trimmed(text.iloc[index]).strip("\x00\x1a")
+            unparsed = np.flatnonzero(np.isnan(values[row]))
+            for index, cell in zip(unparsed.tolist(), map(trimmed, text.iloc[unparsed]), strict=True):
                 is_empty[index] &= not cell
                 if is_missing(cell):
                     continue
-                if cell.startswith(("#", column.name or "#")):
+                number = None if column.index in self._stamps else number_in(cell, column.style, column.unit)
+                if number is not None:
+                    values[row, index] = number
+                elif cell.startswith(("#", column.name or "#")):
                     is_remark[index] = True  # A comment, or the header again.
                 else:
                     unread.setdefault(index, cell)
@@ -92,19 +96,16 @@ class LooseRows:
 
     def _footer(self, lines: Ints, values: Floats, unread: dict[int, str], is_remark: Bools) -> Bools:
         """Text may close a table, as a total or a note does. Amid the samples it is refused."""
-        if unread and self._text_at is None:
-            self._text_at = (int(lines[min(unread)]), unread[min(unread)])
-        if self._text_at is None:
+        if unread and self.text_at is None:
+            self.text_at = (int(lines[min(unread)]), unread[min(unread)])
+        if self.text_at is None:
             return np.zeros(len(lines), bool)
-        line, cell = self._text_at
+        line, cell = self.text_at
         below = lines >= line
         has_samples = below & ~is_remark & ~np.isnan(values).all(axis=0)
         has_samples[list(unread)] = False
-        if has_samples.any() or len(unread) > _LONGEST_FOOTER_ROWS:
-            raise InputError(
-                f"Line {line} of '{self._file_name}' has '{cell[:40]}' where a number should be. "
-                "Correct that cell, or empty it to mark the sample as missing."
-            )
+        if has_samples.any() or len(unread) > LONGEST_FOOTER_ROWS:
+            raise text_error(self._file_name, line, cell)
         return below
 
 
@@ -114,7 +115,8 @@ class _Prefixed:
 
     def read(self, size: int = -1) -> str:
         head, self._head = self._head, ""
-        return head + self._rest.read(size)
+        # pandas would end a cell at a NUL, and so read only a part of its number.
+        return _INNER_NUL.sub("\ufffd", head + self._rest.read(size)).replace("\0", "")
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.read().splitlines(keepends=True))

@@ -1,49 +1,56 @@
-"""From a table's columns to channels."""
+"""Deciding what a table holds, and reading its waveforms."""
 
-import itertools
 import re
-from collections.abc import Iterable
-from datetime import datetime
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from analysis._types import Floats, Tick
+from analysis._types import Floats
 from analysis.errors import InputError, NeedsInputError
 from analysis.io._intervals import RATE_SERIES_ADVICE, is_rate_like, is_rate_name, is_wave_like
 from analysis.io._names import kind_from_name
-from analysis.io._pieces import Piece, Source, joined
 from analysis.io._request import Request
 from analysis.io.guard import refusing_damage
-from analysis.io.table._beat_lists import interval_column, read_beat_list
-from analysis.io.table._chunks import Chunk
-from analysis.io.table._clock import SECONDS_PER_UNIT, Clock, Run
-from analysis.io.table._columns import time_and_values
+from analysis.io.table._beat_columns import find_beat_columns
+from analysis.io.table._beat_lists import read_beat_list
+from analysis.io.table._biopac import is_biopac, read_biopac
+from analysis.io.table._channels import positions_of, stored, with_gaps
+from analysis.io.table._clock import Clock, Run
+from analysis.io.table._columns import first_stamp, time_and_values
+from analysis.io.table._labchart import is_labchart, read_labchart
 from analysis.io.table._layout import Column, Layout, find_layout
 from analysis.io.table._rows import read_rows
+from analysis.io.table._time_units import moment_of
 from analysis.io.table._transposed import is_transposed, write_upright
+from analysis.io.text import decode_head, read_head
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
-from analysis.signal import Signal
-
-_STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _-]*(?:rate|freq\w*)|\bfs\b|abtastrate)[ _]*(?:[(\[]?(?:in )?hz[)\]]?)?[\s:=,;\"']*"
-    r"(\d+(?:[.,]\d+)?)\s*(?:(k?)(?:hz|hertz)|samples|[,;\t\"']|$)",
-    re.IGNORECASE,
-)
 
 
 def read(path: Path, request: Request) -> Recording:
     with refusing_damage(path, "table"), TemporaryDirectory(prefix="afscreen-") as folder:
+        head = decode_head(read_head(path)) or ""
+        if is_labchart(head):
+            return read_labchart(path, request)
+        if is_biopac(head):
+            return read_biopac(path, head, request)
         if is_transposed(path):
             write_upright(path, Path(folder) / path.name)
             path = Path(folder) / path.name
         layout = find_layout(path)
-        time, values = time_and_values(layout)
-        if listed := interval_column(time, values, request):
-            return read_beat_list(path, layout, time, listed, values)
-        return _read_waveforms(path, layout, time, values, request)
+        time, values = time_and_values(layout, request.channels)
+        if beats := find_beat_columns(layout, time, values, request):
+            return read_beat_list(path, layout, beats, request)
+        recording = _read_waveforms(path, layout, time, values, request)
+        return replace(recording, warnings=recording.warnings + _unread_leads(layout))
+
+
+def read_numbers(path: Path, n_header_lines: int) -> Floats:
+    """A table of one row for each beat, whole, with shape (columns, rows)."""
+    layout = find_layout(path, n_header_lines)
+    return np.hstack([chunk.values for chunk in read_rows(path, layout, layout.columns)])
 
 
 def _read_waveforms(
@@ -54,43 +61,39 @@ def _read_waveforms(
             f"'{path.name}' has no column of samples. Export the waveform with one sample in each row."
         )
     preview = {column.label: column.first_numbers for column in signals}
-    if all(_is_heart_rate(column, preview[column.label], request) for column in signals):
+    if all(_is_heart_rate(column, request) for column in signals):
         raise InputError(f"'{path.name}' {RATE_SERIES_ADVICE}")
-    stated_hz = _stated_rate_hz(layout.preamble)
-    if not (time or stated_hz or request.fs_hz):
+    fs_hz = layout.stated_rate_hz or request.fs_hz
+    if not (time or fs_hz):
         raise NeedsInputError("fs", "No time column and no sampling rate: give the rate", preview=preview)
 
-    rows = read_rows(path, layout, [*signals, time] if time else signals, request.tick)
+    notes: list[str] = []
+    rows = read_rows(path, layout, [*signals, time] if time else signals, request.tick, notes)
     clock = Clock(path.name)
-    stores = _stored(rows, len(signals), clock if time else None)
+    stores = stored(rows, len(signals), clock if time else None)
 
-    fs_hz, runs = stated_hz or request.fs_hz, [Run(0, stores[0].n_samples, 0.0)]
-    start_time: datetime | None = None
-    is_timed = False
-    if time and clock.step:
-        unit_s = (
-            1.0
-            if time.has_timestamps
-            else SECONDS_PER_UNIT.get(time.unit.lower() or time.name.lower()) or clock.likely_unit_s()
-        )
-        if unit_s:
-            is_timed = True
-            fs_hz, start_time = (
-                clock.rate_hz(unit_s),
-                time.start_time if time.has_timestamps else clock.start_time(unit_s),
-            )
-        runs = clock.runs()
+    runs = clock.runs() if clock.step else [Run(0, stores[0].n_samples, 0.0)]
+    start_time = first_stamp(layout, time)
+    unit_s = (time.seconds_per_unit or clock.likely_unit_s()) if time and clock.step else None
+    if unit_s:
+        fs_hz = clock.rate_hz(unit_s)
+        # A stamp that states its zone says more than Unix time does.
+        if not (start_time and start_time.tzinfo):
+            start_time = moment_of(clock.first, unit_s) or start_time
     if not fs_hz:
-        raise NeedsInputError(
-            "fs",
-            f"Column '{time.label if time else ''}' does not show the sampling rate: give the rate",
-            preview=preview,
+        question = f"Column '{time.label if time else ''}' does not show the sampling rate: give the rate"
+        raise NeedsInputError("fs", question, preview=preview)
+    positions = positions_of(runs, clock.step)
+    n_samples = positions[-1] + runs[-1].n_rows
+    check_duration(n_samples / fs_hz)
+    if len(runs) > 1:
+        missing_s = (n_samples - sum(run.n_rows for run in runs)) / fs_hz
+        gaps = "one gap" if len(runs) == 2 else f"{len(runs) - 1:,} gaps"
+        notes.append(
+            f"The times show {gaps} in the samples. The missing {missing_s:.6g} s were not analysed."
         )
     # Polar's optical channels have only numbers, beside one for ambient light.
     is_optical = any(column.name.lower() == "ambient" for column in signals)
-    positions = _positions(runs, clock.step)
-    n_samples = positions[-1] + runs[-1].n_rows
-    check_duration(n_samples / fs_hz)
     channels = tuple(
         Channel(
             column.label,
@@ -98,74 +101,31 @@ def _read_waveforms(
             fs_hz,
             n_samples,
             column.unit,
-            _source(store, runs, positions),
+            with_gaps(store, runs, positions),
         )
         for column, store in zip(signals, stores, strict=True)
     )
-    return Recording(channels, None, "Table", start_time, rate_was_given=not stated_hz and not is_timed)
+    rate_was_given = not layout.stated_rate_hz and not unit_s
+    return Recording(channels, None, "Table", start_time, tuple(notes), rate_was_given)
 
 
-def _is_heart_rate(column: Column, numbers: Floats, request: Request) -> bool:
-    if is_rate_name(column.name, column.unit):
+def _is_heart_rate(column: Column, request: Request) -> bool:
+    """Only what is plain before the rate is known. The choice of channels looks closer."""
+    numbers = column.first_numbers
+    if column.unit.lower() == "bpm":
         return True
+    if is_rate_name(column.name, column.unit):
+        return is_rate_like(numbers) and request.kind not in ("ecg", "ppg") and not request.channels
     is_unnamed = kind_from_name(column.name) == "unknown" and (request.fs_hz or 0) < 20
     return is_unnamed and is_rate_like(numbers) and not is_wave_like(numbers)
 
 
-def read_columns(path: Path, fs_hz: float, n_header_lines: int, tick: Tick) -> tuple[Channel, ...]:
-    """Every column as a channel, for a format whose own header gives the rate."""
-    layout = find_layout(path, n_header_lines)
-    stores = _stored(read_rows(path, layout, layout.columns, tick), len(layout.columns), None)
+def _unread_leads(layout: Layout) -> tuple[str, ...]:
+    with_numbers = {
+        column.index for column in layout.columns if column.has_timestamps or len(column.first_numbers)
+    }
     return tuple(
-        Channel(
-            column.label,
-            "unknown",
-            fs_hz,
-            store.n_samples,
-            "",
-            _source(store, [Run(0, store.n_samples, 0.0)], [0]),
-        )
-        for column, store in zip(layout.columns, stores, strict=True)
-    )
-
-
-def read_numbers(path: Path, n_header_lines: int) -> Floats:
-    """A table of one row for each beat, whole, with shape (columns, rows)."""
-    layout = find_layout(path, n_header_lines)
-    return np.hstack([chunk.values for chunk in read_rows(path, layout, layout.columns)])
-
-
-def _stored(rows: Iterable[Chunk], n_signals: int, clock: Clock | None) -> list[Signal]:
-    stores = [Signal(1.0, ("",), ("",)) for _ in range(n_signals)]
-    for chunk in rows:
-        for store, values in zip(stores, chunk.values, strict=False):
-            store.append(values[None])
-        if clock:
-            clock.feed(chunk.values[-1], chunk.lines)
-    return stores
-
-
-def _stated_rate_hz(preamble: tuple[str, ...]) -> float | None:
-    for line in preamble:
-        if match := _STATED_RATE.search(line):
-            return float(match[1].replace(",", ".")) * (1000 if match[2] else 1) or None
-    return None
-
-
-def _positions(runs: list[Run], step: float) -> list[int]:
-    positions = [0]
-    for before, run in itertools.pairwise(runs):
-        positions.append(max(round(run.onset / step), positions[-1] + before.n_rows))
-    return positions
-
-
-def _source(store: Signal, runs: list[Run], positions: list[int]) -> Source:
-    def stored(start: int, stop: int) -> Floats:
-        return store.read(start, stop)[0]
-
-    return joined(
-        [
-            Piece(position, run.n_rows, stored, run.first_row)
-            for run, position in zip(runs, positions, strict=True)
-        ]
+        f"Column '{name}' does not begin with samples, so it was left out."
+        for index, name in enumerate(layout.names)
+        if index not in with_numbers and kind_from_name(name) in ("ecg", "ppg")
     )
