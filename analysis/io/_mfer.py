@@ -94,7 +94,7 @@ def _items(data: memoryview) -> Iterator[tuple[int, int | None, memoryview, int]
     # Where each open channel definition or group ends; None for one that two zeros close.
     ends: list[int | None] = []
     for _ in range(_MOST_DEFINITIONS):
-        while ends and (at >= ends[-1] if ends[-1] is not None else data[at : at + 2] == b"\0\0"):
+        while ends and (at >= ends[-1] if ends[-1] is not None else bytes(data[at : at + 2]) == b"\0\0"):
             at += 2 if ends.pop() is None else 0
             channel = None
         if at >= len(data) or data[at] == _END:
@@ -231,7 +231,8 @@ def _channel(number: int, definitions: _Definitions, blocks: np.ndarray, sample_
     is_voltage = resolution is not None and resolution.data[0] == 0 and resolution.quantity() > 0
     gain = 1e6 * resolution.quantity() if resolution and is_voltage else 1.0
     null = definitions.get(_NULL_VALUE)
-    nulls = np.frombuffer(null.data, sample_type) if null and len(null.data) == sample_type.itemsize else []
+    has_null = null is not None and len(null.data) == sample_type.itemsize
+    nulls = np.frombuffer(null.data if null and has_null else b"", sample_type)
 
     def source(start: int, stop: int) -> Floats:
         first = start // block_length

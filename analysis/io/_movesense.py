@@ -26,7 +26,7 @@ _LATE = 1.5
 def from_json(document: Any, request: Request) -> Recording | None:
     """None for JSON of another kind."""
     packets: dict[str, list[dict[str, Any]]] = {}
-    rr_ms = []
+    rr_ms: list[float] = []
     for place, item in _objects(document, ""):
         if "ecg" in place and "timestamp" in item and item.get("samples"):
             packets.setdefault(place, []).append(item)
@@ -36,7 +36,7 @@ def from_json(document: Any, request: Request) -> Recording | None:
             raise InputError("The log holds several streams of ECG. Export each one to its own file.")
         ((place, stream),) = packets.items()
         return Recording((_lead(stream, is_mv="ecgmv" in place or place.endswith("/mv")),), None, "Movesense")
-    return Recording((), from_intervals(np.array(rr_ms, float) / 1000), "Movesense") if rr_ms else None
+    return Recording((), from_intervals(np.array(rr_ms, np.float64) / 1000), "Movesense") if rr_ms else None
 
 
 def _objects(value: Any, place: str) -> Iterator[tuple[str, dict[str, Any]]]:

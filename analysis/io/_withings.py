@@ -103,7 +103,7 @@ def _rows(path: Path) -> list[dict[str, str]]:
     header = _header(text)
     if header is None:
         raise InputError(f"'{path.name}' is a damaged Withings export. Export it again.")
-    rows = []
+    rows: list[dict[str, str]] = []
     for cells in _records("\n".join(split_lines(text)[header.line_index + 1 :]), header.separator):
         has_date = any(re.search(r"\d[-/.]\d+[-/.]\d", cell) for cell in cells)
         if not has_date and all(len(cell) < _SHORTEST_SIGNAL_CELL for cell in cells):

@@ -3,7 +3,8 @@
 import copy
 import io
 import struct
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
 
 import edfio
 import numpy as np
@@ -11,6 +12,7 @@ import pydicom
 import pytest
 
 from analysis import InputError, analyze, read
+from analysis.io._biopac import _in_segments
 from analysis.io._strips import Strip, placed
 from analysis.recording import Channel
 from analysis.simulation.ecg import simulate_ecg
@@ -127,6 +129,19 @@ def test_two_muse_strips_are_not_taken_for_two_leads(opened):
 
     assert [channel.name for channel in recording.channels] == ["II"]
     assert recording.channels[0].read()[-500:] == pytest.approx(-LEAD_UV[:500])
+
+
+def test_an_appended_biopac_segment_lies_at_the_time_of_its_marker():
+    start = datetime(2026, 1, 25, 9, tzinfo=UTC)
+    markers = [
+        SimpleNamespace(type_code=code, sample_index=index, date_created_utc=start + timedelta(seconds=at_s))
+        for code, index, at_s in (("apnd", 0, 0), ("flag", 500, 30), ("apnd", 4000, 100))
+    ]
+    datafile = SimpleNamespace(event_markers=markers, samples_per_second=2 * FS_HZ)
+    (lead,) = _in_segments([Channel.from_array(LEAD_UV, FS_HZ)], datafile).channels
+
+    assert lead.read(0, 2000) == pytest.approx(LEAD_UV[:2000])
+    assert lead.read(100 * FS_HZ) == pytest.approx(LEAD_UV[2000:])
 
 
 def test_strips_of_another_rate_and_unit_join_one_lead():
