@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.errors import NeedsInputError
-from analysis.io._intervals import are_beat_times, is_interval_name, is_wave_like, seconds_per_unit
+from analysis.io._intervals import is_interval_name, is_wave_like, seconds_per_unit
 from analysis.io._names import kind_from_name
 from analysis.io._request import Request
 from analysis.io.table._cells import is_value
@@ -86,8 +86,8 @@ def _among_named(named: list[Column], time: Column | None, request: Request) -> 
 
 def _among_unnamed(time: Column | None, values: list[Column], request: Request) -> BeatColumns | None:
     is_asked_for = request.kind == "rr"
-    rising = [column for column in values if are_beat_times(column.first_numbers)]
-    has_beat_times = bool(time and are_beat_times(time.first_numbers))
+    rising = [column for column in values if column.holds_beat_times]
+    has_beat_times = bool(time and time.holds_beat_times)
     if len(rising) == len(values) and request.kind in (None, "rr"):
         beat_times = [time] if time and has_beat_times else rising
         return BeatColumns((beat_times[0],)) if beat_times else None

@@ -10,7 +10,6 @@ import numpy as np
 from analysis._types import Floats
 from analysis.errors import InputError, NeedsInputError
 from analysis.io._intervals import (
-    are_beat_times,
     from_intervals,
     from_timed_intervals,
     is_interval_name,
@@ -36,7 +35,7 @@ def read_beat_list(path: Path, layout: Layout, beats: BeatColumns, request: Requ
     notes = list(beats.notes)
     rows = read_beat_rows(path, layout, beats, request.tick, notes)
     known = rows.numbers[~np.isnan(rows.numbers)]
-    is_positions = are_beat_times(known[:3000])
+    is_positions = beats.listed[0].holds_beat_times
     lengths = np.diff(known) if is_positions else known
     seconds, is_by_given_rate = _unit_s(path, layout, beats, rows, lengths, is_positions, request, notes)
     if is_positions:
@@ -69,8 +68,8 @@ def _unit_s(
         _IN_SAMPLES.search(f"{column.name} {column.unit}") and np.median(lengths) > 10
     )
     may_be_samples = not stated_s and is_whole and np.median(lengths) > 10
-    if is_positions and unix_unit_s(np.nanmin(rows.numbers)):
-        stated_s = unix_unit_s(np.nanmin(rows.numbers))
+    if is_positions and unix_unit_s(float(np.nanmin(rows.numbers))):
+        stated_s = unix_unit_s(float(np.nanmin(rows.numbers)))
         may_be_samples = False
     if may_be_samples and by_size_s and not is_in_samples and _is_borne_out(rows, beats.time, by_size_s):
         may_be_samples = False
@@ -139,7 +138,7 @@ def _from_lengths(path: Path, layout: Layout, beats: BeatColumns, rows: BeatRows
     start_time = first_stamp(layout, beats.time)
     unit_s = time_unit_s(rows, beats.time.seconds_per_unit) if beats.time else None
     if unit_s and not (start_time and start_time.tzinfo):
-        start_time = moment_of(np.nanmin(rows.times), unit_s) or start_time
+        start_time = moment_of(float(np.nanmin(rows.times)), unit_s) or start_time
     rows = without_idle_rows(replace(rows, times=rows.times * (unit_s or np.nan)))
     rr_s = rows.numbers
     if start_time:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -56,7 +57,7 @@ def read_beat_rows(path: Path, layout: Layout, beats: BeatColumns, tick: Tick, n
                     f"'{path.name}' has over {_MOST_BEATS:,} rows, too many for a list of beats. "
                     "If it is a waveform, give its kind and rate with --kind and --fs."
                 )
-            tick(min(file.buffer.tell() / path.stat().st_size, 1.0))
+            tick(min(os.lseek(file.fileno(), 0, os.SEEK_CUR) / path.stat().st_size, 1.0))
     if parser.text_at:
         notes.append(footer_note(parser.text_at[0]))
     numbers, times, blocked = np.hstack([chunk.values for chunk in chunks])

@@ -11,8 +11,6 @@ from analysis.io.table._time_units import DAY_S, DECIMAL_UNITS_S, unix_unit_s
 
 # Phones stamp intervals as they arrive, in batches, so only a lasting lag shows lost time.
 _LEAST_LOSS_S = 2.0
-# The intervals that an optical sensor does not trust may be seconds too short in all.
-_LEAST_UNTRUSTED_LOSS_S = 6.0
 _CATCH_UP_BEATS = 30
 _LONGEST_BACKWARD_STEP_S = 10.0
 _FEWEST_ROWS = 10
@@ -55,7 +53,8 @@ def without_idle_rows(rows: BeatRows) -> BeatRows:
     if not is_log:
         # Nothing shows that an empty row after the last interval stands for a beat.
         is_idle = np.arange(len(is_idle)) > np.flatnonzero(~is_idle)[-1]
-    return BeatRows(*(each[~is_idle] for each in (rows.numbers, rows.times, rows.lines, rows.is_trusted)))
+    kept = ~is_idle
+    return BeatRows(rows.numbers[kept], rows.times[kept], rows.lines[kept], rows.is_trusted[kept])
 
 
 def check_against_times(rows: BeatRows, file_name: str) -> None:
@@ -82,6 +81,7 @@ def check_against_times(rows: BeatRows, file_name: str) -> None:
             raise InputError(
                 f"'{file_name}' has one interval every {step_s:.3g} s, not one for each beat: "
                 f"it was resampled to an even grid. {RESAMPLED_ADVICE}"
+                + (" If the time column only counts the beats, remove it." if step_s == 1 else "")
             )
     total_s = listed_s.sum()
     elapsed_s = np.minimum(steps_s, np.maximum(listed_s, 5 * step_s) + 120).sum()
@@ -115,7 +115,8 @@ def lost_time_s(rows: BeatRows) -> Floats:
     padded_s = np.pad(lags_s, (0, window - 1), mode="edge")
     rises_s = np.diff(np.lib.stride_tricks.sliding_window_view(padded_s, window).min(axis=1))
     steps_s = np.diff(rows.times[timed])
-    is_lost = rises_s > (_LEAST_LOSS_S if rows.is_trusted.all() else _LEAST_UNTRUSTED_LOSS_S)
+    # Stamps that step back show how far they can be wrong.
+    is_lost = rises_s > _LEAST_LOSS_S - steps_s.min(initial=0.0)
     if np.count_nonzero(steps_s > 0) > 2:
         # The last batch of a list may be short, though it comes on time.
         is_lost &= steps_s > 1.5 * np.median(steps_s[steps_s > 0])

@@ -52,10 +52,12 @@ class Clock:
         self._starts: list[tuple[int, float]] = []
 
     def feed(self, times: Floats, lines: Ints) -> None:
-        rows = np.arange(self._n_rows, self._n_rows + len(times))
+        rows: Ints = np.arange(self._n_rows, self._n_rows + len(times))
         self._n_rows += len(times)
         if (is_unknown := np.isnan(times)).any():
-            rows, times, lines = (each[~is_unknown] for each in (rows, times, lines))
+            rows = rows[~is_unknown]
+            times = times[~is_unknown]
+            lines = lines[~is_unknown]
         if not len(rows):
             return
         if math.isnan(self.first):
@@ -97,9 +99,11 @@ class Clock:
         self._latest = float(times[-1])
         if (is_backward := steps < -(pace.mark_step + pace.tolerance)).any():
             raise backwards_error(self._file_name, lines[is_backward.argmax()])
-        is_mark = steps > pace.least_step
-        self._mark_rows = np.append(self._mark_rows, rows[is_mark])
-        self._mark_times = np.append(self._mark_times, times[is_mark])
+        if not (is_mark := steps > pace.least_step).all():
+            rows = rows[is_mark]
+            times = times[is_mark]
+        self._mark_rows = np.append(self._mark_rows, rows)
+        self._mark_times = np.append(self._mark_times, times)
         self._judge(len(self._mark_rows) - CATCH_UP_MARKS, pace)
 
     def _judge(self, last: int, pace: Pace) -> None:

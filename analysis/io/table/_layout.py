@@ -14,7 +14,7 @@ import numpy as np
 
 from analysis._types import Floats
 from analysis.errors import InputError
-from analysis.io._intervals import is_interval_name
+from analysis.io._intervals import are_beat_times, is_interval_name
 from analysis.io._names import is_generic, kind_from_name, spellings
 from analysis.io.table._cells import (
     NumberStyle,
@@ -123,6 +123,10 @@ class Column:
     def first_numbers(self) -> Floats:
         numbers = (number_in(cell, self.style, "") for cell in self.sample)
         return np.array([number for number in numbers if number is not None])
+
+    @property
+    def holds_beat_times(self) -> bool:
+        return are_beat_times(self.first_numbers * max(self.seconds_per_unit or 1.0, 1.0))
 
     @property
     def first_times(self) -> Floats:
@@ -368,7 +372,10 @@ def _header(lines: list[str], delimiter: str, data: list[list[str]]) -> tuple[li
 
     # Remarks may stand between the header and the data; a header is as wide as the data.
     wide = [row for row in rows if len(row) >= usual_width or _is_units(row)][-2:]
-    is_list = bool(rows) and rows[-1] not in wide and is_list_header(rows[-1]) and len(widths) > 1
+    is_list = bool(rows) and rows[-1] not in wide and is_list_header(rows[-1])
+    if is_list and len(widths) == 1:
+        # R writes a header that is one short, above rows that begin with their number.
+        is_list = [row[0] for row in data[:3]] not in (["0", "1", "2"], ["1", "2", "3"])
     rows = rows[-1:] if is_list else wide
     # A lone row such as "ms,ECG" names its columns.
     has_units = rows and _is_units(rows[-1]) and (len(rows) > 1 or not any(map(_is_known_name, rows[-1])))

@@ -57,6 +57,18 @@ def test_several_intervals_in_a_row_are_all_kept(tmp_path, header, row, separato
     assert_intervals(opened(tmp_path, header, rows))
 
 
+@pytest.mark.parametrize(("header", "row"), [("hr,rr", "80,{},{}"), ("rr", "{};{}")])
+def test_every_row_may_be_wider_than_the_header(tmp_path, header, row):
+    recording = opened(tmp_path, header, [row.format(*pair) for pair in RR_MS.reshape(-1, 2)])
+
+    assert_intervals(recording)
+    assert recording.warnings == ()
+
+
+def test_beat_times_may_be_in_minutes(tmp_path):
+    assert_intervals(opened(tmp_path, "Time (min)", np.append(0, ENDS_S) / 60))
+
+
 def test_zeros_pad_numbered_columns(tmp_path):
     rows = [",".join([at, *cells, "0", "0", "0"][:4]) for at, cells in by_second()]
 
