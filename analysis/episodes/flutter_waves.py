@@ -37,38 +37,45 @@ _SHORTEST_S = 3.7
 _REACH_S = 0.5
 
 
-def periodic_shares(signal: Signal, series: BeatSeries, is_wanted: Bools) -> Floats:
-    """For each wanted beat, the :func:`periodic_share` of its window. Zero where that was not tested."""
+def periodic_shares(signal: Signal, series: BeatSeries, is_wanted: Bools, lead_is_clean: Bools) -> Floats:
+    """For each wanted beat, the :func:`periodic_share` of its window. Zero where that was not tested.
+
+    ``lead_is_clean`` has a row for each beat. A dead lead or a tremor repeats too, so only clean leads count.
+    """
     shares = np.zeros(len(is_wanted), np.float32)
     for start, stop in true_runs(is_wanted):
         times_s = series.time_s[start:stop]
-        start_s = max(times_s[0] - _REACH_S, 0.0)
-        end_s = min(times_s[-1] + _REACH_S, series.duration_s)
-        n_windows = max(round((end_s - start_s) / _WINDOW_S), 1)
-        edges_s = np.linspace(start_s, end_s, n_windows + 1)
+        first_s = max(times_s[0] - _REACH_S, 0.0)
+        last_s = min(times_s[-1] + _REACH_S, series.duration_s)
+        n_windows = max(round((last_s - first_s) / _WINDOW_S), 1)
+        edges_s = np.linspace(first_s, last_s, n_windows + 1)
         by_window = np.full(n_windows, np.nan)
         waiting = list(range(min(_STRIDE_WINDOWS, n_windows) // 2, n_windows, _STRIDE_WINDOWS))
         while waiting:
             window = waiting.pop()
             if 0 <= window < n_windows and np.isnan(by_window[window]):
-                by_window[window] = periodic_share(signal, series.time_s, *edges_s[window : window + 2])
+                start_s, end_s = edges_s[window : window + 2]
+                n_clean = lead_is_clean[slice(*np.searchsorted(series.time_s, [start_s, end_s]))].sum(axis=0)
+                by_window[window] = periodic_share(
+                    signal, series.time_s, start_s, end_s, 2 * n_clean > n_clean.max()
+                )
                 if by_window[window] > NO_WAVES:
                     waiting += [window - 1, window + 1]
         shares[start:stop] = np.nan_to_num(by_window)[np.searchsorted(edges_s[1:-1], times_s)]
     return shares
 
 
-def periodic_share(signal: Signal, beats_s: Floats, start_s: float, end_s: float) -> float:
+def periodic_share(signal: Signal, beats_s: Floats, start_s: float, end_s: float, is_used: Bools) -> float:
     """The share of the slope between the beats that one steady wave explains, in the best lead.
 
     The span should last about five seconds. In a much shorter one any wave looks steady, so the
     share is zero. T waves repeat too: in a regular rhythm a high share is needed but proves nothing.
     """
-    if end_s - start_s < _SHORTEST_S:
+    if end_s - start_s < _SHORTEST_S or not is_used.any():
         return 0.0
     step = round(signal.fs_hz / _FS_HZ)
     first = round(start_s * signal.fs_hz)
-    leads = signal.read(first, first + int((end_s - start_s) * _FS_HZ) * step)
+    leads = signal.read(first, first + int((end_s - start_s) * _FS_HZ) * step)[is_used]
     slopes = np.diff(leads.reshape(len(leads), -1, step).mean(axis=2))
     weights = _between_beats(start_s + np.arange(1, slopes.shape[1] + 1) / _FS_HZ, beats_s)
     if weights.sum() < _FS_HZ:

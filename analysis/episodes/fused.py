@@ -71,7 +71,7 @@ def detect_from_waveform(
 def propose_from_waveform(series: BeatSeries, evidence: WaveformEvidence, signal: Signal) -> Proposal:
     is_counted = _tells_of_atria(series)
     is_atrial = _decoded(series, evidence, strip_lenience(series))
-    shares = periodic_shares(signal, series, is_atrial)
+    shares = periodic_shares(signal, series, is_atrial, evidence.lead_is_clean)
     flutter_odds = log_odds(evidence.rhythm[:, Label.FLUTTER] / (_either(evidence) + 1e-6))
     flutter_odds = _NETWORK_WEIGHT * flutter_odds + _LOG_ODDS_PER_SHARE * (shares - _EVEN_SHARE)
     is_flutter = is_atrial & decode(
@@ -142,7 +142,7 @@ def _possible_flutter(
     is_suspect = _decoded(series, evidence, _SUSPECT_LENIENCE) & (labels == Label.NEITHER)
     for start, stop in true_runs(is_suspect):
         is_suspect[start:stop] = is_steady(series.rr_s[start:stop])
-    shares = periodic_shares(signal, series, is_suspect)
+    shares = periodic_shares(signal, series, is_suspect, evidence.lead_is_clean)
     runs = true_runs(is_suspect)
     return tuple(
         Annotation("possible_flutter", start_s, end_s)

@@ -5,10 +5,13 @@ from analysis import Intervals, analyze, read
 from analysis.beats.series import series_from_intervals
 from analysis.episodes.flutter_waves import NO_WAVES, periodic_share, periodic_shares
 from analysis.signal import Signal
+from analysis.simulation.ecg import simulate_ecg
 from analysis.simulation.fwaves import sawtooth, wander
+from analysis.simulation.rhythm import simulate_rhythm
 from benchmarks._measures import run
 
 FS_HZ = 200
+ONE_LEAD = np.ones(1, bool)
 
 
 def with_beats(waves, seed=0):
@@ -30,21 +33,21 @@ def fibrillating(n_samples, seed=0):
 @pytest.mark.parametrize("rate_hz", [3.2, 4.37, 5.0, 6.1])
 def test_steady_waves_explain_nearly_all(rate_hz):
     signal, beats_s = with_beats(sawtooth(np.full(2000, rate_hz), FS_HZ))
-    assert periodic_share(signal, beats_s, 0, 5) > 0.85
+    assert periodic_share(signal, beats_s, 0, 5, ONE_LEAD) > 0.85
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_coarse_af_is_not_steady(seed):
     signal, beats_s = with_beats(fibrillating(30 * FS_HZ, seed), seed)
-    shares = [periodic_share(signal, beats_s, start_s, start_s + 5) for start_s in range(0, 30, 5)]
+    shares = [periodic_share(signal, beats_s, start_s, start_s + 5, ONE_LEAD) for start_s in range(0, 30, 5)]
     assert np.mean(shares) < NO_WAVES
 
 
 def test_a_flat_lead_and_a_short_span_show_no_waves():
     signal, beats_s = with_beats(sawtooth(np.full(2000, 5.0), FS_HZ))
 
-    assert periodic_share(signal, beats_s, 0, 3) == 0
-    assert periodic_share(Signal.from_array(np.zeros((1, 2000)), FS_HZ), beats_s, 0, 10) == 0
+    assert periodic_share(signal, beats_s, 0, 3, ONE_LEAD) == 0
+    assert periodic_share(Signal.from_array(np.zeros((1, 2000)), FS_HZ), beats_s, 0, 10, ONE_LEAD) == 0
 
 
 def test_flutter_within_long_af_is_followed_to_its_ends():
@@ -53,9 +56,20 @@ def test_flutter_within_long_af_is_followed_to_its_ends():
     signal, beats_s = with_beats(waves)
     series = series_from_intervals(Intervals.from_beats(np.append(0, beats_s)))
 
-    shares = periodic_shares(signal, series, np.ones(len(series.time_s), bool))
+    shares = periodic_shares(
+        signal, series, np.ones(len(series.time_s), bool), np.ones((len(series.time_s), 1), bool)
+    )
 
     assert series.time_s[shares > 0.7][[0, -1]] == pytest.approx([220, 350], abs=6)
+
+
+@pytest.mark.parametrize("other_lead", ["missing", "tremor"])
+def test_a_lead_without_a_heartbeat_shows_no_flutter(as_recording, other_lead):
+    ecg = simulate_ecg(simulate_rhythm([("af", 40)], seed=0), seed=0, leads=("II",))
+    tremor = 0.3 * np.sin(2 * np.pi * 5 * np.arange(ecg.leads_mv.shape[1]) / ecg.fs_hz)
+    other = tremor if other_lead == "tremor" else np.where(np.arange(len(tremor)) < 50, tremor, np.nan)
+
+    assert analyze(as_recording([ecg.leads_mv[0], other], ecg.fs_hz)).verdict == "af"
 
 
 @pytest.mark.parametrize("name", ["chapman/JS00226", "chapman/JS00970", "resting/HR01773"])

@@ -172,7 +172,10 @@ def test_a_later_strip_in_other_leads_is_judged_too(second, onsets_s):
         return Strip(ecg.recording().channels, onset_s)
 
     recording = placed([strip("sinus", ("I", "II"), 0), strip(second, ("V1",), 120)], "test", None)
-    assert [episode.start_s for episode in analyze(recording).episodes] == pytest.approx(onsets_s, abs=2)
+    result = analyze(recording)
+
+    assert result.verdict == second
+    assert [episode.start_s for episode in result.episodes] == pytest.approx(onsets_s, abs=2)
 
 
 def edf_counting(n_records, annotations=None):
