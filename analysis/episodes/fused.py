@@ -37,6 +37,7 @@ _SUSPECT_SHARE = 0.65
 _SUSPECT_LENIENCE = 2.8
 # The "other" output was learned from single-lead strips of up to a minute.
 _LONGEST_STRIP_S = 65.0
+_BEATS_BESIDE_ONE_EXTRA = 40
 _SLOWEST_AF_BPM = 30.0
 _SURE_IF_STEADY = 0.65
 _HIDING_PACED_SHARE = 0.9
@@ -53,7 +54,7 @@ def detect_from_waveform(
     rhythm = settle(series, propose_from_waveform(series, evidence, signal), fitted_weights("ecg"))
     annotations = rhythm.annotations + _possible_flutter(series, evidence, signal, rhythm.labels)
     is_strip = evidence.lead_is_clean.shape[1] == 1 and series.duration_s <= _LONGEST_STRIP_S
-    if is_strip and len(other_logits) and other_probability(other_logits) > 0.5:
+    if is_strip and len(other_logits) and _is_unusual(series, other_logits):
         annotations += (Annotation("unusual_strip", 0.0, series.duration_s),)
     return replace(
         rhythm,
@@ -149,6 +150,13 @@ def _possible_flutter(
         for (start, stop), (start_s, end_s) in zip(runs, run_spans_s(series, runs).tolist(), strict=True)
         if shares[start:stop].mean() > _SUSPECT_SHARE
     )
+
+
+def _is_unusual(series: BeatSeries, other_logits: Floats) -> bool:
+    """The network learned that one extra beat makes a strip unusual. Among enough others it is routine."""
+    if series.is_of_class("S").sum() == 1 and series.is_of_class("N").sum() >= _BEATS_BESIDE_ONE_EXTRA:
+        other_logits = np.delete(other_logits, other_logits[:, 1].argmax(), axis=0)
+    return other_probability(other_logits) > 0.5
 
 
 def _is_hidden_by_pacing(series: BeatSeries) -> bool:

@@ -26,7 +26,7 @@ from analysis.io.table._chunks import DROPOUT_ROWS, Chunk
 from analysis.io.table._layout import Column, Layout, split_row
 from analysis.io.table._rows import LONGEST_FOOTER_ROWS, footer_note, text_error
 
-_MOST_BEATS = 5_000_000
+_MOST_BEATS = 10_000_000
 _BATCH_ROWS = 20_000
 _SUMMARY = re.compile(r"(grand )?total|sum(me)?\b|mean|average|gesamt", re.IGNORECASE)
 

@@ -51,10 +51,6 @@ def test_a_file_gives_what_the_manifest_says(field, name):
     if row["mean_hr_bpm"]:
         allowed_bpm = 0.5 if row["kind"] == "rr" else 3
         assert result.mean_hr_bpm == pytest.approx(float(row["mean_hr_bpm"]), abs=allowed_bpm)
-    if name.startswith("dst_") and [finding.code for finding in result.findings] == ["unusual_strip"]:
-        pytest.xfail(
-            "The strip model calls these 40 s of mitdb 100 unusual, also when they are read from WFDB."
-        )
     if row["verdict"]:
         assert result.verdict == row["verdict"]
 
