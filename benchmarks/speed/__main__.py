@@ -6,6 +6,7 @@ from benchmarks.speed import commands, parsers, served
 _PARTS = {
     "day": commands.day,
     "long": commands.long,
+    "ppg": commands.ppg,
     "stages": commands.stages,
     "parsers": parsers.against_pyarrow,
     "served": served.fortnight_and_strip,

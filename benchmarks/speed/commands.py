@@ -138,6 +138,15 @@ def long() -> None:
     )
 
 
+def ppg() -> None:
+    (run,) = side_by_side([_analyze(_files.as_e4_export())], n_rounds=3)
+    print_table(
+        "A day of 64 Hz PPG with motion, from an Empatica E4; the median of three runs",
+        ["Time, s", "Peak memory, MB", "Found"],
+        [[f"{run.wall_s:.1f}", f"{run.peak_mb:.0f}", _found(run)]],
+    )
+
+
 def stages() -> None:
     paths = {
         "Mixed day": _files.as_wfdb(),

@@ -1,4 +1,4 @@
-"""The patient in HL7 aECG, GE MUSE and Philips Sierra XML. Parsing stops before the waveforms."""
+"""The patient in HL7 aECG, MUSE, Sierra and Mortara XML. Parsing stops before the waveforms."""
 
 import io
 import re
@@ -13,7 +13,12 @@ _WAVEFORMS = ("Waveform", "parsedwaveforms", "digits")
 
 
 def xml(head: bytes) -> Identity:
-    readers = {"trialSubject": _aecg, "PatientDemographics": _muse, "generalpatientdata": _sierra}
+    readers = {
+        "trialSubject": _aecg,
+        "PatientDemographics": _muse,
+        "generalpatientdata": _sierra,
+        "SUBJECT": _mortara,
+    }
     for _, element in ElementTree.iterparse(io.BytesIO(head)):
         element.tag = element.tag.rpartition("}")[2]
         if element.tag in readers:
@@ -34,6 +39,15 @@ def _aecg(subject: Element) -> Identity:
         "" if name is None else _texts(name, "given", "family").strip() or name.text or "",
         year_first(attribute("*/birthTime", "value")),
         sex_from(attribute("*/administrativeGenderCode", "code")),
+    )
+
+
+def _mortara(subject: Element) -> Identity:
+    return Identity(
+        subject.get("ID", ""),
+        f"{subject.get('FIRST_NAME', '')} {subject.get('LAST_NAME', '')}",
+        year_first(subject.get("DOB_XML") or subject.get("DOB", "")),
+        sex_from(subject.get("GENDER", "")),
     )
 
 

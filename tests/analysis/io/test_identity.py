@@ -15,6 +15,8 @@ PERSON = ("P-7", "Zoë Sample", BORN, "female")
 EDF = identities.edf("P-7 F 31-DEC-1950 Zoë_Sample")
 FILES = {
     "edf": EDF,
+    "mortara": '<?xml version="1.0"?>\n<ECG><SUBJECT ID="P-7" FIRST_NAME="Zoë" LAST_NAME="Sample" '
+    'DOB="19501231" GENDER="Female"/></ECG>'.encode(),
     "bdf": b"\xffBIOSEMI" + EDF[8:],
     **{name: getattr(identities, name)() for name in ("ishne", "scp", "dicom", "aecg", "muse", "sierra")},
 }
