@@ -27,6 +27,7 @@ _BIN_HZ = _FS_HZ / _N_FFT
 # From 180 to 378 waves a minute: drugs and scars slow flutter well below its usual 300.
 _RATE_BINS = np.arange(round(3.0 / _BIN_HZ), round(6.3 / _BIN_HZ))
 _N_HARMONICS = 3
+_LEAST_FUNDAMENTAL = 0.05
 # The slope of a signal exaggerates muscle noise, so its higher frequencies count less.
 _WEIGHTS = (1 / (1 + (fft.rfftfreq(_N_FFT, 1 / _FS_HZ) / 9) ** 2)).astype(np.float32)
 _BEFORE_QRS_S = 0.06
@@ -84,6 +85,8 @@ def periodic_share(signal: Signal, beats_s: Floats, start_s: float, end_s: float
     limits = 3 * np.sqrt(np.average(slopes**2, axis=1, weights=weights))[:, None]
     powers = _WEIGHTS * np.abs(fft.rfft(np.clip(slopes, -limits, limits) * weights, _N_FFT)) ** 2
     on_comb = np.sum([powers[:, order * _RATE_BINS] for order in range(1, _N_HARMONICS + 1)], axis=0)
+    # Without its fundamental, the comb has only met a faster wave, such as that of AF, with a later tooth.
+    on_comb *= powers[:, _RATE_BINS] >= _LEAST_FUNDAMENTAL * on_comb
     # This is the peak that a pure tone with all of the power would have under these weights.
     if_pure = powers.sum(axis=1) * weights.sum() ** 2 / (weights**2).sum() / _N_FFT
     return min(float(np.max(on_comb.max(axis=1) / (if_pure + 1e-30))), 1.0)

@@ -25,6 +25,7 @@ _RAIL_TOLERANCE = 0.005
 _PADDING_S = 0.25
 _MOST_REPEATS = 0.3
 _MOST_PADDINGS_PER_MIN = 30
+_MOST_SHORT_RUNS = 0.5
 # Filters ring for a moment on either side of a fault.
 _GUARD_S = 0.1
 
@@ -82,7 +83,11 @@ class FaultFinder:
         cells[math.ceil(self._n_samples / self._fs_hz / CELL_S) :] = Cause.MISSING
 
     def _is_padding(self, runs: Floats) -> Bools:
-        is_still = ~np.isnan(runs[:, 2]) & (runs[:, 1] - runs[:, 0] >= _PADDING_S * self._fs_hz)
+        is_value = ~np.isnan(runs[:, 2])
+        is_still = is_value & (runs[:, 1] - runs[:, 0] >= _PADDING_S * self._fs_hz)
+        # A median filter for the baseline leaves zeros too, but in runs of every length.
+        if (is_value & ~is_still).sum() > _MOST_SHORT_RUNS * is_still.sum():
+            return np.zeros(len(runs), bool)
         repeats = np.concatenate(self._repeats)
         is_outside = ~contains(
             merged(runs[:, :2]), np.arange(len(repeats), dtype=float) * math.ceil(self._fs_hz)

@@ -74,6 +74,11 @@ def test_lost_packets_that_were_filled_in_are_missing_time(as_recording, filling
     assert np.nanmax(result.beats.rr_s) < 1.1 * np.diff(ecg.rhythm.beats_s).max()
 
 
+def test_the_zeros_that_a_median_filter_leaves_are_not_missing_time(shared_data):
+    result = analyze(read(shared_data / "incart" / "I43.hea"))
+    assert "missing" not in {stretch.cause for stretch in result.unreadable}
+
+
 @pytest.mark.parametrize("height", [1.5, 2.5])
 def test_tall_t_waves_are_not_beats(as_recording, height):
     lead, ecg = simulated("sinus", 60)

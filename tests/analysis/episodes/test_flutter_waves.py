@@ -43,6 +43,11 @@ def test_coarse_af_is_not_steady(seed):
     assert np.mean(shares) < NO_WAVES
 
 
+def test_a_steady_wave_at_twice_a_flutter_rate_is_not_flutter():
+    signal, beats_s = with_beats(sawtooth(np.full(2000, 7.0), FS_HZ))
+    assert periodic_share(signal, beats_s, 0, 5, ONE_LEAD) < NO_WAVES
+
+
 def test_a_flat_lead_and_a_short_span_show_no_waves():
     signal, beats_s = with_beats(sawtooth(np.full(2000, 5.0), FS_HZ))
 
