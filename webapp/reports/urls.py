@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from webapp.reports import views
 from webapp.reports.downloads import DOWNLOADS
@@ -12,6 +12,8 @@ urlpatterns = [
     path(f"{_VERSION}atrial/", views.atrial_window, name="report-atrial"),
     path(f"{_VERSION}hours/", views.hours, name="report-hours"),
     path(f"{_VERSION}review/", views.change, name="report-review"),
+    path(_VERSION, include("webapp.reports.beats.urls")),
+    path(_VERSION, include("webapp.reports.galleries.urls")),
     path("recordings/<uuid:recording_id>/compare/", views.compare, name="compare"),
     *(
         path(_VERSION + download.file_name, views.download, {"name": name}, name=f"download-{name}")
