@@ -10,15 +10,17 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
+from analysis._types import Bools, Ints
+from analysis.beat_edits import BeatEdit, with_beat_edits
 from analysis.beats.series import BeatSeries
-from analysis.episodes.assemble import is_full_episode, mean_rate_bpm
+from analysis.episodes.assemble import is_full_episode
 from analysis.findings import first_release
 from analysis.findings.catalogue import kind_of
 from analysis.findings.conclusion import Reading, conclude
 from analysis.findings.revision import SLIVER_S, Revision, overlaps, revised
 from analysis.result import Annotation, AtrialFindings, Beats, Episode, Result, Rhythm, Unreadable
 from analysis.settings import Settings
-from analysis.spans import contains, covered_s
+from analysis.spans import covered_s, merged
 
 Action = Literal[
     "confirm",
@@ -60,9 +62,15 @@ class Edit:
     code: str = ""
 
 
-def apply_edits(result: Result, edits: Sequence[Edit]) -> Result:
+def apply_edits(result: Result, edits: Sequence[Edit | BeatEdit]) -> Result:
     if not edits:
         return result
+    # The beats come first, since episodes and findings are measured on them.
+    with_beats = with_beat_edits(result, [edit for edit in edits if isinstance(edit, BeatEdit)])
+    return _concluded(with_beats, [edit for edit in edits if isinstance(edit, Edit)])
+
+
+def _concluded(result: Result, edits: Sequence[Edit]) -> Result:
     reading = _edited_reading(result, edits)
     revise = partial(revised, [_revision(edit) for edit in edits if edit.action in _FINDING_ACTIONS])
     if result.searched_for:
@@ -90,13 +98,15 @@ def _edited_reading(result: Result, edits: Sequence[Edit]) -> Reading:
     unreadable = list(result.unreadable)
     annotations = list(result.annotations if result.searched_for else first_release.annotations(result))
     for edit in map(_as_noise_if_beatless, edits):
+        if edit.action in _FINDING_ACTIONS:
+            continue
         if edit.action == "noise":
             annotations = _outside(annotations, edit.start_s, edit.end_s)
         episodes = _edited_episodes(episodes, edit)
         unreadable = _edited_unreadable(unreadable, edit)
     series = _series(result, unreadable)
     min_episode_s = Settings.from_stored(result.settings).episodes.min_episode_s
-    measured = [each for episode in episodes if (each := _measured(episode, series, min_episode_s))]
+    measured = _measured(episodes, series, min_episode_s)
     is_settled = any(edit.action == "settle" for edit in edits) or any(not each.brief for each in measured)
     doubt = result.doubt or (result.reason if result.verdict == "inconclusive" else "")
     return Reading(result.source, series, measured, tuple(annotations), "" if is_settled else doubt)
@@ -133,18 +143,20 @@ def _outside(spans: list[_Span], start_s: float, end_s: float) -> list[_Span]:
 
 
 def _edited_episodes(episodes: list[Episode], edit: Edit) -> list[Episode]:
-    touched = [episode for episode in episodes if overlaps(episode, edit.start_s, edit.end_s)]
+    def is_touched(episode: Episode) -> bool:
+        return overlaps(episode, edit.start_s, edit.end_s)
+
     if edit.action == "confirm":
-        return [replace(e, review=e.review or "confirmed") if e in touched else e for e in episodes]
+        return [replace(e, review=e.review or "confirmed") if is_touched(e) else e for e in episodes]
     if edit.action == "relabel":
         return _joined(
-            [replace(e, rhythm=edit.rhythm, review="edited") if e in touched else e for e in episodes]
+            [replace(e, rhythm=edit.rhythm, review="edited") if is_touched(e) else e for e in episodes]
         )
     if edit.action == "reject":
         return _outside(episodes, edit.start_s, edit.end_s)
     if edit.action == "add":
         new = Episode(edit.start_s, edit.end_s, edit.rhythm, brief=False, review="added")
-    elif edit.action == "move" and touched:
+    elif edit.action == "move" and (touched := list(filter(is_touched, episodes))):
         moved = max(touched, key=lambda e: min(e.end_s, edit.end_s) - max(e.start_s, edit.start_s))
         episodes = [episode for episode in episodes if episode is not moved]
         new = replace(
@@ -174,7 +186,8 @@ def _edited_unreadable(stretches: list[Unreadable], edit: Edit) -> list[Unreadab
     if edit.action == "noise":
         marked = [Unreadable(edit.start_s, edit.end_s, "noise")]
         for stretch in stretches:
-            marked = _outside(marked, stretch.start_s, stretch.end_s)
+            if stretch.start_s < edit.end_s and stretch.end_s > edit.start_s:
+                marked = _outside(marked, stretch.start_s, stretch.end_s)
         return sorted(stretches + marked, key=lambda stretch: stretch.start_s)
     if edit.action == "add":
         noise = [stretch for stretch in stretches if stretch.cause in ("noise", "motion")]
@@ -191,10 +204,12 @@ def _edited_unreadable(stretches: list[Unreadable], edit: Edit) -> list[Unreadab
 def _series(result: Result, unreadable: list[Unreadable]) -> BeatSeries:
     beats = result.beats
     series = BeatSeries(beats.time_s, beats.rr_s, tuple(unreadable), result.source.duration_s)
-    spans_s, rr_s = series.unreadable_spans_s, beats.rr_s.copy()
-    rr_s[1:][covered_s(spans_s, beats.time_s[:-1], beats.time_s[1:]) > 1e-6] = np.nan
+    starts_s, ends_s = merged(series.unreadable_spans_s).T
     # In an interval list a gap starts and ends on a beat, and those beats stay.
-    kept = ~(contains(spans_s, beats.time_s - 1e-6) & contains(spans_s, beats.time_s + 1e-6))
+    firsts = np.searchsorted(beats.time_s, starts_s + 1e-6, "right")
+    stops = np.searchsorted(beats.time_s, ends_s - 1e-6)
+    kept = ~_in_ranges(len(beats.time_s), firsts, stops)
+    rr_s = np.where(_in_ranges(len(beats.time_s), firsts, stops + 1), np.nan, beats.rr_s)
     return replace(
         series,
         time_s=beats.time_s[kept],
@@ -205,13 +220,34 @@ def _series(result: Result, unreadable: list[Unreadable]) -> BeatSeries:
     )
 
 
-def _measured(episode: Episode, series: BeatSeries, min_episode_s: float) -> Episode | None:
-    readable_s = episode.duration_s - covered_s(series.unreadable_spans_s, episode.start_s, episode.end_s)
-    if readable_s <= SLIVER_S:
-        return None
-    beats = slice(*np.searchsorted(series.time_s, [episode.start_s, episode.end_s], "right"))
-    is_full = is_full_episode(np.array(episode.start_s), np.array(episode.end_s), series, min_episode_s)
-    return replace(episode, brief=not is_full, mean_hr_bpm=mean_rate_bpm(series.rr_s[beats]))
+def _in_ranges(length: int, firsts: Ints, stops: Ints) -> Bools:
+    is_inside = np.zeros(length, bool)
+    for first, stop in zip(firsts.tolist(), stops.tolist(), strict=True):
+        is_inside[first:stop] = True
+    return is_inside
+
+
+def _measured(episodes: list[Episode], series: BeatSeries, min_episode_s: float) -> list[Episode]:
+    """Those with readable time left in them, with their rates and whether they are brief."""
+    if not episodes:
+        return []
+    spans_s = np.array([(episode.start_s, episode.end_s) for episode in episodes], float)
+    starts_s, ends_s = spans_s.T
+    readable_s = ends_s - starts_s - covered_s(series.unreadable_spans_s, starts_s, ends_s)
+    is_full = is_full_episode(starts_s, ends_s, series, min_episode_s)
+    beat_ranges = np.searchsorted(series.time_s, spans_s, "right").tolist()
+    is_known = ~np.isnan(series.rr_s)
+    measured = []
+    for index in np.flatnonzero(readable_s > SLIVER_S).tolist():
+        beats = slice(*beat_ranges[index])
+        rr_s = series.rr_s[beats][is_known[beats]]
+        rate_bpm = 60 / (float(rr_s.sum()) / len(rr_s)) if len(rr_s) else None
+        episode = episodes[index]
+        is_brief = not is_full[index]
+        # Most are as they were, and copying thousands of them is what would take the time.
+        is_same = episode.brief == is_brief and episode.mean_hr_bpm == rate_bpm
+        measured.append(episode if is_same else replace(episode, brief=is_brief, mean_hr_bpm=rate_bpm))
+    return measured
 
 
 def _atrial(result: Result, episodes: Sequence[Episode]) -> AtrialFindings | None:

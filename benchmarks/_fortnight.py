@@ -30,6 +30,7 @@ DURATION_S = 14 * 86_400
 _FS_HZ = 250
 _LOOP_S = 600
 _N_STRETCHES = 3000
+_N_GROUPS = 30
 _BEATS_BETWEEN_PAUSES = 500
 
 
@@ -62,6 +63,8 @@ def result() -> Result:
             break
         beats_s.append(beats_s[-1] + rr_s)
     classes = rng.choice(np.array([b"N", b"S", b"V"]), len(beats_s), p=[0.99, 0.007, 0.003])
+    # The usual shape, and ever rarer ones for the ventricular beats.
+    groups = np.where(classes == b"V", np.minimum(rng.geometric(0.15, len(beats_s)), _N_GROUPS - 1), 0)
     track_s = np.concatenate([np.arange(start_s, end_s, 2) for start_s, end_s in spans_s])
     spectra = np.tile(np.exp(-((SPECTRUM_HZ - 6.5) ** 2)), (len(episodes), 1))
     bare = Result(
@@ -76,7 +79,7 @@ def result() -> Result:
         None,
         episodes,
         tuple(Unreadable(slot_s + 370, slot_s + 385, "noise") for slot_s in slots_s.tolist()),
-        Beats(np.array(beats_s), np.diff(beats_s, prepend=np.nan), classes),
+        Beats(np.array(beats_s), np.diff(beats_s, prepend=np.nan), classes, groups=groups.astype(np.int16)),
         atrial=AtrialFindings(6.5, None, track_s, np.full(len(track_s), 6.5), SPECTRUM_HZ, spectra),
         searched_for=tuple(kind.code for kind in kinds_for("ecg")),
     )

@@ -1,8 +1,9 @@
-"""The size of a 14-day report and the time to serve a viewer window: ``python -m benchmarks.report``.
+"""The size of a 14-day report and the time to view and edit it: ``python -m benchmarks.report``.
 
 The recording is simulated. Requests go through the whole Django application, without a network.
 """
 
+import itertools
 import os
 import tempfile
 import time
@@ -29,6 +30,12 @@ _SPANS_S = {
 }
 _N_WINDOWS = 40
 _N_EDITS = 20
+_N_PAGES = 7
+_BEAT_PAGES: dict[str, dict[str, Any]] = {
+    "Gallery of beat groups": {},
+    "Page of the largest group's beats": {"group": 1, "page": 1000},
+    "Page of all beats, by interval": {"order": "late"},
+}
 
 
 def install(folder: Path) -> tuple["Client", "Recording"]:
@@ -87,6 +94,30 @@ def _window_ms(client: "Client", url: str, span_s: float) -> str:
     return f"{np.median(times_ms):.0f} ({np.percentile(times_ms, 95):.0f})"
 
 
+def _beat_page_ms(client: "Client", url: str, query: dict[str, Any]) -> str:
+    packed = {"Accept-Encoding": "gzip"}
+    times_ms = [_timed_ms(client.get, f"{url}beats/", query, headers=packed)[0] for _ in range(_N_PAGES)]
+    return f"{np.median(times_ms):.0f}"
+
+
+def _beat_edits() -> dict[str, list[dict[str, Any]]]:
+    """By what they do. Each is saved on top of all before it."""
+    beats = _fortnight.result().beats
+    pauses = np.flatnonzero(beats.rr_s > 3)[::400][:5]
+    relabel = {"action": "relabel_beats"}
+    return {
+        "Relabelling a group": [relabel | {"groups": group, "to_class": "N"} for group in range(2, 7)],
+        "Marking a group as artefact": [
+            {"action": "artefact_beats", "groups": group} for group in range(7, 12)
+        ],
+        "Adding a beat": [
+            {"action": "add_beat", "to_class": "N", "beats_ms": round(1000 * time_s) - 1500}
+            for time_s in beats.time_s[pauses].tolist()
+        ],
+        "Relabelling the largest group": [relabel | {"groups": 1, "to_class": letter} for letter in "PN"],
+    }
+
+
 def _measure(client: "Client", url: str) -> dict[str, str]:
     static = Path(__file__).parents[1] / "webapp" / "static"
     assets_bytes = sum(path.stat().st_size for path in static.rglob("*") if path.is_file())
@@ -101,6 +132,7 @@ def _measure(client: "Client", url: str) -> dict[str, str]:
         ),
         "Page, first request (ms)": f"{page_ms:.0f}",
         "PDF (ms)": f"{pdf_ms:.0f}",
+        **{f"{name}: median (ms)": _beat_page_ms(client, url, query) for name, query in _BEAT_PAGES.items()},
         **{
             f"Window of {name}: median (95th percentile) (ms)": _window_ms(client, url, span_s)
             for name, span_s in _SPANS_S.items()
@@ -119,6 +151,14 @@ def main() -> None:
             edit = {"action": ("reject", "noise")[revision % 2], "start_s": run.start_s, "end_s": run.end_s}
             edits_ms.append(_timed_ms(client.post, f"{url}review/", edit | {"revision": revision})[0])
         after = _measure(client, url)
+        revisions = itertools.count(_N_EDITS)
+        beat_edits_ms = {
+            name: [
+                _timed_ms(client.post, f"{url}beats/edit/", edit | {"revision": next(revisions)})[0]
+                for edit in edits
+            ]
+            for name, edits in _beat_edits().items()
+        }
     print_table(
         f"A simulated 14-day recording: {len(result.beats.time_s):,} beats, {len(result.episodes):,} runs, "
         f"{len(result.unreadable):,} unreadable stretches, {len(result.findings):,} findings",
@@ -126,6 +166,7 @@ def main() -> None:
         [
             *([name, before[name], after[name]] for name in before),
             ["Saving an edit: median (ms)", "–", f"{np.median(edits_ms):.0f}"],
+            *([f"{name}: median (ms)", "–", f"{np.median(ms):.0f}"] for name, ms in beat_edits_ms.items()),
         ],
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.findings import urgency
 from analysis.findings.observations import Observations
 from analysis.findings.runs import beat_measures, fast_runs
-from analysis.result import Finding
+from analysis.result import Episode, Finding
 from analysis.spans import covered_s, merged
 
 # A rate over a minute is measured only if this share of the minute was read.
@@ -57,12 +57,23 @@ def find_svt(observed: Observations) -> Iterator[Finding]:
             yield Finding("svt", start_s, end_s, urgency.of_svt(end_s - start_s, measures, limits), measures)
 
 
+def _possibly_rapid(observed: Observations) -> list[Episode]:
+    """The episodes with enough beats close together. Measuring each of thousands would slow every edit."""
+    limits = observed.limits
+    episodes = [episode for episode in observed.episodes if episode.duration_s >= limits.rapid_af_s]
+    n_intervals = int(_LEAST_READ_SHARE * limits.rapid_af_s * limits.rapid_af_bpm / 60) - 2
+    if not episodes or n_intervals < 1:
+        return episodes
+    time_s = observed.series.time_s
+    dense_s = time_s[:-n_intervals][time_s[n_intervals:] - time_s[:-n_intervals] <= limits.rapid_af_s]
+    firsts, stops = np.searchsorted(dense_s, [(each.start_s, each.end_s) for each in episodes], "right").T
+    return [episodes[index] for index in np.flatnonzero(stops > firsts)]
+
+
 def find_rapid_af(observed: Observations) -> Iterator[Finding]:
     series = observed.series
     limits = observed.limits
-    for episode in observed.episodes:
-        if episode.duration_s < limits.rapid_af_s:
-            continue
+    for episode in _possibly_rapid(observed):
         beats = slice(*np.searchsorted(series.time_s, [episode.start_s, episode.end_s], "right"))
         times_s = series.time_s[beats]
         counts = np.cumsum(~np.isnan(series.rr_s[beats]))

@@ -23,17 +23,29 @@ class Revision:
     end_s: float
 
     def applies_to(self, finding: Finding) -> bool:
-        return finding.code == self.code and overlaps(finding, self.start_s, self.end_s)
+        if finding.code != self.code or not overlaps(finding, self.start_s, self.end_s):
+            return False
+        # A finding that edits of beats have since made longer is not the one that was judged.
+        has_grown = finding.start_s < self.start_s - SLIVER_S or finding.end_s > self.end_s + SLIVER_S
+        return self.action == "add" or not has_grown
 
 
 def overlaps(span: Episode | Finding, start_s: float, end_s: float) -> bool:
+    if span.end_s <= start_s or span.start_s >= end_s:
+        return False
     return min(span.end_s, end_s) - max(span.start_s, start_s) > SLIVER_S
 
 
 def revised(revisions: Sequence[Revision], findings: list[Finding], observed: Observations) -> list[Finding]:
     for revision in revisions:
-        touched = [finding for finding in findings if revision.applies_to(finding)]
-        findings = [finding for finding in findings if not revision.applies_to(finding)]
+        touched = [
+            finding
+            for finding in findings
+            if finding.start_s < revision.end_s and finding.end_s > revision.start_s
+            if revision.applies_to(finding)
+        ]
+        touched_ids = set(map(id, touched))
+        findings = [finding for finding in findings if id(finding) not in touched_ids]
         if revision.action == "confirm":
             findings += [replace(finding, review=finding.review or "confirmed") for finding in touched]
         elif revision.action == "add":

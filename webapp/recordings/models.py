@@ -324,7 +324,7 @@ class FindingSummary(ClinicRow):
 
 
 class ReviewEdit(ClinicRow):
-    """One ``analysis.review.Edit``. Undoing marks it; nothing is deleted."""
+    """One ``analysis.review.Edit`` or ``BeatEdit``. Undoing marks it; nothing is deleted."""
 
     result = models.ForeignKey(StoredResult, models.CASCADE, related_name="edits")
     position = models.PositiveIntegerField()
@@ -335,6 +335,9 @@ class ReviewEdit(ClinicRow):
     to_start_s = models.FloatField(default=0)
     to_end_s = models.FloatField(default=0)
     code = models.CharField(max_length=64, blank=True, help_text="The kind, in an action on a finding.")
+    beat_times = models.TextField(blank=True, default="", help_text="Packed by ``beat_times``.")
+    n_beats = models.PositiveIntegerField(default=0)
+    beat_class = models.CharField(max_length=1, blank=True, default="", help_text="What the beats become.")
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=timezone.now, help_text="Kept when an amendment copies the edit.")
     undone_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")

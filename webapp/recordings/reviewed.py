@@ -7,13 +7,14 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from analysis.beat_edits import BEAT_ACTIONS, BeatEdit
 from analysis.findings.catalogue import kind_of
 from analysis.findings.wording import grouped
 from analysis.result import Result, Rhythm
 from analysis.review import Action, Edit, apply_edits
 from analysis.spans import covered_s, merged
-from webapp.recordings import storage
-from webapp.recordings.models import StoredResult
+from webapp.recordings import beat_times, storage
+from webapp.recordings.models import ReviewEdit, StoredResult
 from webapp.wording.rhythms import is_af_judged, is_only_possible
 
 _LANE_CELLS = 100
@@ -38,18 +39,20 @@ def result(stored: StoredResult) -> Result:
     if stored.signed_key:
         return storage.load_signed_result(stored)
     rows = stored.edits.filter(undone_at=None) if stored.revision else ()
-    edits = [
-        Edit(
-            cast(Action, row.action),
-            row.start_s,
-            row.end_s,
-            cast(Rhythm, row.rhythm),
-            (row.to_start_s, row.to_end_s),
-            row.code,
-        )
-        for row in rows
-    ]
-    return apply_edits(storage.load_result(stored), edits)
+    return apply_edits(storage.load_result(stored), [_edit_of(row) for row in rows])
+
+
+def _edit_of(row: ReviewEdit) -> Edit | BeatEdit:
+    if row.action in BEAT_ACTIONS:
+        return BeatEdit(row.action, beat_times.unpacked(row.beat_times), row.beat_class)
+    return Edit(
+        cast(Action, row.action),
+        row.start_s,
+        row.end_s,
+        cast(Rhythm, row.rhythm),
+        (row.to_start_s, row.to_end_s),
+        row.code,
+    )
 
 
 def heading(stored: StoredResult) -> Heading:

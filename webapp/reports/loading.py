@@ -1,7 +1,9 @@
 """From a stored version to the ``Report`` that one audience may see. The caller checks access."""
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import partial
+from threading import Lock
+from uuid import UUID
 
 from analysis.result import Result
 from analysis.traces import Trace
@@ -10,6 +12,11 @@ from webapp.recordings.models import StoredResult
 from webapp.reports.content.audience import Audience
 from webapp.reports.content.clock import Clock
 from webapp.reports.content.report import Report
+
+_MOST_KEPT = 4
+# By version and revision, with the one that was used last at the end.
+_kept: dict[tuple[UUID, int], Result] = {}
+_keeping = Lock()
 
 
 def load_report(stored: StoredResult, audience: Audience) -> Report:
@@ -40,12 +47,20 @@ def load_report(stored: StoredResult, audience: Audience) -> Report:
 
 def edited_result(stored: StoredResult) -> Result:
     """``reviewed.result``, kept between requests, since the viewer asks for it at every step."""
-    return _cached_result(stored, stored.revision) if stored.revision else reviewed.result(stored)
+    if not stored.revision:
+        return reviewed.result(stored)
+    result = _kept.get((stored.pk, stored.revision)) or reviewed.result(stored)
+    keep(stored.pk, stored.revision, result)
+    return result
 
 
-@lru_cache(maxsize=4)
-def _cached_result(stored: StoredResult, _revision: int) -> Result:
-    return reviewed.result(stored)
+def keep(stored_id: UUID, revision: int, result: Result) -> None:
+    """Spare the next request the work. The revision must be committed."""
+    with _keeping:
+        _kept.pop((stored_id, revision), None)
+        _kept[stored_id, revision] = result
+        if len(_kept) > _MOST_KEPT:
+            del _kept[next(iter(_kept))]
 
 
 def _trace_opener(stored: StoredResult, name: str) -> Callable[[], Trace] | None:

@@ -3,21 +3,24 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from functools import partial
 
+import numpy as np
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from analysis.beat_edits import CLOSEST_BEATS_S, BeatEdit, beats_at
 from analysis.findings.catalogue import FindingKind, kinds_for
 from analysis.result import Result
 from analysis.review import Edit, apply_edits
-from analysis.spans import covered_s, merged
+from analysis.spans import contains, covered_s, merged
 from webapp.clinics.access import memberships
 from webapp.clinics.models import Role, User
 from webapp.files import scratch
-from webapp.recordings import attention, identities, reviewed, storage
+from webapp.recordings import attention, beat_times, identities, reviewed, storage
 from webapp.recordings.models import Recording, ReviewEdit, StoredResult
-from webapp.reports.loading import edited_result
+from webapp.reports.loading import edited_result, keep
 from webapp.wording.rhythms import is_af_judged
 
 FINDING_ACTIONS = ("confirm_finding", "reject_finding", "add_finding")
@@ -70,6 +73,25 @@ def edit(stored: StoredResult, user: User, revision: int, change: Edit) -> Store
         start_s, end_s = change.to_s if change.action == "move" else (change.start_s, change.end_s)
         if change.action in ("add", "move") and not _has_episode(result, start_s, end_s):
             raise RefusedError("That stretch has no readable signal, so it cannot hold an episode.")
+    return draft
+
+
+def edit_beats(stored: StoredResult, user: User, revision: int, change: BeatEdit) -> StoredResult:
+    with _draft(stored, user, revision) as draft:
+        _check_beats(change, edited_result(stored))
+        ReviewEdit.objects.create(
+            clinic_id=draft.clinic_id,
+            result=draft,
+            position=draft.edits.count() + 1,
+            action=change.action,
+            start_s=change.beats_s[0],
+            end_s=change.beats_s[-1],
+            beat_times=beat_times.packed(change.beats_s),
+            n_beats=len(change.beats_s),
+            beat_class=change.beat_class,
+            made_by=user,
+        )
+        _refresh(draft)
     return draft
 
 
@@ -157,6 +179,7 @@ def _refresh(draft: StoredResult) -> Result:
     result = reviewed.result(draft)
     for name, value in reviewed.columns(result, draft.clinic.time_zone).items():
         setattr(draft, name, value)
+    transaction.on_commit(partial(keep, draft.pk, draft.revision, result))
     return result
 
 
@@ -205,6 +228,40 @@ def _checked_finding_edit(change: Edit, result: Result) -> Edit:
                 raise RefusedError("That finding is already confirmed.")
             return replace(change, start_s=finding.start_s, end_s=finding.end_s)
     raise RefusedError("There is no such finding at that time.")
+
+
+def _check_beats(change: BeatEdit, result: Result) -> None:
+    beats = result.beats
+    if beats.classes is None or beats.groups is None:
+        raise RefusedError("This version has no groups of beats to edit. An ECG gets them when re-analysed.")
+    if not len(change.beats_s):
+        raise RefusedError("No beat was chosen.")
+    if change.action == "add_beat":
+        _check_room(float(change.beats_s[0]), result)
+    else:
+        named = beats_at(beats.time_s, change.beats_s)
+        if len(named) < len(change.beats_s):
+            raise RefusedError("There is no beat at that time.")
+        if change.action == "relabel_beats" and (beats.classes[named] == change.beat_class.encode()).all():
+            raise RefusedError("Nothing was changed: every chosen beat already has that class.")
+    if change.beat_class == "S":
+        episodes_s = merged([(run.start_s, run.end_s) for run in result.episodes])
+        if contains(episodes_s, change.beats_s - 1e-6).all():
+            raise RefusedError(
+                "In AF or flutter no beat counts as supraventricular. Reject the episode if it is wrong."
+            )
+
+
+def _check_room(time_s: float, result: Result) -> None:
+    if not 0 <= time_s <= result.source.duration_s:
+        raise RefusedError("Give a time within the recording.")
+    if any(stretch.start_s <= time_s <= stretch.end_s for stretch in result.unreadable):
+        raise RefusedError("That time is marked as unreadable, so it cannot hold a beat.")
+    # The margin covers the rounding of the time when it is stored.
+    if (np.abs(result.beats.time_s - time_s) <= CLOSEST_BEATS_S + 0.001).any():
+        raise RefusedError(
+            f"Another beat lies within {1000 * CLOSEST_BEATS_S:.0f} ms. To move that one, delete it first."
+        )
 
 
 def _has_episode(result: Result, start_s: float, end_s: float) -> bool:

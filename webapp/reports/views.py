@@ -38,7 +38,7 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
         return redirect("recording", recording_id)
     trail.record(request, Action.VIEW, stored)
     data_url = reverse("report-version", args=[recording_id, stored.version])
-    context = page.context(_for_member(request, stored), data_url, stored.revision)
+    context = page.context(for_member(request, stored), data_url, stored.revision)
     return render(request, "reports/report.html", context | clinic.context(stored))
 
 
@@ -48,7 +48,7 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
 @gzip_page
 def window(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    return windows.signal(request, _for_member(request, stored))
+    return windows.signal(request, for_member(request, stored))
 
 
 @login_required
@@ -57,7 +57,7 @@ def window(request: HttpRequest, recording_id: UUID, version: int) -> JsonRespon
 @gzip_page
 def atrial_window(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    return windows.atrial_activity(request, _for_member(request, stored))
+    return windows.atrial_activity(request, for_member(request, stored))
 
 
 @login_required
@@ -65,7 +65,7 @@ def atrial_window(request: HttpRequest, recording_id: UUID, version: int) -> Jso
 @never_cache
 def hours(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    return windows.hours(request, _for_member(request, stored))
+    return windows.hours(request, for_member(request, stored))
 
 
 @login_required
@@ -142,7 +142,7 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     return render(request, "reports/compare.html", context)
 
 
-def _for_member(request: HttpRequest, stored: StoredResult) -> Report:
+def for_member(request: HttpRequest, stored: StoredResult) -> Report:
     is_latest = stored.pk == stored.recording.latest_result_id
     can_edit = is_latest and review.may_review(signed_in(request), stored)
     return load_report(stored, Audience.REVIEWER if can_edit else Audience.MEMBER)

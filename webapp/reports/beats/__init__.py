@@ -1,0 +1,1 @@
+"""The page on which a reviewer checks and corrects beats, by their groups."""

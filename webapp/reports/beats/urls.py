@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from webapp.reports.beats import views
+
+urlpatterns = [
+    path("beats/", views.gallery, name="report-beats"),
+    path("beats/strip/", views.strip, name="report-beats-strip"),
+    path("beats/edit/", views.change, name="report-beats-edit"),
+]
