@@ -144,7 +144,8 @@ def strip(report: Report, at_s: float) -> Strip:
     start_ms = round(1000 * start_s)
     width_ms = int(1000 * length_s)
     edges_ms = [start_ms, *(mark.time_ms for mark in marks), start_ms + width_ms]
-    gap_ms = sum(max(itertools.pairwise(edges_ms), key=lambda pair: pair[1] - pair[0])) // 2
+    longest = int(np.diff(edges_ms).argmax())
+    gap_ms = (edges_ms[longest] + edges_ms[longest + 1]) // 2
     drawing = draw(report, [start_s], length_s)
     return Strip(start_ms, width_ms, drawing, marks, _unreadable_ms(result, start_s, length_s), gap_ms)
 
