@@ -3,6 +3,7 @@ VENV ?= .venv
 HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := $(VENV)/bin
+BIOME_VERSION := 2.3.11
 # For two cores: the system tests spend much of their time waiting.
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
@@ -19,14 +20,14 @@ test-postgres: $(VENV)/.development
 	TEST_DATABASE=postgres $(PYTEST) --ignore tests/analysis --ignore tests/test_lint_pages.py \
 		-m "not chooses_database" $(ARGS)
 
-lint: $(VENV)/.development
+lint: $(VENV)/.development $(BIN)/biome
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	AFSCREEN_DATA_DIR=.cache/mypy-data $(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/python .ci/lint_pages.py
 
-format: $(VENV)/.development
+format: $(VENV)/.development $(BIN)/biome
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 	$(BIN)/python .ci/lint_pages.py --fix
@@ -37,6 +38,12 @@ screenshot: $(VENV)/.development
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("afscreen needs Python 3.11 or later: name one, as in make run PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+# Biome's makers publish it for npm, and not for pip.
+$(BIN)/biome: | $(BIN)/python
+	@command -v npm >/dev/null || { echo "The checks of scripts and styles need Biome. Install Node.js and npm to fetch it."; exit 1; }
+	npm install --silent --no-audit --no-fund --ignore-scripts --prefix $(VENV)/node @biomejs/biome@$(BIOME_VERSION)
+	ln -sf ../node/node_modules/.bin/biome $@
 
 $(VENV)/.runtime: requirements.txt pyproject.toml | $(BIN)/python
 	@echo "Installing the requirements. This takes a minute or two, once."

@@ -35,7 +35,7 @@ def chromium():
 @pytest.fixture(scope="session")
 def biome():
     if not (Path(sys.executable).with_name("biome").exists() or shutil.which("biome")):
-        _missing("Needs Biome on PATH.")
+        _missing("Needs Biome, which make lint installs.")
 
 
 @pytest.fixture(scope="session")
