@@ -21,6 +21,7 @@ class Can(Enum):
     REANALYZE_IN_BULK = "re-analyse a clinic or a cohort"
     SHARE = "share a report"
     EXPORT = "export a cohort"
+    SEE_DASHBOARD = "see the dashboard"
     MANAGE_COHORTS = "manage cohorts"
     MANAGE_MEMBERS = "manage members"
     MANAGE_CLINIC = "change the clinic's settings"
@@ -32,7 +33,7 @@ class Can(Enum):
 _GRANTS: dict[str, frozenset[Can]] = {
     Role.ADMIN: frozenset(Can) - {Can.REVIEW},
     Role.CLINICIAN: frozenset({Can.REVIEW, Can.REANALYZE, Can.SHARE}),
-    Role.RESEARCHER: frozenset({Can.REANALYZE, Can.SHARE, Can.EXPORT}),
+    Role.RESEARCHER: frozenset({Can.REANALYZE, Can.SHARE, Can.EXPORT, Can.SEE_DASHBOARD}),
 }
 _HOLDERS = {Role.ADMIN: "an administrator", Role.CLINICIAN: "a clinician", Role.RESEARCHER: "a researcher"}
 

@@ -14,6 +14,7 @@ urlpatterns = [
     path(f"{_VERSION}review/", views.change, name="report-review"),
     path(_VERSION, include("webapp.reports.beats.urls")),
     path(_VERSION, include("webapp.reports.galleries.urls")),
+    path(_VERSION, include("webapp.reports.diary.urls")),
     path("recordings/<uuid:recording_id>/compare/", views.compare, name="compare"),
     *(
         path(_VERSION + download.file_name, views.download, {"name": name}, name=f"download-{name}")

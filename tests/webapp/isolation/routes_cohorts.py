@@ -1,0 +1,26 @@
+from tests.webapp.isolation.answers import API, CLINIC, Answers, only
+
+ANSWERS = {
+    f"GET {CLINIC}/dashboard/": only("admin", 200),
+    f"GET {CLINIC}/dashboard/figures.csv": only("admin", 200),
+    f"GET {CLINIC}/dashboard/patients/": only("admin", 200),
+    f"GET {CLINIC}/cohorts/": only("admin researcher", 200),
+    f"POST {CLINIC}/cohorts/new/": only("admin", 302, name="New"),
+    "GET /cohorts/{cohort_id}/": only("admin", 200),
+    "POST /cohorts/{cohort_id}/rename/": only("admin", 302, name="New"),
+    "POST /cohorts/{cohort_id}/add/": only("admin", 302, identifiers="P-1"),
+    "POST /cohorts/{cohort_id}/import/": only("admin", 200),
+    "POST /cohorts/{cohort_id}/remove/{patient_id}/": only("admin", 302),
+    "POST /cohorts/{cohort_id}/delete/": only("admin", 302),
+    "GET /cohorts/{cohort_id}/table.csv": only("admin researcher", 200),
+    f"GET {API}/cohorts": Answers(200, 403, 200, 200),
+    f"POST {API}/cohorts": Answers(201, 403, 403, 201, data={"name": "New"}),
+    f"GET {API}/cohorts/{{cohort_id}}": only("admin researcher", 200),
+    f"PATCH {API}/cohorts/{{cohort_id}}": only("admin", 200, name="New"),
+    f"DELETE {API}/cohorts/{{cohort_id}}": only("admin", 204),
+    f"GET POST {API}/cohorts/{{cohort_id}}/patients": only("admin", 200, identifiers=["P-1"]),
+    f"DELETE {API}/cohorts/{{cohort_id}}/patients/{{patient_id}}": only("admin", 204),
+    f"POST {API}/cohorts/{{cohort_id}}/import": only("admin", 400),
+    f"GET {API}/cohorts/{{cohort_id}}/export": only("admin researcher", 200),
+    f"GET {API}/cohorts/{{cohort_id}}/figures": only("admin", 200),
+}
