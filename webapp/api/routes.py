@@ -9,7 +9,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.security import HttpBearer
 
 from analysis import InputError
-from webapp.api import cohorts, patients, reanalyses, recordings, results, shares
+from webapp.api import cohorts, patients, reanalyses, recordings, results, review, shares
 from webapp.clinics.models import Membership
 from webapp.clinics.roles import RoleError
 from webapp.clinics.tokens import member_for_api_token
@@ -35,6 +35,8 @@ api = NinjaAPI(
     docs=_Reference(),
 )
 api.add_router("", recordings.router)
+# Before the results, whose downloads would take "review" for the name of a format.
+api.add_router("", review.router)
 api.add_router("", results.router)
 api.add_router("", shares.router)
 api.add_router("", patients.router)

@@ -214,6 +214,10 @@ class StoredResult(ClinicRow):
         default=0, help_text="Rises with every change, so that a stale page is noticed."
     )
     interpretation = models.TextField(blank=True)
+    interpreted_at = models.DateTimeField(null=True, help_text="When that text was last saved, if known.")
+    strip_choices = models.JSONField(
+        default=list, help_text="Pairs of a time and whether its strip goes into the PDF."
+    )
     reviewer = models.ForeignKey(
         User, models.PROTECT, null=True, related_name="+", help_text="Who last edited or signed."
     )

@@ -32,6 +32,7 @@ def load_report(stored: StoredResult, audience: Audience) -> Report:
         heading=heading,
         recording_id=str(stored.recording_id),
         interpretation=stored.interpretation,
+        strip_choices=tuple((subject_s, is_chosen) for subject_s, is_chosen in stored.strip_choices),
         version=stored.version,
         analysed_at=stored.created_at,
         signed_at=stored.signed_at,

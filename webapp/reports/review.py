@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from django.db import transaction
 from django.db.models import F
+from django.http import HttpRequest
 from django.utils import timezone
 
 from analysis.beat_edits import CLOSEST_BEATS_S, BeatEdit, beats_at
@@ -15,12 +16,17 @@ from analysis.findings.catalogue import FindingKind, kinds_for
 from analysis.result import Result
 from analysis.review import Edit, apply_edits
 from analysis.spans import contains, covered_s, merged
+from webapp.audit import trail
+from webapp.audit.models import Action
 from webapp.clinics.access import memberships
-from webapp.clinics.models import Role, User
+from webapp.clinics.models import User
+from webapp.clinics.roles import Can, allows
 from webapp.files import scratch
 from webapp.recordings import attention, beat_times, identities, reviewed, storage
 from webapp.recordings.models import Recording, ReviewEdit, StoredResult
-from webapp.reports.loading import edited_result, keep
+from webapp.reports.content import strips
+from webapp.reports.content.audience import Audience
+from webapp.reports.loading import edited_result, keep, load_report
 from webapp.wording.rhythms import is_af_judged
 
 FINDING_ACTIONS = ("confirm_finding", "reject_finding", "add_finding")
@@ -37,7 +43,8 @@ class RefusedError(Exception):
 
 
 def may_review(user: User, stored: StoredResult) -> bool:
-    return memberships(user).filter(clinic=stored.clinic_id, role=Role.CLINICIAN).exists()
+    member = memberships(user).filter(clinic=stored.clinic_id).first()
+    return member is not None and allows(member, Can.REVIEW)
 
 
 def can_settle(result: Result) -> bool:
@@ -51,33 +58,38 @@ def addable_kinds(result: Result) -> list[FindingKind]:
 
 
 def edit(stored: StoredResult, user: User, revision: int, change: Edit) -> StoredResult:
-    with _draft(stored, user, revision) as draft:
-        if change.action in FINDING_ACTIONS:
-            change = _checked_finding_edit(change, edited_result(stored))
-        else:
-            _check(change, edited_result(stored))
-        ReviewEdit.objects.create(
-            clinic_id=draft.clinic_id,
-            result=draft,
-            position=draft.edits.count() + 1,
-            action=change.action,
-            start_s=change.start_s,
-            end_s=change.end_s,
-            rhythm=change.rhythm,
-            to_start_s=change.to_s[0],
-            to_end_s=change.to_s[1],
-            code=change.code,
-            made_by=user,
-        )
-        result = _refresh(draft)
+    with draft_of(stored, user, revision) as draft:
+        add_edit(draft, user, change, edited_result(stored))
+        result = refresh(draft)
         start_s, end_s = change.to_s if change.action == "move" else (change.start_s, change.end_s)
         if change.action in ("add", "move") and not _has_episode(result, start_s, end_s):
             raise RefusedError("That stretch has no readable signal, so it cannot hold an episode.")
     return draft
 
 
+def add_edit(draft: StoredResult, user: User, change: Edit, seen: Result) -> None:
+    """Check an edit against the result that the reviewer saw, and note it. ``refresh`` must follow."""
+    if change.action in FINDING_ACTIONS:
+        change = _checked_finding_edit(change, seen)
+    else:
+        _check(change, seen)
+    ReviewEdit.objects.create(
+        clinic_id=draft.clinic_id,
+        result=draft,
+        position=draft.edits.count() + 1,
+        action=change.action,
+        start_s=change.start_s,
+        end_s=change.end_s,
+        rhythm=change.rhythm,
+        to_start_s=change.to_s[0],
+        to_end_s=change.to_s[1],
+        code=change.code,
+        made_by=user,
+    )
+
+
 def edit_beats(stored: StoredResult, user: User, revision: int, change: BeatEdit) -> StoredResult:
-    with _draft(stored, user, revision) as draft:
+    with draft_of(stored, user, revision) as draft:
         _check_beats(change, edited_result(stored))
         ReviewEdit.objects.create(
             clinic_id=draft.clinic_id,
@@ -91,49 +103,82 @@ def edit_beats(stored: StoredResult, user: User, revision: int, change: BeatEdit
             beat_class=change.beat_class,
             made_by=user,
         )
-        _refresh(draft)
+        refresh(draft)
     return draft
 
 
 def undo(stored: StoredResult, user: User, revision: int, position: int) -> StoredResult:
-    with _draft(stored, user, revision) as draft:
+    with draft_of(stored, user, revision) as draft:
         standing = draft.edits.filter(position=position, undone_at=None)
         if not standing.update(undone_by=user, undone_at=timezone.now()):
             raise RefusedError("There is no such edit to undo.")
-        _refresh(draft)
+        refresh(draft)
     return draft
 
 
 def interpret(stored: StoredResult, user: User, revision: int, text: str) -> StoredResult:
-    with _draft(stored, user, revision) as draft:
+    with draft_of(stored, user, revision) as draft:
         _require_news(stored, text)
         draft.interpretation = text
+        draft.interpreted_at = timezone.now()
+    return draft
+
+
+def choose_strip(
+    stored: StoredResult, user: User, revision: int, subject_s: float, *, is_chosen: bool
+) -> StoredResult:
+    """Put the strip around a moment into the PDF, or leave it out. The findings there give it its title."""
+    with draft_of(stored, user, revision) as draft:
+        report = load_report(stored, Audience.REVIEWER)
+        if not strips.can_choose(report):
+            raise RefusedError(
+                "This recording’s PDF has no strips to choose: it shows all the signal there is."
+            )
+        if not 0 <= subject_s <= stored.duration_s:
+            raise RefusedError("Give a time within the recording.")
+        shown = strips.for_pdf(report)
+        if strips.has_subject(shown, subject_s) == is_chosen:
+            raise RefusedError(f"That strip is {'already' if is_chosen else 'not'} in the PDF.")
+        if is_chosen and len(shown) >= strips.MOST_CHOSEN:
+            raise RefusedError(f"A PDF holds {strips.MOST_CHOSEN} strips at most. Leave one out first.")
+        draft.strip_choices = strips.with_choice(report, subject_s, is_chosen=is_chosen)
+        # The findings are as they were, so the new revision need not work them out again.
+        transaction.on_commit(partial(keep, draft.pk, draft.revision, report.result))
     return draft
 
 
 def sign(stored: StoredResult, user: User, revision: int, text: str) -> StoredResult:
     identities.read_if_unread(stored.recording)
     with scratch.folder() as folder:
-        # As the reviewer saw it: ``_draft`` refuses any other revision.
+        # As the reviewer saw it: ``draft_of`` refuses any other revision.
         reviewed.result(stored).save(path := folder / "signed.npz")
         with (
             storage.storing(stored.clinic_id, "results", [path]) as keys,
-            _draft(stored, user, revision) as draft,
+            draft_of(stored, user, revision) as draft,
         ):
             if not text:
                 raise RefusedError("Write an interpretation before you sign.")
             _require_right_patient(draft.recording)
             _require_news(stored, text)
-            _refresh(draft)
+            refresh(draft)
             draft.signed_heading = asdict(replace(reviewed.heading(draft), signer=user.label))
             draft.signed_key = keys[path]
             draft.interpretation = text
             draft.signed_at = timezone.now()
+            draft.interpreted_at = draft.signed_at
     return draft
 
 
+def record(request: HttpRequest, draft: StoredResult, action: str) -> None:
+    """Note a step of a review in the audit trail."""
+    if action == "sign":
+        trail.record(request, Action.SIGN, draft)
+    else:
+        trail.record(request, Action.EDIT, draft, action)
+
+
 @contextmanager
-def _draft(stored: StoredResult, user: User, revision: int) -> Iterator[StoredResult]:
+def draft_of(stored: StoredResult, user: User, revision: int) -> Iterator[StoredResult]:
     """The row to change: this one or, once it is signed, a new version. An error takes everything back."""
     with transaction.atomic():
         # Also locks the recording, so that two amendments cannot both be the next version.
@@ -163,6 +208,8 @@ def _amendment(signed: StoredResult) -> StoredResult:
         trace_keys=signed.trace_keys,
         options=signed.options,
         interpretation=signed.interpretation,
+        interpreted_at=signed.signed_at,
+        strip_choices=signed.strip_choices,
         **reviewed.columns(edited_result(signed), signed.clinic.time_zone),
     )
     own = ("id", "created_at", "result_id")
@@ -174,7 +221,8 @@ def _amendment(signed: StoredResult) -> StoredResult:
     return draft
 
 
-def _refresh(draft: StoredResult) -> Result:
+def refresh(draft: StoredResult) -> Result:
+    """Apply the draft's edits, and copy into its row what lists need."""
     # Not from the cache, which must never hold a revision that may yet be rolled back.
     result = reviewed.result(draft)
     for name, value in reviewed.columns(result, draft.clinic.time_zone).items():

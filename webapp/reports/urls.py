@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from webapp.reports import views
+from webapp.reports import review_views, views
 from webapp.reports.downloads import DOWNLOADS
 
 _VERSION = "recordings/<uuid:recording_id>/report/<int:version>/"
@@ -11,7 +11,8 @@ urlpatterns = [
     path(f"{_VERSION}window/", views.window, name="report-window"),
     path(f"{_VERSION}atrial/", views.atrial_window, name="report-atrial"),
     path(f"{_VERSION}hours/", views.hours, name="report-hours"),
-    path(f"{_VERSION}review/", views.change, name="report-review"),
+    path(f"{_VERSION}review/", review_views.change, name="report-review"),
+    path(f"{_VERSION}previous/", review_views.previous, name="report-previous"),
     path(_VERSION, include("webapp.reports.beats.urls")),
     path(_VERSION, include("webapp.reports.galleries.urls")),
     path(_VERSION, include("webapp.reports.diary.urls")),

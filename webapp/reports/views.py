@@ -1,4 +1,4 @@
-"""For the clinic's members: a version's report, its downloads, its review, and two versions side by side."""
+"""For the clinic's members: a version's report, its downloads, and two versions side by side."""
 
 from uuid import UUID
 
@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.gzip import gzip_page
-from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.http import require_safe
 
 from webapp.audit import trail
 from webapp.audit.models import Action
@@ -22,9 +22,8 @@ from webapp.reports.content.audience import Audience
 from webapp.reports.content.headline import DISCLAIMER
 from webapp.reports.content.report import Report
 from webapp.reports.loading import load_report
-from webapp.reports.web import clinic, page, windows
+from webapp.reports.web import clinic, page, reading, windows
 from webapp.reports.web.figures.comparison import figure as comparison_figure
-from webapp.reports.web.forms import ChangeForm
 
 
 @login_required
@@ -39,7 +38,8 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
     trail.record(request, Action.VIEW, stored)
     data_url = reverse("report-version", args=[recording_id, stored.version])
     context = page.context(for_member(request, stored), data_url, stored.revision)
-    return render(request, "reports/report.html", context | clinic.context(stored))
+    context |= clinic.context(stored) | reading.context(stored, context["measures"])
+    return render(request, "reports/report.html", context)
 
 
 @login_required
@@ -75,40 +75,6 @@ def download(request: HttpRequest, recording_id: UUID, version: int, name: str) 
     stored = version_or_404(recording_or_404(request, recording_id), version)
     trail.record(request, Action.EXPORT, stored, name)
     return downloads.respond(load_report(stored, Audience.IDENTIFIED), name)
-
-
-@login_required
-@require_POST
-def change(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
-    """One step of a review. ``url`` in the answer is the report as it now stands."""
-    stored = version_or_404(recording_or_404(request, recording_id), version)
-    user = signed_in(request)
-    if not review.may_review(user, stored):
-        return JsonResponse({"error": "Only a clinician can edit or sign a report."}, status=403)
-    form = ChangeForm(request.POST, stored.duration_s)
-    if not form.is_valid():
-        return JsonResponse({"error": form.problems()}, status=400)
-    data = form.cleaned_data
-    latest_url = reverse("report", args=[recording_id])
-    try:
-        if data["action"] == "undo":
-            review.undo(stored, user, data["revision"], data["position"] or 0)
-        elif data["action"] == "save":
-            review.interpret(stored, user, data["revision"], data["interpretation"])
-        elif data["action"] == "sign":
-            review.sign(stored, user, data["revision"], data["interpretation"])
-        else:
-            review.edit(stored, user, data["revision"], data["edit"])
-    except review.RefusedError as error:
-        return JsonResponse({"error": str(error)}, status=400)
-    except review.ConflictError as error:
-        return JsonResponse({"error": str(error), "url": latest_url}, status=409)
-    latest = recording_or_404(request, recording_id).latest_result or stored
-    is_signing = data["action"] == "sign"
-    trail.record(
-        request, Action.SIGN if is_signing else Action.EDIT, latest, "" if is_signing else data["action"]
-    )
-    return JsonResponse({"url": latest_url})
 
 
 @login_required

@@ -1,8 +1,8 @@
-"""How two analyses of one recording differ."""
+"""How two analyses of one recording differ, or two recordings of one patient."""
 
 from dataclasses import dataclass
 
-from webapp.reports.content import findings
+from webapp.reports.content import findings, source
 from webapp.reports.content.measures import Measures
 from webapp.reports.content.report import Report, is_searched
 from webapp.wording.quantities import NO_VALUE, atrial_rate, setting
@@ -24,11 +24,29 @@ class Row:
 
 def results(first: Report, second: Report) -> list[Row]:
     """Leaves out what neither analysis has a value for."""
-    titles = {group.kind.code: group.kind.title for each in (first, second) for group in each.finding_groups}
-    ours = _values(first, titles)
-    theirs = _values(second, titles)
-    rows = [Row(label, ours.get(label, NO_VALUE), theirs.get(label, NO_VALUE)) for label in ours | theirs]
-    return [row for row in rows if row.differs or row.first != NO_VALUE]
+    titles = _finding_titles(first, second)
+    return _rows(_values(first, titles), _values(second, titles))
+
+
+def recordings(earlier: Report, later: Report) -> list[Row]:
+    """What a clinician follows from one recording to the next."""
+    titles = _finding_titles(later, earlier)
+    return _rows(_clinical_values(earlier, titles), _clinical_values(later, titles))
+
+
+def cautions(earlier: Report, later: Report) -> list[str]:
+    """Why a difference between two recordings may not be one in the patient."""
+    shorter_s, longer_s = sorted(each.result.analysable_s for each in (earlier, later))
+    reasons = {
+        "The signals are of different kinds, and only an ECG can name a rhythm.": earlier.kind != later.kind,
+        "One has more than twice the analysable time of the other, and so more chance to show a finding. "
+        "Compare shares rather than counts.": longer_s > 2 * shorter_s,
+        "The earlier report is not signed, so nobody has vouched for its findings.": not earlier.is_signed,
+        "Different releases of afscreen analysed them. Re-analyse the older one to compare like with like.": (
+            earlier.result.software_version != later.result.software_version
+        ),
+    }
+    return [reason for reason, applies in reasons.items() if applies]
 
 
 def settings(first: Report, second: Report) -> list[Row]:
@@ -40,6 +58,35 @@ def settings(first: Report, second: Report) -> list[Row]:
         for name in ours | theirs
         if ours.get(name) != theirs.get(name)
     ]
+
+
+def _finding_titles(*reports: Report) -> dict[str, str]:
+    return {group.kind.code: group.kind.title for each in reports for group in each.finding_groups}
+
+
+def _rows(ours: dict[str, str], theirs: dict[str, str]) -> list[Row]:
+    rows = [Row(label, ours.get(label, NO_VALUE), theirs.get(label, NO_VALUE)) for label in ours | theirs]
+    return [row for row in rows if row.differs or row.first != NO_VALUE]
+
+
+def _clinical_values(report: Report, finding_titles: dict[str, str]) -> dict[str, str]:
+    result = report.result
+    measures = Measures(report)
+    longest = measures.longest_episode
+    facts = source.describe(report)
+    return {
+        "Started": facts.started or NO_VALUE,
+        "Signal": facts.signal,
+        measures.analysable_time.label: measures.analysable_time.text,
+        "Verdict": result_label(result),
+        "Urgency": findings.URGENCY_LABELS[result.urgency] if result.urgency else NO_VALUE,
+        measures.af_burden.label: measures.af_burden.text,
+        "Flutter burden": measures.flutter_burden.text if result.flutter_burden_pct else NO_VALUE,
+        measures.episode_count.label: measures.episode_count.text,
+        "Longest episode": longest.text if longest else NO_VALUE,
+        **{title: _finding(report, code) for code, title in finding_titles.items()},
+        **{each.label: each.text for each in measures.events},
+    }
 
 
 def _values(report: Report, finding_titles: dict[str, str]) -> dict[str, str]:

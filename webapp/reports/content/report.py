@@ -31,6 +31,8 @@ class Report:
     heading: "Heading | None" = None
     recording_id: str = ""
     interpretation: str = ""
+    strip_choices: tuple[tuple[float, bool], ...] = ()
+    """The moments that a reviewer put into the PDF or left out. ``strips.for_pdf`` gives the outcome."""
     version: int = 1
     analysed_at: datetime | None = None
     signed_at: datetime | None = None

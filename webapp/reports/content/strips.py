@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 from analysis.findings.wording import FindingGroup, length
-from analysis.result import Finding
+from analysis.result import Episode, Finding
 from webapp.reports.content import findings, holter, listings
 from webapp.reports.content.report import Report
 from webapp.wording.quantities import bpm
 
 STRIP_S = 10
+WHOLE_UP_TO_S = 61
+"""The PDF shows all of a recording up to this length."""
+MOST_CHOSEN = 60
 _N_ONSETS = 3
 _BEFORE_ONSET_S = 4
 _N_PER_URGENT_KIND = 3
@@ -30,6 +33,37 @@ class Strip:
         return max(min(self.subject_s - self.lead_in_s, duration_s - STRIP_S), 0)
 
 
+def can_choose(report: Report) -> bool:
+    return report.open_signal is not None and report.result.source.duration_s > WHOLE_UP_TO_S
+
+
+def for_pdf(report: Report) -> list[Strip]:
+    return [strip for strip, is_chosen in offered(report) if is_chosen]
+
+
+def offered(report: Report) -> list[tuple[Strip, bool]]:
+    """The telling strips, then those that a reviewer added, each with whether it goes into the PDF."""
+    automatic = telling(report)
+    left_out_s = [subject_s for subject_s, is_chosen in report.strip_choices if not is_chosen]
+    added_s = [subject_s for subject_s, is_chosen in report.strip_choices if is_chosen]
+    return [
+        *((strip, not any(_is_same(strip.subject_s, each) for each in left_out_s)) for strip in automatic),
+        *((_at(report, each), True) for each in sorted(added_s) if not has_subject(automatic, each)),
+    ]
+
+
+def has_subject(strips: list[Strip], subject_s: float) -> bool:
+    return any(_is_same(strip.subject_s, subject_s) for strip in strips)
+
+
+def with_choice(report: Report, subject_s: float, *, is_chosen: bool) -> list[tuple[float, bool]]:
+    """The report's choices with one more, which replaces any earlier one for that moment."""
+    choices = [choice for choice in report.strip_choices if not _is_same(choice[0], subject_s)]
+    if is_chosen or has_subject(telling(report), subject_s):
+        choices.append((round(subject_s, 3), is_chosen))
+    return choices
+
+
 def telling(report: Report) -> list[Strip]:
     """Urgent findings, the onsets of episodes, the worst of every other finding, and the extremes."""
     groups = findings.timed_groups(report)
@@ -37,7 +71,7 @@ def telling(report: Report) -> list[Strip]:
     strips = [*urgent, *_onsets(report)]
     others = [_of_finding(group, group.worst) for group in groups if not group.worst.is_urgent]
     for strip in [*others, *_extremes(report), *_runs(report)]:
-        if all(abs(strip.subject_s - shown.subject_s) > _SAME_EVENT_S for shown in strips):
+        if not has_subject(strips, strip.subject_s):
             strips.append(strip)
     return strips or [Strip("Start of the recording", 0, 0)]
 
@@ -55,6 +89,22 @@ def focus_s(report: Report) -> float:
         return worst.start_s
     beats_s = report.result.beats.time_s
     return float(beats_s[0]) if len(beats_s) else 0.0
+
+
+def _is_same(first_s: float, second_s: float) -> bool:
+    return abs(first_s - second_s) <= _SAME_EVENT_S
+
+
+def _at(report: Report, subject_s: float) -> Strip:
+    """Named by what begins there now, so that a title never outlives a finding that was rejected."""
+    for group in findings.timed_groups(report):
+        for finding in group.findings:
+            if _is_same(finding.start_s, subject_s):
+                return _of_finding(group, finding)
+    for run in report.result.episodes:
+        if _is_same(run.start_s, subject_s):
+            return _onset(report, run)
+    return Strip("Chosen by the reviewer", subject_s, STRIP_S / 2)
 
 
 def _of_urgent(group: FindingGroup) -> list[Strip]:
@@ -81,12 +131,14 @@ def _onsets(report: Report) -> list[Strip]:
     strips = []
     for rank, run in enumerate(ranked):
         if rank < _N_ONSETS or run is longest[run.rhythm]:
-            row = listings.run_row(report.result, run)
-            which = "Onset" if run.start_s >= 1 else "Under way at the start"
-            strips.append(
-                Strip(f"{which}: {row.label}, lasting {row.duration}", run.start_s, _BEFORE_ONSET_S)
-            )
+            strips.append(_onset(report, run))
     return strips
+
+
+def _onset(report: Report, run: Episode) -> Strip:
+    row = listings.run_row(report.result, run)
+    which = "Onset" if run.start_s >= 1 else "Under way at the start"
+    return Strip(f"{which}: {row.label}, lasting {row.duration}", run.start_s, _BEFORE_ONSET_S)
 
 
 def _extremes(report: Report) -> list[Strip]:

@@ -1,4 +1,4 @@
-"""The pages of waveform: all of a short recording, and the telling strips of a long one."""
+"""The pages of waveform: all of a short recording, and the chosen strips of a long one."""
 
 import math
 
@@ -9,13 +9,12 @@ from reportlab.platypus import Flowable, KeepTogether, Spacer
 from analysis.traces import Trace, Window
 from webapp.reports.content import leads
 from webapp.reports.content.report import Report
-from webapp.reports.content.strips import STRIP_S, telling
+from webapp.reports.content.strips import STRIP_S, WHOLE_UP_TO_S, for_pdf
 from webapp.reports.pdf import paper
 from webapp.reports.pdf.paper import MM_PER_MV, MM_PER_S, Row, Segment
 from webapp.reports.pdf.ruler import ruler
 from webapp.reports.pdf.style import LEAD_IN, SECTION, text
 
-_WHOLE_UP_TO_S = 61
 _N_LEADS = 2
 # The height of a page that is left for a strip's ruler and its rows.
 _ROOM_MM = 160
@@ -26,11 +25,11 @@ def pages(report: Report) -> list[Flowable]:
         return []
     signal = report.open_signal()
     duration_s = report.result.source.duration_s
-    if duration_s <= _WHOLE_UP_TO_S:
+    if duration_s <= WHOLE_UP_TO_S:
         return _twelve_leads(report, signal) + _whole(report, signal)
     cleanest = leads.cleanest(report, signal, _N_LEADS)
     strips = []
-    for strip in telling(report):
+    for strip in for_pdf(report):
         start_s = strip.start_s(duration_s)
         rows = [_row(report, signal, start_s, [lead]) for lead in cleanest]
         strips.append(_strip(report, strip.title, start_s, rows))

@@ -6,19 +6,22 @@ from django import forms
 
 from analysis.result import Rhythm
 from analysis.review import Action, Edit
+from webapp.clinics.models import User
 from webapp.recordings.forms import ProblemsForm
-from webapp.reports.review import FINDING_ACTIONS
+from webapp.recordings.models import StoredResult
+from webapp.reports import review
 from webapp.reports.web.figures.paper import GAINS_MM_PER_MV, Paper
 
 MAX_INTERPRETATION = 5000
 _SHORTEST_S = 0.1
 # A time that the page rounded may pass the end by this much.
 _ROUNDING_S = 0.1
+_STEPS = ("undo", "save", "sign", "choose_strip")
 
 
 class ChangeForm(ProblemsForm):
     revision = forms.IntegerField(min_value=0, max_value=2**31 - 2)
-    action = forms.ChoiceField(choices=[(name, name) for name in (*get_args(Action), "undo", "save", "sign")])
+    action = forms.ChoiceField(choices=[(name, name) for name in (*get_args(Action), *_STEPS)])
     start_s = forms.FloatField(required=False)
     end_s = forms.FloatField(required=False)
     to_start_s = forms.FloatField(required=False)
@@ -26,6 +29,8 @@ class ChangeForm(ProblemsForm):
     rhythm = forms.ChoiceField(choices=[(name, name) for name in get_args(Rhythm)], required=False)
     code = forms.CharField(required=False, max_length=64)
     position = forms.IntegerField(required=False, min_value=1, max_value=2**31 - 1)
+    subject_s = forms.FloatField(required=False)
+    chosen = forms.TypedChoiceField(choices=[(0, 0), (1, 1)], coerce=int, required=False, empty_value=1)
     interpretation = forms.CharField(required=False, max_length=2 * MAX_INTERPRETATION)
 
     def __init__(self, data: Any, duration_s: float) -> None:
@@ -41,12 +46,31 @@ class ChangeForm(ProblemsForm):
 
     def clean(self) -> None:
         data = self.cleaned_data
-        if self.errors or data["action"] in ("undo", "save", "sign"):
+        if not self.errors and data["action"] == "choose_strip" and data["subject_s"] is None:
+            raise forms.ValidationError("Give the time of the strip.")
+        if self.errors or data["action"] in _STEPS:
             return
         span_s = (0.0, 0.0) if data["action"] == "settle" else self._span_s("start_s", "end_s")
         to_s = self._span_s("to_start_s", "to_end_s") if data["action"] == "move" else (0.0, 0.0)
-        code = data["code"] if data["action"] in FINDING_ACTIONS else ""
+        code = data["code"] if data["action"] in review.FINDING_ACTIONS else ""
         data["edit"] = Edit(data["action"], *span_s, data["rhythm"] or "af", to_s, code)
+
+    def perform(self, stored: StoredResult, user: User) -> StoredResult:
+        """Take the step that a valid form asks for, and give the version that now stands."""
+        data = self.cleaned_data
+        revision = data["revision"]
+        match data["action"]:
+            case "undo":
+                return review.undo(stored, user, revision, data["position"] or 0)
+            case "save":
+                return review.interpret(stored, user, revision, data["interpretation"])
+            case "sign":
+                return review.sign(stored, user, revision, data["interpretation"])
+            case "choose_strip":
+                is_chosen = bool(data["chosen"])
+                return review.choose_strip(stored, user, revision, data["subject_s"], is_chosen=is_chosen)
+            case _:
+                return review.edit(stored, user, revision, data["edit"])
 
     def _span_s(self, start: str, end: str) -> tuple[float, float]:
         start_s = self.cleaned_data[start]

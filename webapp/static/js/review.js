@@ -1,5 +1,6 @@
 // Sends a reviewer's changes, each with the revision on show, and says what became of them.
 
+import { createInterpretation } from "./interpretation.js";
 import { createStretch } from "./stretch.js";
 
 const SAID_MS = 5000;
@@ -10,6 +11,7 @@ const DONE = {
   confirm_finding: "Finding confirmed.",
   reject_finding: "Finding rejected.",
   add_finding: "Finding added.",
+  choose_strip: "The PDF’s strips are changed.",
 };
 const AMENDED = " This is a new version; the signed one is kept.";
 const CONFLICT = "Your change was not saved. The page now shows the current report and keeps what you typed: check it, then try again.";
@@ -18,10 +20,10 @@ const byId = (id) => document.getElementById(id);
 
 export function createReview(settings, viewer, reload) {
   const form = byId("stretch");
-  const text = byId("interpretation");
+  const text = createInterpretation();
   const [status, alert] = byId("outcome").children;
   const stretch = createStretch(form, document.querySelector(".sheet"), viewer.shownS);
-  const isUnsaved = () => text.value.trim() !== byId("live-interpretation").dataset.saved;
+  let isLeaving = false;
   let isBusy = false;
   let pendingClear;
 
@@ -37,12 +39,12 @@ export function createReview(settings, viewer, reload) {
       const seenUrl = settings.url;
       const response = await fetch(`${seenUrl}review/`, { method: "POST", body });
       const answer = await response.json();
-      if (answer.url) {
-        const wasUnsaved = isUnsaved();
-        const typed = text.value;
-        await reload(answer.url);
-        if (!wasUnsaved && text.value === typed) text.value = byId("live-interpretation").dataset.saved;
+      if (answer.next_url) {
+        isLeaving = true;
+        location.assign(answer.next_url);
+        return false;
       }
+      if (answer.url) await text.keepThrough(() => reload(answer.url));
       const done = DONE[fields.action] ?? `Edit saved. ${standing()}`;
       status.textContent = response.ok ? `${done}${settings.url === seenUrl ? "" : AMENDED}` : "";
       if (!response.ok) alert.textContent = response.status === 409 ? `${answer.error} ${CONFLICT}` : answer.error;
@@ -53,7 +55,7 @@ export function createReview(settings, viewer, reload) {
       alert.textContent = NO_ANSWER;
       return false;
     } finally {
-      isBusy = false;
+      isBusy = isLeaving;
     }
   }
 
@@ -74,13 +76,22 @@ export function createReview(settings, viewer, reload) {
   });
   byId("signing").addEventListener("submit", async (event) => {
     event.preventDefault();
-    const action = event.submitter.value;
-    if ((await send({ action, interpretation: text.value })) && action === "sign") {
+    const { value: action, dataset } = event.submitter;
+    if ((await send({ action, ...dataset, interpretation: text.value() })) && action === "sign") {
       byId("writing").open = false;
       byId("writing").firstElementChild.focus();
     }
   });
-  window.addEventListener("beforeunload", (event) => isUnsaved() && event.preventDefault());
+  byId("review").addEventListener("change", async ({ target }) => {
+    if (!target.dataset.subjectS) return;
+    const isChosen = target.checked;
+    const isSaved = await send({ action: "choose_strip", subject_s: target.dataset.subjectS, chosen: Number(isChosen) });
+    if (!isSaved) target.checked = !isChosen;
+    byId(target.id)?.focus();
+  });
+  window.addEventListener("beforeunload", (event) => !isLeaving && text.isUnsaved() && event.preventDefault());
+  // The Back button can bring this page back from memory, as it stood before it was signed.
+  window.addEventListener("pageshow", (event) => event.persisted && isLeaving && location.reload());
 
-  return { onShown: stretch.paint };
+  return { onShown: stretch.paint, send };
 }
