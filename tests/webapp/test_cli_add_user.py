@@ -61,3 +61,10 @@ def test_the_command_line_loads_neither_django_nor_celery_until_needed():
     script = "import sys, webapp.cli; print(sorted({'django', 'celery'} & set(sys.modules)))"
 
     assert subprocess.check_output([sys.executable, "-c", script], cwd=CHECKOUT, text=True) == "[]\n"
+
+
+def test_the_role_can_be_repeated(add_user, capsys):
+    assert add_user("owner@example.org", "North", "clinician", "--role", "admin") == 0
+
+    assert Membership.objects.get().roles == ["admin", "clinician"]
+    assert "has the roles admin and clinician in North." in capsys.readouterr().out

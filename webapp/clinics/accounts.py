@@ -1,5 +1,7 @@
 """What the server's operator can do: add people, and print the links with which they get in."""
 
+from collections.abc import Collection
+
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import ValidationError
@@ -14,15 +16,16 @@ from webapp.clinics.models import Clinic, Membership, Role, SetupLink, User
 
 
 @transaction.atomic
-def add_member(email: str, clinic_name: str, role: str) -> Membership:
-    """Give a person a role in a clinic, creating either where it is new."""
+def add_member(email: str, clinic_name: str, role: str | Collection[str]) -> Membership:
+    """Give a person one role or several in a clinic, creating either where it is new."""
     email, clinic_name = email.strip().lower(), " ".join(clinic_name.split())
     EmailValidator(f"{email!r} is not an e-mail address: write it as name@example.org.")(email)
     if not 0 < len(clinic_name) <= 120:
         raise ValidationError("Give the clinic a name of 1 to 120 characters.")
     user, _ = User.objects.get_or_create(email=email, defaults={"password": make_password(None)})
     clinic, _ = Clinic.objects.get_or_create(name__iexact=clinic_name, defaults={"name": clinic_name})
-    member, _ = Membership.objects.get_or_create(user=user, clinic=clinic, defaults={"role": role})
+    columns = Membership.columns_for(role)
+    member, _ = Membership.objects.get_or_create(user=user, clinic=clinic, defaults=columns)
     members.change(member, role=role, is_active=True)
     return member
 

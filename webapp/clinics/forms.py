@@ -65,7 +65,13 @@ class JoinForm(AccountForm, SetPasswordForm):
 
 
 class RoleForm(forms.Form):
-    role = forms.ChoiceField(choices=Role.choices, initial=Role.CLINICIAN)
+    role = forms.MultipleChoiceField(
+        label="Roles",
+        choices=Role.choices,
+        initial=[Role.CLINICIAN],
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={"required": "Tick at least one role."},
+    )
 
 
 class InviteForm(RoleForm):
@@ -94,6 +100,12 @@ class SetupForm(forms.Form):
     )
     password = _new_password_field("Password", _PASSWORD_HELP)
     password_again = _new_password_field("Password again")
+    is_clinician = forms.BooleanField(
+        label="I am also a clinician",
+        required=False,
+        initial=True,
+        help_text="A clinician corrects and signs reports.",
+    )
 
     def clean_password(self) -> str:
         validate_password(self.cleaned_data["password"])

@@ -4,6 +4,7 @@ The administrator sees the link, so it must never open more than they already co
 therefore sets a password only for a new account, and a reset is only for someone wholly in their charge.
 """
 
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any, TypeVar
 
@@ -34,7 +35,7 @@ def spend(link: IssuedLink) -> bool:
 
 
 @transaction.atomic
-def invite(issuer: Membership, email: str, role: str) -> tuple[Invitation, str]:
+def invite(issuer: Membership, email: str, role: str | Iterable[str]) -> tuple[Invitation, str]:
     """The invitation and its path. It replaces any earlier one to this address."""
     email = email.lower()
     if Membership.objects.filter(clinic=issuer.clinic, user__email=email).exists():
@@ -42,7 +43,8 @@ def invite(issuer: Membership, email: str, role: str) -> tuple[Invitation, str]:
             f"{email} is already listed here: change their role or reactivate them instead."
         )
     pending(Invitation).filter(clinic=issuer.clinic, email=email).update(expires_at=timezone.now())
-    invitation, secret = _issue(Invitation, issuer, _INVITATION_LIFE, email=email, role=role)
+    columns = Invitation.columns_for(role)
+    invitation, secret = _issue(Invitation, issuer, _INVITATION_LIFE, email=email, **columns)
     return invitation, reverse("join", args=[secret])
 
 
@@ -57,7 +59,7 @@ def accept(invitation: Invitation, user: User) -> Membership | None:
         return None
     if user._state.adding:
         user.save()
-    defaults = {"role": invitation.role}
+    defaults = Membership.columns_for(invitation.roles)
     return Membership.objects.get_or_create(user=user, clinic=invitation.clinic, defaults=defaults)[0]
 
 

@@ -34,7 +34,7 @@ def member_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
         form.add_error("email", error)
         return _page(request, admin, form=form)
     signals.access_changed.send(
-        None, request=request, subject=invitation, detail=f"invited as {invitation.role}"
+        None, request=request, subject=invitation, detail=f"invited as {' '.join(invitation.roles)}"
     )
     return _page(request, admin, invited=invitation.email, link=absolute(request, path))
 
@@ -46,11 +46,10 @@ def change_role(request: HttpRequest, member_id: UUID) -> HttpResponse:
     admin, member = _admin_and_member(request, member_id)
     form = RoleForm(request.POST)
     if not form.is_valid():
-        return _page(request, admin, status=400, problem="That is not a role: choose one from the list.")
-    role = Role(form.cleaned_data["role"])
-    return _change(
-        request, admin, member, f"role set to {role}", f"has the role {role.label.lower()}", role=role
-    )
+        return _page(request, admin, status=400, problem="Tick at least one of the roles that are listed.")
+    chosen = Membership(**Membership.columns_for(form.cleaned_data["role"]))
+    detail = f"role set to {' '.join(chosen.roles)}"
+    return _change(request, admin, member, detail, f"has {chosen.roles_in_words}", role=chosen.roles)
 
 
 @login_required

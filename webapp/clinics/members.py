@@ -1,4 +1,6 @@
-"""Changing a member's role or standing. A clinic that has an administrator always keeps one."""
+"""Changing a member's roles or standing. A clinic that has an administrator always keeps one."""
+
+from collections.abc import Iterable
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -13,12 +15,16 @@ def administrators() -> QuerySet[Membership]:
 
 
 @transaction.atomic
-def change(member: Membership, *, role: str | None = None, is_active: bool | None = None) -> None:
+def change(
+    member: Membership, *, role: str | Iterable[str] | None = None, is_active: bool | None = None
+) -> None:
+    """``role`` is one role or several, and replaces all that the member held."""
     # The lock keeps two administrators from removing each other at the same moment.
     clinic = Clinic.objects.select_for_update(no_key=True).get(pk=member.clinic_id)
     member.refresh_from_db()
-    role, is_active = role or member.role, member.is_active if is_active is None else is_active
-    if role != Role.ADMIN or not is_active:
+    columns = Membership.columns_for(member.roles if role is None else role)
+    is_active = member.is_active if is_active is None else is_active
+    if columns["role"] != Role.ADMIN or not is_active:
         if list(administrators().filter(clinic=clinic)) == [member]:
             raise ValidationError(
                 f"{member.user.email} is the only administrator of {clinic.name}: "
@@ -30,5 +36,7 @@ def change(member: Membership, *, role: str | None = None, is_active: bool | Non
             model.objects.filter(issued_by=member, expires_at__gt=now).update(expires_at=now)
     if not is_active:
         ApiToken.objects.filter(member=member).delete()
-    member.role, member.is_active = role, is_active
-    member.save(update_fields=["role", "is_active"])
+    member.role = columns["role"]
+    member.further_roles = columns["further_roles"]
+    member.is_active = is_active
+    member.save(update_fields=[*columns, "is_active"])

@@ -1,11 +1,14 @@
 """People, clinics, and the secrets that let people in."""
 
 import uuid
+from collections.abc import Iterable
 from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils.text import get_text_list
 
 
 class Row(models.Model):
@@ -42,6 +45,9 @@ class User(Row, AbstractBaseUser):
 class Clinic(Row):
     name = models.CharField(max_length=120)
     time_zone = models.CharField(max_length=64, default="UTC")
+    uses_pseudonyms = models.BooleanField(
+        default=False, db_default=False, help_text="A member who is only a researcher sees no identity."
+    )
 
     class Meta:
         constraints = (models.UniqueConstraint(Lower("name"), name="clinic_name_unique"),)
@@ -65,9 +71,39 @@ class Role(models.TextChoices):
     RESEARCHER = "researcher"
 
 
-class Membership(ClinicRow):
-    user = models.ForeignKey(User, models.CASCADE)
+class RoleHolder(models.Model):
+    """One or more roles. ``role`` is the first in the order of ``Role``, so it finds every administrator."""
+
     role = models.CharField(max_length=16, choices=Role)
+    further_roles = models.CharField(
+        max_length=64, blank=True, default="", db_default="", help_text="With spaces between."
+    )
+
+    class Meta:
+        abstract = True
+
+    @property
+    def roles(self) -> list[Role]:
+        return [Role(name) for name in (self.role, *self.further_roles.split())]
+
+    @property
+    def roles_in_words(self) -> str:
+        """Such as "the roles administrator and clinician"."""
+        labels = [role.label.lower() for role in self.roles]
+        return f"the role{'s' if self.further_roles else ''} {get_text_list(list(labels), 'and')}"
+
+    @staticmethod
+    def columns_for(roles: str | Iterable[str]) -> dict[str, str]:
+        """The values of the two fields for one role or several."""
+        chosen = {roles} if isinstance(roles, str) else set(roles)
+        if not chosen or not chosen <= set(Role.values):
+            raise ValidationError(f"Choose one or more of these roles: {', '.join(Role.values)}.")
+        first, *further = (name for name in Role.values if name in chosen)
+        return {"role": first, "further_roles": " ".join(further)}
+
+
+class Membership(ClinicRow, RoleHolder):
+    user = models.ForeignKey(User, models.CASCADE)
     is_active = models.BooleanField(default=True)
 
     class Meta:
@@ -94,9 +130,8 @@ class IssuedLink(ClinicRow):
         abstract = True
 
 
-class Invitation(IssuedLink):
+class Invitation(IssuedLink, RoleHolder):
     email = models.EmailField()
-    role = models.CharField(max_length=16, choices=Role)
 
 
 class ResetLink(IssuedLink):

@@ -1,5 +1,6 @@
 """What each role may do. Every member may upload and read; the rest is listed here.
 
+A member with several roles may do what any of them allows.
 An outsider is answered 404, so that ids reveal nothing. A member with the wrong role is answered 403.
 """
 
@@ -43,15 +44,16 @@ class RoleError(PermissionDenied):
 
 
 def allows(member: Membership, capability: Can) -> bool:
-    return capability in _GRANTS[member.role]
+    return any(capability in _GRANTS[role] for role in member.roles)
 
 
 def check(member: Membership, capability: Can) -> Membership:
     """The check for the API. Fetch the row first, so that another clinic's id is still a 404."""
     if not allows(member, capability):
         holders = " or ".join(name for role, name in _HOLDERS.items() if capability in _GRANTS[role])
+        held = " and ".join(_HOLDERS[role] for role in member.roles)
         raise RoleError(
-            f"Only {holders} can {capability.value}, and you are {_HOLDERS[Role(member.role)]} here. "
+            f"Only {holders} can {capability.value}, and you are {held} here. "
             "An administrator can change your role."
         )
     return member

@@ -123,7 +123,8 @@ def _accept(request: HttpRequest, invitation: Invitation, user: User) -> HttpRes
         return _spent(request)
     if request.user != user:
         admit(request, user)
-    signals.access_changed.send(None, request=request, subject=member, detail=f"joined as {member.role}")
+    detail = f"joined as {' '.join(member.roles)}"
+    signals.access_changed.send(None, request=request, subject=member, detail=detail)
     return redirect("recordings", member.clinic_id) if member.is_active else redirect("home")
 
 

@@ -32,7 +32,8 @@ def setup(request: HttpRequest, secret: str) -> HttpResponse:
         n_deleted, _ = link.delete()
         if not n_deleted:
             return render(request, "clinics/link_used.html", status=404)
-        member = accounts.add_member(form.cleaned_data["email"], form.cleaned_data["clinic"], Role.ADMIN)
+        held = [Role.ADMIN, Role.CLINICIAN] if form.cleaned_data["is_clinician"] else [Role.ADMIN]
+        member = accounts.add_member(form.cleaned_data["email"], form.cleaned_data["clinic"], held)
         zones.change(member.clinic, form.cleaned_data["time_zone"] or member.clinic.time_zone)
         user = member.user
         user.name = form.cleaned_data["name"] or user.name

@@ -2,8 +2,8 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from webapp.clinics import accounts
-from webapp.clinics.models import Membership
+from webapp.clinics import accounts, links
+from webapp.clinics.models import Membership, User
 
 
 def _post(person, view, target, **data):
@@ -61,3 +61,37 @@ def test_an_administrator_can_step_down_once_there_is_another(owner, teammate):
 
     assert _post(owner, "role", owner, role="researcher").url == reverse("home")
     assert _standing(owner) == ("researcher", True)
+
+
+def test_the_last_administrator_stays_whatever_else_they_hold(owner):
+    _post(owner, "role", owner, role=["researcher", "clinician", "admin"])
+
+    assert _post(owner, "role", owner, role=["clinician", "researcher"]).status_code == 409
+    assert _post(owner, "deactivate", owner).status_code == 409
+    assert Membership.objects.get().roles == ["admin", "clinician", "researcher"]
+
+
+def test_one_role_replaces_several_and_none_is_refused(owner, teammate):
+    _post(owner, "role", teammate, role=["clinician", "researcher"])
+    refusal = teammate.browser.get(reverse("members", args=[owner.clinic.pk]))
+    assert "you are a clinician and a researcher here" in refusal.text
+
+    assert _post(owner, "role", teammate).status_code == 400
+    _post(owner, "role", teammate, role="researcher")
+
+    assert Membership.objects.get(pk=teammate.member.pk).roles == ["researcher"]
+
+
+def test_deactivation_keeps_every_role(owner, teammate):
+    _post(owner, "role", teammate, role=["clinician", "researcher"])
+    _post(owner, "deactivate", teammate)
+    _post(owner, "reactivate", teammate)
+
+    assert Membership.objects.get(pk=teammate.member.pk).roles == ["clinician", "researcher"]
+
+
+def test_an_invitation_carries_several_roles(owner, client):
+    invitation, path = links.invite(owner.member, "new@example.org", ["researcher", "clinician"])
+
+    assert "with the roles clinician and researcher" in client.get(path).text
+    assert links.accept(invitation, User(email="new@example.org")).roles == ["clinician", "researcher"]

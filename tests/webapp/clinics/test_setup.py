@@ -56,3 +56,12 @@ def test_it_takes_the_clinic_s_zone_and_the_person_s_name(client):
 
     member = Membership.objects.get()
     assert (member.clinic.time_zone, member.user.name) == ("Europe/Athens", "Owner")
+
+
+@pytest.mark.parametrize(
+    ("ticked", "roles"), [({}, ["admin"]), ({"is_clinician": "on"}, ["admin", "clinician"])]
+)
+def test_the_first_administrator_can_be_a_clinician_too(client, ticked, roles):
+    client.post(accounts.issue_setup_path(), FORM | ticked)
+
+    assert Membership.objects.get().roles == roles
