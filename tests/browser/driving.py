@@ -44,7 +44,6 @@ def payload(file):
 def choose_files(page, *files):
     picker = page.locator("[type=file]")
     picker.wait_for(state="attached")
-    page.wait_for_load_state()  # A page shows before its scripts listen.
     picker.set_input_files(files)
 
 

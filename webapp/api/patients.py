@@ -10,13 +10,13 @@ from ninja import Field, Router, Schema, Status
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
-from webapp.api.access import TokenRequest, rows
+from webapp.api.access import TokenRequest, listed, rows, sees_identity
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics import roles
 from webapp.clinics.roles import Can
 from webapp.erasure import erasing
-from webapp.patients import matching
+from webapp.patients import matching, pseudonyms
 from webapp.patients.forms import PatientForm
 from webapp.patients.models import Patient
 
@@ -37,6 +37,7 @@ class PatientFields(Schema, extra="forbid"):
 class PatientDetails(Schema):
     id: UUID
     identifier: str
+    pseudonym: str
     name: str
     birth_date: date | None
     sex: str
@@ -46,9 +47,11 @@ class PatientDetails(Schema):
 @router.get("/patients", response=list[PatientDetails], url_name="patients")
 @paginate
 def list_patients(request: TokenRequest, q: str = "") -> Any:
-    """Oldest first. `q` keeps those with each of its words in their ID or name."""
+    """Oldest first. `q` keeps those with each of its words in their ID or name, or with that pseudonym."""
     trail.record(request, Action.VIEW, request.auth.clinic, "patient list")
-    return matching.search(request.auth.clinic, q.replace("\0", "")[:200]).order_by("created_at", "id")
+    text = q.replace("\0", "")[:200]
+    found = matching.search(request.auth.clinic, text, sees_identity=sees_identity(request))
+    return listed(request, found.order_by("created_at", "id"), pseudonyms.mask)
 
 
 @router.post("/patients", response={201: PatientDetails}, url_name="patients")
@@ -60,7 +63,7 @@ def create_patient(request: TokenRequest, fields: PatientFields) -> Any:
 def read_patient(request: TokenRequest, patient_id: UUID) -> Any:
     patient = get_object_or_404(rows(request, Patient), pk=patient_id)
     trail.record(request, Action.VIEW, patient)
-    return patient
+    return patient if sees_identity(request) else pseudonyms.mask(patient)
 
 
 @router.patch(_ONE, response=PatientDetails, url_name="patient")
@@ -79,6 +82,7 @@ def erase_patient(request: TokenRequest, patient_id: UUID) -> Any:
 
 
 def _save(request: TokenRequest, patient: Patient, fields: PatientFields, action: Action) -> Patient:
+    roles.check(request.auth, Can.SEE_IDENTITY)
     form = PatientForm(patient, dict(PatientForm(patient).initial) | fields.dict(exclude_unset=True))
     if form.has_error("identifier", "taken"):
         raise HttpError(409, _TAKEN)

@@ -4,9 +4,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 from uuid import UUID
 
-from django.db.models import prefetch_related_objects
-from django.http import HttpRequest
-from django.shortcuts import get_object_or_404
+from django.db.models import QuerySet, prefetch_related_objects
 from django.urls import reverse
 from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from ninja.errors import HttpError
@@ -14,7 +12,7 @@ from ninja.pagination import paginate
 
 from analysis.findings.catalogue import KINDS
 from webapp.api import results
-from webapp.api.access import TokenRequest, recording_or_404, rows
+from webapp.api.access import TokenRequest, listed, recording_or_404, rows, sees_identity
 from webapp.api.result_schema import ResultDocument
 from webapp.audit import trail
 from webapp.audit.models import Action
@@ -25,8 +23,11 @@ from webapp.erasure import erasing
 from webapp.jobs import queue
 from webapp.jobs.forms import AnswerForm
 from webapp.patients import matching
-from webapp.recordings import copies, identities, models, options, uploads, worklist
+from webapp.patients.models import Patient
+from webapp.patients.pseudonyms import meant_by
+from webapp.recordings import copies, identities, models, options, pseudonyms, uploads, worklist
 from webapp.recordings.forms import UploadForm
+from webapp.recordings.views import version_or_404
 
 router = Router(tags=["recordings"])
 _MOST_DUPLICATES = 20
@@ -102,7 +103,9 @@ class Accepted(Schema):
 
 
 class Filters(Schema):
-    patient: str | None = Field(None, description="The clinic's own patient ID.", pattern=r"^[^\x00]*$")
+    patient: str | None = Field(
+        None, description="The clinic's own patient ID, or a pseudonym.", pattern=r"^[^\x00]*$"
+    )
     status: models.Status | None = None
     verdict: Literal["af", "flutter", "other", "sinus", "inconclusive"] | None = None
     kind: models.Kind | None = None
@@ -186,7 +189,7 @@ def list_recordings(request: TokenRequest, filters: Query[Filters]) -> Any:
     }
     found = rows(request, models.Recording).filter(**{name: value for name, value in wanted.items() if value})
     if filters.patient is not None:
-        found = found.filter(patient__in=matching.find(request.auth.clinic, filters.patient))
+        found = found.filter(patient__in=_patient_called(request, filters.patient))
     if filters.urgency:
         found = found.filter(worklist.has_urgency(request.auth.clinic, filters.urgency))
     if filters.finding:
@@ -195,7 +198,14 @@ def list_recordings(request: TokenRequest, filters: Query[Filters]) -> Any:
             raise HttpError(400, f"finding: There is no such code. The codes are: {', '.join(KINDS)}.")
         found = found.filter(worklist.has_finding(request.auth.clinic, filters.finding))
     trail.record(request, Action.VIEW, request.auth.clinic, "worklist")
-    return worklist.with_findings(found).order_by("created_at", "id")
+    return listed(request, worklist.with_findings(found).order_by("created_at", "id"), pseudonyms.mask)
+
+
+def _patient_called(request: TokenRequest, text: str) -> QuerySet[Patient]:
+    clinic = request.auth.clinic
+    if sees_identity(request) and (by_identifier := matching.find(clinic, text)).exists():
+        return by_identifier
+    return rows(request, Patient).filter(meant_by(clinic, text))
 
 
 @router.post("/recordings", response={202: Accepted}, url_name="recordings")
@@ -204,6 +214,7 @@ def upload(request: TokenRequest, files: File[list[UploadedFile]], fields: Form[
     form = UploadForm(fields.dict())
     if not form.is_valid():
         raise HttpError(400, form.problems())
+    form.check_role(request.auth)
     recordings = uploads.accept(request.auth, files, **form.arguments())
     trail.record_each(request, Action.UPLOAD, recordings)
     prefetch_related_objects(recordings, "file_identity")
@@ -247,7 +258,7 @@ def resubmit(request: TokenRequest, recording_id: UUID, answer: Answer) -> Any:
     form = AnswerForm(job, earlier | answer.dict(exclude_unset=True))
     if not form.is_valid():
         raise HttpError(400, form.problems())
-    if not queue.resubmit(recording, **form.answers()):
+    if not queue.resubmit(recording, **pseudonyms.unmasked_answers(job, form.answers())):
         raise HttpError(409, "Only a recording that failed or needs input can be resubmitted.")
     trail.record(request, Action.REANALYZE, recording, "resubmitted")
     return Status(202, _state(request, recording))
@@ -287,12 +298,13 @@ def _mismatch(recording: models.Recording) -> dict[str, Any] | None:
 
 
 def _state(
-    request: HttpRequest, recording: models.Recording, *, beats: bool = False, version: int | None = None
+    request: TokenRequest, recording: models.Recording, *, beats: bool = False, version: int | None = None
 ) -> dict[str, Any]:
+    if not sees_identity(request):
+        # It may be new, or the queue may have read it afresh.
+        pseudonyms.mask(recording)
     job = recording.job
-    stored = (
-        recording.latest_result if version is None else get_object_or_404(recording.results, version=version)
-    )
+    stored = recording.latest_result if version is None else version_or_404(recording, version)
     state = {
         "id": recording.pk,
         "file": recording.file_name,

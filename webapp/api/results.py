@@ -5,19 +5,19 @@ from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest, StreamingHttpResponse
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from ninja import Field, Router, Schema
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
-from webapp.api.access import TokenRequest, recording_or_404
+from webapp.api.access import TokenRequest, recording_or_404, sees_identity
 from webapp.api.result_schema import ResultDocument
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics.addresses import absolute
-from webapp.recordings import storage
+from webapp.recordings import pseudonyms, storage
 from webapp.recordings.models import Kind, StoredResult
+from webapp.recordings.views import version_or_404
 from webapp.reports import downloads
 from webapp.reports.content import findings
 from webapp.reports.content.audience import Audience
@@ -74,7 +74,7 @@ def list_results(request: TokenRequest, recording_id: UUID) -> Any:
 @router.get(_ONE, response=FullResult, url_name="result")
 def read_result(request: TokenRequest, recording_id: UUID, version: int, beats: bool = False) -> Any:
     """`result` is what `afscreen analyze --json` prints, with the reviewers' edits applied."""
-    stored = get_object_or_404(recording_or_404(request, recording_id).results, version=version)
+    stored = version_or_404(recording_or_404(request, recording_id), version)
     trail.record(request, Action.VIEW, stored)
     return in_full(request, stored, beats=beats)
 
@@ -83,9 +83,10 @@ def read_result(request: TokenRequest, recording_id: UUID, version: int, beats: 
 def download(
     request: TokenRequest, recording_id: UUID, version: int, format_name: str, identified: bool = True
 ) -> StreamingHttpResponse:
-    stored = get_object_or_404(recording_or_404(request, recording_id).results, version=version)
+    stored = version_or_404(recording_or_404(request, recording_id), version)
     if format_name not in downloads.DOWNLOADS:
         raise HttpError(404, f"There is no such format: ask for one of {_FORMATS}.")
+    identified = identified and sees_identity(request)
     response = downloads.respond(load_report(stored, Audience.outside(identified=identified)), format_name)
     trail.record(
         request, Action.EXPORT, stored, format_name if identified else f"{format_name} de-identified"
@@ -94,13 +95,15 @@ def download(
 
 
 def in_full(request: HttpRequest, stored: StoredResult, *, beats: bool) -> dict[str, Any]:
+    is_masked = pseudonyms.is_masked(stored.recording)
+    result = load_report(stored, Audience.PSEUDONYMOUS).result if is_masked else edited_result(stored)
     return {
         "version": stored.version,
         "settings": storage.load_options(stored),
         "report_url": absolute(
             request, reverse("report-version", args=[stored.recording_id, stored.version])
         ),
-        "result": {"file": stored.recording.file_name, **edited_result(stored).summary(beats=beats)},
+        "result": {"file": stored.recording.file_name, **result.summary(beats=beats)},
         "review": _review(stored) if stored.revision else None,
     }
 

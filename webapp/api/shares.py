@@ -51,6 +51,7 @@ def create_share(request: TokenRequest, recording_id: UUID, fields: ShareFields 
     member, form = roles.check(request.auth, Can.SHARE), ShareForm(chosen.dict())
     if not form.is_valid():
         raise HttpError(400, form.problems())
+    form.check_role(member)
     stored = recording.latest_result if chosen.version is None else version_or_404(recording, chosen.version)
     if stored is None:
         raise HttpError(409, "The recording has no report yet. Share it once its status is done.")

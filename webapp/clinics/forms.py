@@ -89,6 +89,15 @@ class ZoneForm(forms.Form):
     time_zone = forms.ChoiceField(choices=zones.choices)
 
 
+class PseudonymsForm(forms.Form):
+    uses_pseudonyms = forms.BooleanField(
+        label="Show researchers pseudonyms only",
+        required=False,
+        initial=True,
+        help_text="A member who is only a researcher then sees no patient’s ID, name or birth date.",
+    )
+
+
 class SetupForm(forms.Form):
     clinic = forms.CharField(label="Clinic name", max_length=120, widget=forms.TextInput({"autofocus": True}))
     time_zone = forms.ChoiceField(
@@ -106,6 +115,7 @@ class SetupForm(forms.Form):
         initial=True,
         help_text="A clinician corrects and signs reports.",
     )
+    uses_pseudonyms = PseudonymsForm.base_fields["uses_pseudonyms"]
 
     def clean_password(self) -> str:
         validate_password(self.cleaned_data["password"])

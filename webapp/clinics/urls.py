@@ -15,6 +15,7 @@ urlpatterns = [
     path("account/", views.account, name="account"),
     path("account/password/", sign_in.change_password, name="change-password"),
     path("clinics/<uuid:clinic_id>/settings/", views.clinic_settings, name="clinic-settings"),
+    path("clinics/<uuid:clinic_id>/settings/pseudonyms/", views.choose_pseudonyms, name="clinic-pseudonyms"),
     path("clinics/<uuid:clinic_id>/members/", member_views.member_list, name="members"),
     path(f"{_MEMBER}role/", member_views.change_role, name="member-role"),
     path(f"{_MEMBER}deactivate/", member_views.set_active, {"is_active": False}, name="member-deactivate"),

@@ -16,8 +16,9 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from webapp.audit import trail
 from webapp.audit.models import Action
-from webapp.clinics.access import member_or_404
+from webapp.clinics import roles
 from webapp.clinics.models import Clinic
+from webapp.clinics.roles import Can
 from webapp.cohorts.models import Cohort
 from webapp.filing import plan, tickets
 from webapp.filing.forms import SourceForm
@@ -35,7 +36,7 @@ _MOST_UNUSED_SHOWN = 200
 @never_cache
 def preview(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     """Changes nothing. A sheet or an ID comes by POST, which keeps it out of addresses and logs."""
-    clinic = member_or_404(request, clinic_id).clinic
+    clinic = roles.require(request, clinic_id, Can.SEE_IDENTITY).clinic
     page = Paginator(_chosen(request, clinic), PAGE_SIZE).get_page(request.GET.get("page"))
     recordings = list(page)
     data = {"source": request.GET.get("source", "identity"), **request.POST.dict()}
@@ -79,7 +80,7 @@ def _chosen(request: HttpRequest, clinic: Clinic) -> QuerySet[Recording]:
 @login_required
 @require_POST
 def confirm(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
-    clinic = member_or_404(request, clinic_id).clinic
+    clinic = roles.require(request, clinic_id, Can.SEE_IDENTITY).clinic
     name = request.POST.get("cohort", "").replace("\0", "")
     cohort = Cohort.objects.filter(clinic=clinic, is_simulated=False, match_key=folded(name)).first()
     if name and cohort is None:

@@ -5,9 +5,10 @@ Only a conclusive recording of five minutes or more has a burden. The others lie
 
 import html
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import datetime, timedelta
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, timedelta
 from typing import Any
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from django.urls import reverse
@@ -38,15 +39,27 @@ def taken_at(recording: Recording) -> datetime:
     return (recording.latest_result and recording.latest_result.started_at) or recording.created_at
 
 
-def figure(recordings: Sequence[Recording], time_zone: str) -> dict[str, Any] | None:
-    """The Plotly figure, or None until one of the recordings has a result."""
+def days_since_first(recordings: Sequence[Recording], time_zone: str) -> dict[UUID, int]:
+    """By recording, for a reader who may not see dates. The first is on day 0."""
+    dates = {each.pk: taken_at(each).astimezone(ZoneInfo(time_zone)).date() for each in recordings}
+    first = min(dates.values(), default=date.min)
+    return {key: (day - first).days for key, day in dates.items()}
+
+
+def figure(
+    recordings: Sequence[Recording], time_zone: str, days: Mapping[UUID, int] | None = None
+) -> dict[str, Any] | None:
+    """The Plotly figure, or None until one of the recordings has a result. ``days`` replace the dates."""
     points = defaultdict(list)
     for recording in sorted(recordings, key=taken_at):
         if result := recording.latest_result:
             clock = taken_at(recording).astimezone(ZoneInfo(time_zone)).replace(tzinfo=None)
+            place: Any = days[recording.pk] if days else clock
+            verb = "Began" if result.started_at else "Uploaded"
+            when = f"Day {place}" if days else f"{verb} {clock.day} {clock:%b %Y, %H:%M}"
             url = reverse("report", args=[recording.pk])
             for name, value in _marks(result):
-                points[name].append((clock, value, _hover(recording, result, clock, name, value), url))
+                points[name].append((place, value, _hover(recording, result, when, name, value), url))
     if not points:
         return None
     every = [point for series in points.values() for point in series]
@@ -54,7 +67,7 @@ def figure(recordings: Sequence[Recording], time_zone: str) -> dict[str, Any] | 
     return {
         "data": [_trace(name, points[name]) for name in _SERIES if name in points],
         "layout": _layout(
-            [clock for clock, *_ in every], [row for row in _ROWS if row in values], bool(values - set(_ROWS))
+            [place for place, *_ in every], [row for row in _ROWS if row in values], bool(values - set(_ROWS))
         ),
     }
 
@@ -73,10 +86,10 @@ def _marks(result: StoredResult) -> list[tuple[str, float | str]]:
     return [af, ("Flutter burden on ECG", result.flutter_burden_pct)] if result.flutter_burden_pct else [af]
 
 
-def _hover(recording: Recording, result: StoredResult, clock: datetime, name: str, value: float | str) -> str:
+def _hover(recording: Recording, result: StoredResult, when: str, name: str, value: float | str) -> str:
     lines = (
         recording.title,
-        f"{'Began' if result.started_at else 'Uploaded'} {clock.day} {clock:%b %Y, %H:%M}",
+        when,
         name if isinstance(value, str) else f"{name}: {percent(value)}",
         f"{duration(result.analysable_s)} analysable, {'signed' if result.signed_at else 'not signed'}",
     )
@@ -84,14 +97,14 @@ def _hover(recording: Recording, result: StoredResult, clock: datetime, name: st
     return "<br>".join(html.escape(line, quote=False) for line in lines)
 
 
-def _trace(name: str, points: list[tuple[datetime, float | str, str, str]]) -> dict[str, Any]:
-    clocks, values, texts, urls = zip(*points, strict=True)
+def _trace(name: str, points: list[tuple[datetime | int, float | str, str, str]]) -> dict[str, Any]:
+    places, values, texts, urls = zip(*points, strict=True)
     token, symbol = _SERIES[name]
     colour = f"var(--{token})"
     is_row = isinstance(values[0], str)
     return {
         "name": name,
-        "x": [clock.isoformat(timespec="seconds") for clock in clocks],
+        "x": [each if isinstance(each, int) else each.isoformat(timespec="seconds") for each in places],
         "y": list(values),
         "yaxis": "y2" if is_row else "y",
         # No line joins the marks, because nothing is known about the time between two recordings.
@@ -104,8 +117,17 @@ def _trace(name: str, points: list[tuple[datetime, float | str, str, str]]) -> d
     }
 
 
-def _layout(clocks: list[datetime], rows: list[str], has_burden: bool) -> dict[str, Any]:
-    margin = max((max(clocks) - min(clocks)) / 20, timedelta(days=3))
+def _time_axis(first: Any, last: Any) -> dict[str, Any]:
+    """From one date to another, or from one day's number to another."""
+    if isinstance(first, int):
+        margin_days = max((last - first) / 20, 0.5)
+        ticks = {"tickprefix": "Day ", "tick0": 0, "dtick": (last - first) // 4 + 1}
+        return {"type": "linear", "range": [first - margin_days, last + margin_days], **ticks}
+    margin = max((last - first) / 20, timedelta(days=3))
+    return {"type": "date", "range": [(first - margin).isoformat(), (last + margin).isoformat()]}
+
+
+def _layout(places: list[Any], rows: list[str], has_burden: bool) -> dict[str, Any]:
     rows_px = _ROW_HEIGHT_PX * len(rows)
     plot_px = rows_px + _BURDEN_HEIGHT_PX * has_burden
     axis = {
@@ -127,13 +149,7 @@ def _layout(clocks: list[datetime], rows: list[str], has_burden: bool) -> dict[s
             "itemclick": False,
             "itemdoubleclick": False,
         },
-        "xaxis": axis
-        | {
-            "type": "date",
-            "range": [(min(clocks) - margin).isoformat(), (max(clocks) + margin).isoformat()],
-            "anchor": "free",
-            "position": 0,
-        },
+        "xaxis": axis | _time_axis(min(places), max(places)) | {"anchor": "free", "position": 0},
         "yaxis": axis
         | {
             "visible": has_burden,

@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from analysis import InputError
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics import roles
@@ -17,7 +18,7 @@ from webapp.clinics.roles import Can
 from webapp.jobs import preview, queue
 from webapp.jobs.forms import AnswerForm, RereadForm
 from webapp.jobs.reanalysis import ReanalysisForm
-from webapp.recordings import attention, options, storage
+from webapp.recordings import attention, options, pseudonyms, storage
 from webapp.recordings.models import Recording, Status, StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
 
@@ -41,7 +42,12 @@ def resubmit(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     form = AnswerForm(recording.job, request.POST)
     if not form.is_valid():
         return _status_page(request, recording, form)
-    if queue.resubmit(recording, **form.answers()):
+    try:
+        answers = pseudonyms.unmasked_answers(recording.job, form.answers())
+    except InputError as error:
+        form.add_error(None, str(error))
+        return _status_page(request, recording, form)
+    if queue.resubmit(recording, **answers):
         trail.record(request, Action.REANALYZE, recording, "resubmitted")
     return redirect("recording", recording_id)
 
@@ -79,7 +85,7 @@ def reanalyze(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     form = ReanalysisForm(recording.latest_result.kind, start, data)
     if form.is_valid():
         return _queue_version(request, recording, form.cleaned_data)
-    return _reanalysis_page(request, recording, form, RereadForm(recording.job))
+    return _reanalysis_page(request, recording, form, _reread_form(recording))
 
 
 @login_required
@@ -90,15 +96,24 @@ def reread(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     latest = recording.latest_result
     if latest is None:
         return redirect("recording", recording_id)
-    form = RereadForm(recording.job, request.POST)
+    form = _reread_form(recording, request.POST)
     start = storage.load_options(latest)
     if not form.is_valid():
         return _reanalysis_page(request, recording, ReanalysisForm(latest.kind, start), form)
     # Methods chosen for one kind of signal or set of leads may not work on another.
     is_same_signal = not {"kind", "channels"} & set(form.changed_data)
-    return _queue_version(
-        request, recording, options.changed(start) if is_same_signal else {}, **form.reading()
-    )
+    reading = form.reading()
+    if form.fields["channels"].disabled:
+        del reading["channels"]
+    return _queue_version(request, recording, options.changed(start) if is_same_signal else {}, **reading)
+
+
+def _reread_form(recording: Recording, data: Any = None) -> RereadForm:
+    form = RereadForm(recording.job, data)
+    if pseudonyms.is_masked(recording):
+        form.fields["channels"].disabled = True
+        form.fields["channels"].help_text = "A clinician or an administrator can choose others."
+    return form
 
 
 def _queue_version(
@@ -142,6 +157,7 @@ def _status_page(request: HttpRequest, recording: Recording, form: AnswerForm) -
         "recording": recording,
         "job": recording.job,
         "form": form,
+        "originals": [] if pseudonyms.is_masked(recording) else recording.originals.all(),
         "sketches": [preview.sketch(channel) for channel in recording.job.preview],
     }
     return render(request, "jobs/status.html", context)

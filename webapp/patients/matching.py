@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from analysis import InputError
 from webapp.clinics.models import Clinic
+from webapp.patients import pseudonyms
 from webapp.patients.comparing import Person
 from webapp.patients.models import Patient, folded
 
@@ -33,12 +34,19 @@ def find(clinic: Clinic, identifier: str) -> QuerySet[Patient]:
     return Patient.objects.filter(clinic=clinic, match_key=folded(identifier))
 
 
-def search(clinic: Clinic, text: str) -> QuerySet[Patient]:
-    """The patients with every word of ``text`` somewhere in their identifier or name."""
-    found = Patient.objects.filter(clinic=clinic).order_by("match_key")
-    for word in folded(text).split():
-        found = found.filter(search_text__contains=word.strip(","))
-    return found
+def search(clinic: Clinic, text: str, *, sees_identity: bool = True) -> QuerySet[Patient]:
+    """The patients with that pseudonym, or with every word of ``text`` in their identifier or name.
+
+    Without ``sees_identity``, neither who is found nor their order depends on an identifier or a name.
+    """
+    found = Patient.objects.filter(clinic=clinic).order_by("match_key" if sees_identity else "pk")
+    words = folded(text).split()
+    if not words:
+        return found
+    is_meant = pseudonyms.meant_by(clinic, text)
+    if sees_identity:
+        is_meant |= Q(*(Q(search_text__contains=word.strip(",")) for word in words))
+    return found.filter(is_meant)
 
 
 def check(clinic: Clinic, details: Details) -> None:

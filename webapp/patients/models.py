@@ -2,6 +2,7 @@
 
 import unicodedata
 from typing import Any
+from uuid import UUID
 
 from django.db import models
 
@@ -11,6 +12,12 @@ from webapp.clinics.models import ClinicRow
 def folded(text: str) -> str:
     """The text in a form that compares without case or spacing. SQLite itself folds only ASCII."""
     return unicodedata.normalize("NFC", " ".join(text.split()).casefold())
+
+
+def pseudonym_of(letter: str, row_id: UUID) -> str:
+    """Such as P-3F9A-1C07-B2E4. A row's id is random, so its first digits say nothing about the person."""
+    digits = row_id.hex.upper()
+    return f"{letter}-{digits[:4]}-{digits[4:8]}-{digits[8:12]}"
 
 
 class Sex(models.TextChoices):
@@ -34,6 +41,10 @@ class Patient(ClinicRow):
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.set_keys()
         super().save(*args, **kwargs)
+
+    @property
+    def pseudonym(self) -> str:
+        return pseudonym_of("P", self.pk)
 
     def set_keys(self) -> None:
         """Call before writing in bulk, which does not call ``save``."""

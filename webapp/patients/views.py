@@ -14,8 +14,10 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from webapp.audit import trail
 from webapp.audit.models import Action
+from webapp.clinics import roles
 from webapp.clinics.access import member_or_404, signed_in, visible
-from webapp.patients import matching
+from webapp.clinics.roles import Can
+from webapp.patients import matching, pseudonyms
 from webapp.patients.forms import PatientForm
 from webapp.patients.models import Patient, folded
 
@@ -24,20 +26,26 @@ _N_SUGGESTIONS = 8
 
 
 def patient_or_404(request: HttpRequest, patient_id: UUID) -> Patient:
-    return get_object_or_404(visible(Patient, signed_in(request)).select_related("clinic"), pk=patient_id)
+    """Masked for a member who sees pseudonyms only."""
+    patient = get_object_or_404(visible(Patient, signed_in(request)).select_related("clinic"), pk=patient_id)
+    return patient if roles.sees_identity(request, patient.clinic) else pseudonyms.mask(patient)
 
 
 @login_required
 @require_safe
 @never_cache
 def patient_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
-    clinic = member_or_404(request, clinic_id).clinic
+    member = member_or_404(request, clinic_id)
+    clinic = member.clinic
+    sees_identity = roles.allows(member, Can.SEE_IDENTITY)
     text = _search_text(request)
-    page = Paginator(matching.search(clinic, text), _PAGE_SIZE).get_page(request.GET.get("page"))
-    rows = Patient.objects.filter(pk__in=[each.pk for each in page]).order_by("match_key")
+    found = matching.search(clinic, text, sees_identity=sees_identity)
+    page = Paginator(found.values_list("pk", flat=True), _PAGE_SIZE).get_page(request.GET.get("page"))
+    rows = Patient.objects.filter(pk__in=list(page)).order_by(*found.query.order_by)
     counted = rows.annotate(n_recordings=Count("recording"), last_upload=Max("recording__created_at"))
     trail.record(request, Action.VIEW, clinic, "patient list")
-    context = {"clinic": clinic, "page": page, "patients": counted, "text": text}
+    shown = counted if sees_identity else [pseudonyms.mask(patient) for patient in counted]
+    context = {"clinic": clinic, "page": page, "patients": shown, "text": text}
     return render(request, "patients/list.html", context)
 
 
@@ -46,7 +54,7 @@ def patient_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 @never_cache
 def suggest(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
     """The patients that a half-typed identifier or name may mean, and the one that it matches."""
-    clinic = member_or_404(request, clinic_id).clinic
+    clinic = roles.require(request, clinic_id, Can.SEE_IDENTITY).clinic
     text = _search_text(request)
     found = matching.search(clinic, text)[:_N_SUGGESTIONS] if folded(text) else ()
     exact = matching.find(clinic, text).first()
@@ -59,6 +67,7 @@ def suggest(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
 @never_cache
 def edit_patient(request: HttpRequest, patient_id: UUID) -> HttpResponse:
     patient = patient_or_404(request, patient_id)
+    roles.require(request, patient.clinic_id, Can.SEE_IDENTITY)
     form = PatientForm(patient, request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:

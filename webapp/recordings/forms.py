@@ -4,6 +4,8 @@ from typing import Any
 
 from django import forms
 
+from webapp.clinics import roles
+from webapp.clinics.models import Membership
 from webapp.patients.forms import MatchForm
 from webapp.recordings.models import Kind
 
@@ -51,6 +53,11 @@ class UploadForm(ReadingForm, MatchForm):
         if data.get("cohort") and data.get("patient") == "" and not data.get("assign"):
             self.add_error("cohort", "A cohort holds patients: give a patient ID too, or choose no cohort.")
         return data
+
+    def check_role(self, member: Membership) -> None:
+        """Naming a patient would show whether the clinic knows them, and could add to their details."""
+        if self.cleaned_data["patient"] or self.cleaned_data["assign"]:
+            roles.check(member, roles.Can.SEE_IDENTITY)
 
     def arguments(self) -> dict[str, Any]:
         """For ``uploads.accept``."""

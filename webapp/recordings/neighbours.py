@@ -20,12 +20,14 @@ def previous_of_patient(stored: StoredResult) -> StoredResult | None:
     recording = stored.recording
     if recording.patient_id is None:
         return None
+    # The row may be masked for a member who sees no dates, so its start is read afresh.
+    started_at = StoredResult.objects.values_list("started_at", flat=True).get(pk=stored.pk)
     others = (
         Recording.objects.filter(patient=recording.patient_id, is_simulated=recording.is_simulated)
         .exclude(pk=recording.pk)
         .exclude(latest_result=None)
         .annotate(taken_at=Coalesce("latest_result__started_at", "created_at"))
-        .filter(taken_at__lt=stored.started_at or recording.created_at)
+        .filter(taken_at__lt=started_at or recording.created_at)
     )
     if recording.fingerprint:
         others = others.exclude(fingerprint=recording.fingerprint)

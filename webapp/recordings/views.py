@@ -23,23 +23,26 @@ from webapp.clinics.roles import Can
 from webapp.patients import matching
 from webapp.patients.directory import Directory
 from webapp.patients.forms import MatchForm
-from webapp.recordings import identities, refiling, uploads, worklist
+from webapp.recordings import identities, pseudonyms, refiling, uploads, worklist
 from webapp.recordings.forms import UploadForm
 from webapp.recordings.models import FileIdentity, Recording, StoredResult
 from webapp.recordings.receiving import too_large_message
 
 
 def recording_or_404(request: HttpRequest, recording_id: UUID) -> Recording:
+    """Masked for a member who sees pseudonyms only, as is each version that ``version_or_404`` gives."""
     rows = visible(Recording, signed_in(request))
     related = ("clinic", "patient", "latest_job", "latest_result", "file_identity")
-    return get_object_or_404(rows.select_related(*related), pk=recording_id)
+    recording = get_object_or_404(rows.select_related(*related), pk=recording_id)
+    return recording if roles.sees_identity(request, recording.clinic) else pseudonyms.mask(recording)
 
 
 def version_or_404(recording: Recording, version: int | str) -> StoredResult:
     try:
-        return get_object_or_404(recording.results, version=int(version))
+        stored = get_object_or_404(recording.results, version=int(version))
     except ValueError:
         raise Http404 from None
+    return pseudonyms.mask_version(stored) if pseudonyms.is_masked(recording) else stored
 
 
 @login_required
@@ -57,8 +60,13 @@ def recording_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     rows = visible(Recording, member.user).filter(clinic=member.clinic)
     # This is asked first, so that a job that ends while the page is made is seen at the next refresh.
     is_live = worklist.is_any_job_active(member.clinic)
-    filters = worklist.FilterForm(member.clinic, request.GET)
+    sees_identity = roles.allows(member, Can.SEE_IDENTITY)
+    filters = worklist.FilterForm(member.clinic, request.GET, sees_identity=sees_identity)
     page, groups = worklist.page_of(filters.narrow(rows), request.GET.get("page"))
+    if not sees_identity:
+        for group in groups:
+            for recording in group.recordings:
+                pseudonyms.mask(recording)
     trail.record(request, Action.VIEW, member.clinic, "worklist")
     # The advice stands outside the part that refreshes itself, so a refresh need not look for it.
     may_advise = roles.allows(member, Can.REANALYZE_IN_BULK) and "X-Background" not in request.headers
@@ -86,9 +94,12 @@ def upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
     if not form.is_valid():
         return JsonResponse({"error": form.problems()}, status=400)
     try:
+        form.check_role(member)
         first, *others = uploads.accept(member, request.FILES.getlist("files"), **form.arguments())
     except matching.ContradictionError as error:
         return JsonResponse({"question": str(error)}, status=409)
+    except roles.RoleError as error:
+        return JsonResponse({"error": str(error)}, status=403)
     except InputError as error:
         return JsonResponse({"error": str(error)}, status=400)
     except uploads.StorageError as error:
@@ -116,12 +127,15 @@ def load_demo(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
 @require_POST
 def check_upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
     """What an upload with these fields would be asked, before gigabytes are sent with them."""
-    clinic = member_or_404(request, clinic_id).clinic
+    member = member_or_404(request, clinic_id)
     form = UploadForm(request.POST)
     if not form.is_valid():
         return JsonResponse({"error": form.problems()})
     try:
-        matching.check(clinic, form.details())
+        form.check_role(member)
+        matching.check(member.clinic, form.details())
+    except roles.RoleError as error:
+        return JsonResponse({"error": str(error)})
     except matching.ContradictionError as error:
         return JsonResponse({"question": str(error)})
     return JsonResponse({})
@@ -132,6 +146,7 @@ def check_upload(request: HttpRequest, clinic_id: UUID) -> JsonResponse:
 @never_cache
 def change_patient(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     recording = recording_or_404(request, recording_id)
+    roles.require(request, recording.clinic_id, Can.SEE_IDENTITY)
     # A post that lacks the field must not pass for one that empties it.
     data = request.POST if "patient" in request.POST else None
     found = identities.check(recording)
@@ -174,6 +189,7 @@ def _offered(recording: Recording, stated: FileIdentity) -> dict[str, Any]:
 def keep_patient(request: HttpRequest, recording_id: UUID) -> HttpResponse:
     """The decision that the patient is right, though the file names someone else."""
     recording = recording_or_404(request, recording_id)
+    roles.require(request, recording.clinic_id, Can.SEE_IDENTITY)
     with transaction.atomic():
         if identities.keep_patient(recording, signed_in(request), request.POST.get("stamp", "")):
             trail.record(request, Action.EDIT, recording, "patient kept despite identity mismatch")

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.paginator import Page, Paginator
@@ -12,7 +12,8 @@ from django.db.models import Count, Q, QuerySet
 from analysis.findings.catalogue import KINDS
 from webapp.clinics.models import Clinic, User
 from webapp.patients import matching
-from webapp.recordings import identities
+from webapp.patients.pseudonyms import begins_with
+from webapp.recordings import identities, pseudonyms
 from webapp.recordings.models import (
     ACTIVE,
     Attention,
@@ -95,9 +96,14 @@ class FilterForm(forms.Form):
     )
     kind = forms.ChoiceField(required=False, choices=[("", "Any"), *Kind.choices])
 
-    def __init__(self, clinic: Clinic, data: Mapping[str, Any]) -> None:
+    def __init__(self, clinic: Clinic, data: Mapping[str, Any], *, sees_identity: bool = True) -> None:
         super().__init__(data, auto_id="filter_%s")
         self._clinic = clinic
+        self._sees_identity = sees_identity
+        if not sees_identity:
+            self.fields["q"].widget.attrs["placeholder"] = "Pseudonym"
+            status = cast(forms.ChoiceField, self.fields["status"])
+            status.choices = [("", "Any"), *((name, label) for name, (label, _) in _STATUSES.items())]
         # Former members are offered too, because their signatures remain.
         members = User.objects.filter(membership__clinic=clinic).order_by("name", "email")
         choices = [("", "Any"), (_NOBODY, "Nobody yet"), *((str(each.pk), each.label) for each in members)]
@@ -108,7 +114,9 @@ class FilterForm(forms.Form):
         self.is_valid()
         data = self.cleaned_data
         if text := data.get("q"):
-            rows = rows.filter(Q(title__icontains=text) | Q(patient__in=matching.search(self._clinic, text)))
+            patients = matching.search(self._clinic, text, sees_identity=self._sees_identity)
+            is_meant = Q(patient__in=patients) | begins_with(pseudonyms.LETTER, text)
+            rows = rows.filter(is_meant | Q(title__icontains=text) if self._sees_identity else is_meant)
         if (status := data.get("status")) == _MISMATCH:
             rows = rows.filter(pk__in=identities.undecided(self._clinic))
         elif status:

@@ -1,5 +1,6 @@
 """For the clinic's members: a version's report, its downloads, and two versions side by side."""
 
+from dataclasses import replace
 from uuid import UUID
 
 from django.contrib import messages
@@ -13,6 +14,7 @@ from django.views.decorators.http import require_safe
 
 from webapp.audit import trail
 from webapp.audit.models import Action
+from webapp.clinics import roles
 from webapp.clinics.access import signed_in
 from webapp.recordings.models import StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
@@ -39,6 +41,8 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
     data_url = reverse("report-version", args=[recording_id, stored.version])
     context = page.context(for_member(request, stored), data_url, stored.revision)
     context |= clinic.context(stored) | reading.context(stored, context["measures"])
+    # A clock without dates has no zone either, but the log of edits is written in the clinic's.
+    context["clock"] = replace(context["clock"], zone=context["clock"].zone or recording.clinic.time_zone)
     return render(request, "reports/report.html", context)
 
 
@@ -73,8 +77,9 @@ def hours(request: HttpRequest, recording_id: UUID, version: int) -> JsonRespons
 @never_cache
 def download(request: HttpRequest, recording_id: UUID, version: int, name: str) -> StreamingHttpResponse:
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    trail.record(request, Action.EXPORT, stored, name)
-    return downloads.respond(load_report(stored, Audience.IDENTIFIED), name)
+    identified = roles.sees_identity(request, stored.recording.clinic)
+    trail.record(request, Action.EXPORT, stored, name if identified else f"{name} de-identified")
+    return downloads.respond(load_report(stored, Audience.outside(identified=identified)), name)
 
 
 @login_required
@@ -92,7 +97,7 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
         for name, default in (("a", listing[1]), ("b", listing[0]))
     ]
     trail.record_each(request, Action.VIEW, pair)
-    reports = [load_report(stored, Audience.MEMBER) for stored in pair]
+    reports = [for_member(request, stored) for stored in pair]
     labels = [f"Version {each.version}" for each in reports]
     context = {
         "clinic": recording.clinic,
@@ -109,6 +114,8 @@ def compare(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 
 
 def for_member(request: HttpRequest, stored: StoredResult) -> Report:
+    if not roles.sees_identity(request, stored.recording.clinic):
+        return load_report(stored, Audience.PSEUDONYMOUS)
     is_latest = stored.pk == stored.recording.latest_result_id
     can_edit = is_latest and review.may_review(signed_in(request), stored)
     return load_report(stored, Audience.REVIEWER if can_edit else Audience.MEMBER)

@@ -2,6 +2,8 @@
 
 from django import forms
 
+from webapp.clinics import roles
+from webapp.clinics.models import Membership
 from webapp.recordings.forms import ProblemsForm
 
 DEFAULT_DAYS = 30
@@ -20,3 +22,8 @@ class ShareForm(ProblemsForm):
     identified = forms.BooleanField(
         label="Show the patient’s details, dates and the interpretation", required=False
     )
+
+    def check_role(self, member: Membership) -> None:
+        """Whoever makes a link can open it, so it must show no more than they may see."""
+        if self.cleaned_data["identified"]:
+            roles.check(member, roles.Can.SEE_IDENTITY)

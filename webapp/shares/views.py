@@ -28,6 +28,7 @@ def share(request: HttpRequest, recording_id: UUID, version: int) -> HttpRespons
     )
     form, url = ShareForm(request.POST if request.method == "POST" else None), None
     if form.is_valid():
+        form.check_role(member)
         url, form = links.create(request, member, stored, **form.cleaned_data)[1], ShareForm()
     context = {
         "clinic": recording.clinic,

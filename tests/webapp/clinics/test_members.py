@@ -2,6 +2,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
+from webapp.audit.models import AuditEntry
 from webapp.clinics import accounts, links
 from webapp.clinics.models import Membership, User
 
@@ -61,6 +62,18 @@ def test_an_administrator_can_step_down_once_there_is_another(owner, teammate):
 
     assert _post(owner, "role", owner, role="researcher").url == reverse("home")
     assert _standing(owner) == ("researcher", True)
+
+
+def test_a_doctor_working_alone_signs_and_administers_with_one_account(owner, analysed):
+    signing = {"action": "sign", "revision": 0, "interpretation": "Sinus rhythm."}
+    review = reverse("report-review", args=[analysed.pk, 1])
+    assert owner.browser.post(review, signing).status_code == 403
+
+    _post(owner, "role", owner, role=["clinician", "admin"])
+
+    assert owner.browser.post(review, signing).status_code == 200
+    assert owner.browser.get(reverse("dashboard", args=[owner.clinic.pk])).status_code == 200
+    assert AuditEntry.objects.filter(detail="role set to admin clinician").exists()
 
 
 def test_the_last_administrator_stays_whatever_else_they_hold(owner):

@@ -51,6 +51,21 @@ def test_a_bad_password_is_explained_and_does_not_spend_the_link(client, change,
     assert client.post(path, FORM).status_code == 302
 
 
+def test_pseudonyms_are_proposed_and_can_be_declined(client):
+    path = accounts.issue_setup_path()
+    assert client.get(path).context["form"]["uses_pseudonyms"].value() is True
+
+    client.post(path, FORM)
+
+    assert not Membership.objects.get().clinic.uses_pseudonyms
+
+
+def test_the_proposal_of_pseudonyms_can_be_taken(client):
+    client.post(accounts.issue_setup_path(), FORM | {"uses_pseudonyms": "on"})
+
+    assert Membership.objects.get().clinic.uses_pseudonyms
+
+
 def test_it_takes_the_clinic_s_zone_and_the_person_s_name(client):
     client.post(accounts.issue_setup_path(), FORM | {"time_zone": "Europe/Athens", "name": "Owner"})
 

@@ -4,6 +4,7 @@ ANSWERS = {
     "GET /healthz": public(200),
     f"GET {CLINIC}/settings/": members(200),
     f"POST {CLINIC}/settings/": only("admin", 302, time_zone="Europe/Athens"),
+    f"POST {CLINIC}/settings/pseudonyms/": only("admin", 302, uses_pseudonyms="on"),
     f"GET POST {CLINIC}/members/": only("admin", 200, email="new@example.org", role="admin"),
     "POST /members/{member_id}/role/": only("admin", 302, role="admin"),
     "POST /members/{member_id}/deactivate/": only("admin", 302),

@@ -37,8 +37,9 @@ _WRITE = re.compile(
 
 def _values(recording, admin, clinician):
     """What stands in each route's braces. Every row belongs to the clinic of the three roles."""
-    recording.patient = Patient.objects.create(clinic=recording.clinic, identifier="P-1")
-    recording.save()
+    if recording.patient is None:
+        recording.patient = Patient.objects.create(clinic=recording.clinic, identifier="P-1")
+        recording.save()
     cohort = Cohort.objects.create(clinic=recording.clinic, name="Trial")
     cohort.patients.add(recording.patient)
     invitation, join_path = links.invite(admin.member, "invited@example.org", "clinician")

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import template
 
-from webapp.recordings import copies
+from webapp.recordings import copies, pseudonyms
 from webapp.recordings.models import Recording
 
 register = template.Library()
@@ -13,8 +13,9 @@ _MOST_SHOWN = 5
 def copies_notice(recording: Recording) -> dict[str, Any]:
     others = copies.of(recording)
     named = others.exclude(patient=None)
+    shown = list(others[:_MOST_SHOWN])
     return {
-        "copies": others[:_MOST_SHOWN],
+        "copies": [pseudonyms.mask(each) for each in shown] if pseudonyms.is_masked(recording) else shown,
         "n_more": max(others.count() - _MOST_SHOWN, 0),
         "has_other_patient": bool(recording.patient_id) and named.exclude(patient=recording.patient).exists(),
         "time_zone": recording.clinic.time_zone,

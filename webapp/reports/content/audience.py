@@ -8,6 +8,8 @@ class Audience(Enum):
     """A member of the clinic who may edit and sign this version."""
     MEMBER = auto()
     """Any other member of the clinic."""
+    PSEUDONYMOUS = auto()
+    """A member of the clinic who is shown pseudonyms only."""
     IDENTIFIED = auto()
     """The reader of a file, a terminal or a link that shows whom the report is about."""
     DEIDENTIFIED = auto()
@@ -20,12 +22,12 @@ class Audience(Enum):
     @property
     def sees_identity(self) -> bool:
         """Names, dates, free text, and text that came from the file."""
-        return self is not Audience.DEIDENTIFIED
+        return self in (Audience.REVIEWER, Audience.MEMBER, Audience.IDENTIFIED)
 
     @property
     def sees_clinic(self) -> bool:
-        """Other versions, the log of edits, the file's name, and links into the clinic's pages."""
-        return self in (Audience.REVIEWER, Audience.MEMBER)
+        """Other versions, the log of edits, and links into the clinic's pages."""
+        return self in (Audience.REVIEWER, Audience.MEMBER, Audience.PSEUDONYMOUS)
 
     @property
     def can_edit(self) -> bool:

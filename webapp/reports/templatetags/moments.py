@@ -23,8 +23,8 @@ def link(time_s: float, clock: Clock) -> str:
 
 
 @register.filter
-def dated(moment: datetime, clock: Clock) -> str:
-    return clock.dated(moment)
+def dated(moment: datetime | None, clock: Clock) -> str:
+    return clock.dated(moment) if moment else "a date that is withheld"
 
 
 @register.filter

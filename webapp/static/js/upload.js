@@ -109,10 +109,13 @@ form.addEventListener("submit", (event) => {
   else if (sizeBytes > Number(maxBytes)) refuse(tooLarge);
   else send();
 });
-picker.addEventListener("change", () => {
+function takePicked() {
   add(picker.files);
   picker.value = "";
-});
+}
+picker.addEventListener("change", takePicked);
+// The page shows before this script has loaded, so files may have been chosen already.
+takePicked();
 form.querySelector(".choose-folder").addEventListener("click", () => {
   const folderPicker = Object.assign(document.createElement("input"), { type: "file", webkitdirectory: true });
   folderPicker.addEventListener("change", () => add(folderPicker.files));
@@ -126,8 +129,11 @@ function showWhose() {
   form.querySelector(".next-step").hidden = !assign.value;
   form.querySelector(".for-all").hidden = Boolean(assign.value);
 }
-form.elements.assign.addEventListener("change", showWhose);
-showWhose();
+// A member who sees pseudonyms only has no fields for the patient.
+if (form.elements.assign) {
+  form.elements.assign.addEventListener("change", showWhose);
+  showWhose();
+}
 
 // The whole page takes the drop, or a near miss would make the browser open the file.
 document.addEventListener("dragover", (event) => {
