@@ -143,8 +143,8 @@ def export_cohort(request: TokenRequest, cohort_id: UUID) -> StreamingHttpRespon
 def export_figures(
     request: TokenRequest, cohort_id: UUID, first_day: date | None = None, last_day: date | None = None
 ) -> HttpResponse:
-    """For administrators. The dashboard's figures as CSV, among them the counts of findings."""
-    cohort = _cohort(request, cohort_id)
+    """For researchers and administrators. The dashboard's figures as CSV, with the counts of findings."""
+    cohort = _cohort(request, cohort_id, Can.SEE_DASHBOARD)
     form = SelectionForm(cohort.clinic, {"cohort": cohort.pk, "first_day": first_day, "last_day": last_day})
     if not form.is_valid():
         raise HttpError(400, form.problems())

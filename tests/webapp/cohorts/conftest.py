@@ -2,6 +2,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+from tests.webapp.conftest import Person
 from webapp.cohorts import enrolment
 from webapp.cohorts.models import Cohort
 from webapp.patients.models import Patient
@@ -11,6 +12,11 @@ from webapp.recordings.models import Recording, StoredResult
 @pytest.fixture
 def cohort(owner):
     return enrolment.name(Cohort(clinic=owner.clinic), "Trial")
+
+
+@pytest.fixture
+def researcher(db):
+    return Person("researcher@example.org", "North", "researcher")
 
 
 @pytest.fixture

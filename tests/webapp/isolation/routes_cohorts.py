@@ -1,8 +1,8 @@
 from tests.webapp.isolation.answers import API, CLINIC, Answers, only
 
 ANSWERS = {
-    f"GET {CLINIC}/dashboard/": only("admin", 200),
-    f"GET {CLINIC}/dashboard/figures.csv": only("admin", 200),
+    f"GET {CLINIC}/dashboard/": only("admin researcher", 200),
+    f"GET {CLINIC}/dashboard/figures.csv": only("admin researcher", 200),
     f"GET {CLINIC}/dashboard/patients/": only("admin", 200),
     f"GET {CLINIC}/cohorts/": only("admin researcher", 200),
     f"POST {CLINIC}/cohorts/new/": only("admin", 302, name="New"),
@@ -22,5 +22,5 @@ ANSWERS = {
     f"DELETE {API}/cohorts/{{cohort_id}}/patients/{{patient_id}}": only("admin", 204),
     f"POST {API}/cohorts/{{cohort_id}}/import": only("admin", 400),
     f"GET {API}/cohorts/{{cohort_id}}/export": only("admin researcher", 200),
-    f"GET {API}/cohorts/{{cohort_id}}/figures": only("admin", 200),
+    f"GET {API}/cohorts/{{cohort_id}}/figures": only("admin researcher", 200),
 }

@@ -116,6 +116,14 @@ def af_by_subgroup(statistics: Statistics, compared: Sequence[Statistics]) -> Fi
     return _figure(traces, x_axis, y_axis, height=80 + _ROW_HEIGHT_PX * n_rows)
 
 
+def without_links(figure: Figure | None) -> Figure | None:
+    """The chart for a reader who may not list patients."""
+    if figure is None:
+        return None
+    traces = [{key: value for key, value in trace.items() if key != "customdata"} for trace in figure["data"]]
+    return figure | {"data": traces}
+
+
 def _subgroup_trace(statistics: Statistics, source: str, name: str, row_shift: float) -> Figure:
     by_row = _af_by_row(statistics, source)
     points = by_row.values()

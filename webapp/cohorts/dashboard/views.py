@@ -1,5 +1,7 @@
 """The dashboard, its CSV, and the list of a figure's patients."""
 
+from collections.abc import Iterable
+from typing import Any
 from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
@@ -15,40 +17,76 @@ from webapp.clinics.models import Clinic
 from webapp.clinics.roles import Can
 from webapp.cohorts.dashboard import charts, csv_file, definitions, drill_down, links
 from webapp.cohorts.dashboard.forms import CriteriaForm, SelectionForm
-from webapp.cohorts.dashboard.statistics import compute
+from webapp.cohorts.dashboard.statistics import Statistics, compute
+from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
+from webapp.recordings.models import ACTIVE, Recording
 
 
 @login_required
 @require_safe
 @never_cache
 def dashboard(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
-    clinic = roles.require(request, clinic_id, Can.MANAGE_COHORTS).clinic
+    member = roles.require(request, clinic_id, Can.SEE_DASHBOARD)
+    clinic = member.clinic
     form = SelectionForm(clinic, request.GET)
-    simulated = [key for key, cohort in form.cohorts.items() if cohort.is_simulated]
-    # A clinic that has only tried the demo opens on it, since its own dashboard would be empty.
-    if not request.GET and simulated and not Selection(clinic).recordings().exists():
-        return redirect(f"{request.path}?cohort={simulated[0]}")
+    stand_in = _simulated_stand_in(clinic, form.cohorts.values())
+    if stand_in and not request.GET:
+        return redirect(f"{request.path}?cohort={stand_in.pk}")
     compared = compute(*form.selections()) if form.is_valid() else []
     trail.record(request, Action.VIEW, clinic, "dashboard")
-    columns = [
-        {
-            "statistics": statistics,
-            "burden_distribution": charts.burden_distribution(statistics, compared),
-            "burden_by_month": charts.burden_by_month(statistics, compared),
-            "af_by_subgroup": charts.af_by_subgroup(statistics, compared),
-        }
-        for statistics in compared
-    ]
-    context = {"clinic": clinic, "form": form, "columns": columns, "limits": definitions}
+    lists_patients = roles.allows(member, Can.MANAGE_COHORTS)
+    context = {
+        "clinic": clinic,
+        "form": form,
+        "columns": [_column(statistics, compared, lists_patients) for statistics in compared],
+        "limits": definitions,
+        "lists_patients": lists_patients,
+        "stand_in": stand_in,
+    }
     return render(request, "cohorts/dashboard/page.html", context, status=200 if compared else 400)
+
+
+def _simulated_stand_in(clinic: Clinic, cohorts: Iterable[Cohort]) -> Cohort | None:
+    """The simulated cohort to open on, for as long as the clinic's own figures would count no patient."""
+    simulated = [cohort for cohort in cohorts if cohort.is_simulated]
+    if not simulated or Selection(clinic).recordings().exclude(patient=None).exists():
+        return None
+    analysed = (cohort for cohort in simulated if Selection(clinic, cohort).recordings().exists())
+    return next(analysed, simulated[0])
+
+
+def _column(statistics: Statistics, compared: list[Statistics], lists_patients: bool) -> dict[str, Any]:
+    figures = {
+        "burden_distribution": charts.burden_distribution(statistics, compared),
+        "burden_by_month": charts.burden_by_month(statistics, compared),
+        "af_by_subgroup": charts.af_by_subgroup(statistics, compared),
+    }
+    if not lists_patients:
+        figures = {name: charts.without_links(figure) for name, figure in figures.items()}
+    selection = statistics.selection
+    return {
+        "statistics": statistics,
+        # The simulated recordings arrive all at once, and the dashboard is often opened before they are done.
+        "n_unfinished": _n_unfinished(selection) if selection.is_simulated else 0,
+        **figures,
+    }
+
+
+def _n_unfinished(selection: Selection) -> int:
+    return Recording.objects.filter(
+        patient__in=selection.enrolled(),
+        is_simulated=selection.is_simulated,
+        latest_result=None,
+        latest_job__status__in=ACTIVE,
+    ).count()
 
 
 @login_required
 @require_safe
 @never_cache
 def dashboard_csv(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
-    clinic = roles.require(request, clinic_id, Can.MANAGE_COHORTS).clinic
+    clinic = roles.require(request, clinic_id, Can.SEE_DASHBOARD).clinic
     form = SelectionForm(clinic, request.GET)
     if not form.is_valid():
         return _refusal(request, clinic, form.problems())

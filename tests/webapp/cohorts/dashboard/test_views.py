@@ -45,7 +45,7 @@ def test_a_figure_leads_to_its_patients(small_case, owner, cohort, criteria, exp
 
 def test_every_count_on_the_page_is_the_length_of_its_list(small_case, owner, cohort):
     page = get(owner, cohort=cohort.pk, first_day="2025-01-15").text
-    found = re.findall(r'<td class="number"><a href="([^"]+)">(\d+)', page)
+    found = re.findall(r'<td class="number">\s*<a href="([^"]+)">(\d+)', page)
     assert len(found) > 20
     for url, n in found:
         assert len(owner.browser.get(html.unescape(url)).context["rows"]) == int(n), url
@@ -116,3 +116,44 @@ def test_the_demo_fills_two_simulated_cohorts_and_no_real_figure(owner, work):
     assert len(follow_up.months["ecg"]) >= 5
     assert compute(Selection(owner.clinic))[0].everyone.n_screened == 0
     assert "come from no patient" in owner.browser.get(get(owner).url).text
+
+
+def test_a_researcher_gets_the_same_figures_and_no_way_to_a_patient(small_case, owner, researcher, cohort):
+    Patient.objects.update(name="Planted Name")
+    list_url = reverse("dashboard-patients", args=[owner.clinic.pk])
+    page = get(researcher, cohort=cohort.pk).text
+
+    assert "3 of 6" in page
+    assert page.count('class="cohort-chart"') == 3
+    assert list_url not in page
+    assert list_url in get(owner, cohort=cohort.pk).text
+    assert "Planted" not in page
+    assert f"?cohort={cohort.pk}" in get(researcher, "cohorts").text
+    assert "af_on_ecg,All,3,6" in get(researcher, "dashboard-csv", cohort=cohort.pk).text
+
+
+def test_the_dashboard_opens_on_simulated_data_until_a_real_patient_is_screened(owner, add):
+    Cohort.objects.create(clinic=owner.clinic, name="A", match_key="a", is_simulated=True)
+    filled = Cohort.objects.create(clinic=owner.clinic, name="B", match_key="b", is_simulated=True)
+    simulated = filled.patients.create(clinic=owner.clinic, identifier="SIMULATED-01")
+    add(simulated, "2025-01-01", "ecg", "af", 600, 50, is_simulated=True)
+    add(None, "2025-01-02", "ecg", "sinus", 600, 0)
+
+    assert get(owner).url.endswith(f"?cohort={filled.pk}")
+    assert "opens on simulated data" in get(owner, cohort=filled.pk).text
+    assert "See a simulated cohort" in get(owner, cohort="all").text
+
+    add(Patient.objects.create(clinic=owner.clinic, identifier="P-1"), "2025-01-03", "ecg", "sinus", 600, 0)
+    response = get(owner)
+    assert response.context["columns"][0]["statistics"].everyone.af_on_ecg.n == 0
+    assert "See a simulated cohort" not in response.text
+
+
+def test_a_simulated_cohort_says_that_it_is_still_being_analysed(owner, queued):
+    cohort = Cohort.objects.create(clinic=owner.clinic, name="A", is_simulated=True)
+    patient = cohort.patients.create(clinic=owner.clinic, identifier="SIMULATED-01")
+    Recording.objects.update(patient=patient, is_simulated=True)
+
+    page = get(owner, cohort=cohort.pk).text
+    assert "1 recording is still being" in page
+    assert "No analysed recordings" not in page
