@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from analysis.findings.wording import FindingGroup
 from webapp.reports.content import holter, source
-from webapp.reports.content.headline import headline
+from webapp.reports.content.headline import SIMULATED, Headline, headline
 from webapp.reports.content.measures import Measures
 from webapp.reports.content.report import Report
 from webapp.wording.quantities import bpm, counted, percent
@@ -23,14 +23,13 @@ def propose(measures: Measures, earlier: Earlier | None = None) -> str:
     """One paragraph a line, with the urgent findings first."""
     report = measures.report
     head = headline(report)
-    conclusion = f"{head.verdict}. {head.sentence}"
     lines = [
         *(_finding(report, group) for group in report.finding_groups if group.worst.is_urgent),
-        conclusion,
+        _conclusion(report, head),
         head.not_searched.removesuffix(" Re-analyse the recording."),
         _recording(measures),
         _rates(report),
-        " ".join(_other_findings(report, conclusion)),
+        " ".join(_finding(report, group) for group in report.finding_groups if not group.worst.is_urgent),
         *_extra_beats(report),
         _pauses(measures),
         f"The previous recording ({earlier.when}): {earlier.description}" if earlier else "",
@@ -38,19 +37,19 @@ def propose(measures: Measures, earlier: Earlier | None = None) -> str:
     return "\n".join(filter(None, lines))
 
 
+def _conclusion(report: Report, head: Headline) -> str:
+    result = report.result
+    if result.verdict != "other" or not report.finding_groups:
+        return f"{head.verdict}. {head.sentence}"
+    # That verdict's own sentence lists the findings, and here they have lines of their own.
+    about_af = "No episode of AF in the analysable time." if is_af_judged(result) else result.doubt
+    return f"{about_af} {SIMULATED}" if report.is_simulated else about_af
+
+
 def _finding(report: Report, group: FindingGroup) -> str:
     if group.kind.is_overall or report.is_strip:
         return group.sentence
-    which = "at" if len(group.findings) == 1 else "the worst at"
-    return f"{group.sentence.removesuffix('.')}, {which} {report.clock.label(group.worst.start_s)}."
-
-
-def _other_findings(report: Report, conclusion: str) -> list[str]:
-    return [
-        _finding(report, group)
-        for group in report.finding_groups
-        if not group.worst.is_urgent and group.clause.lower() not in conclusion.lower()
-    ]
+    return f"{group.sentence.removesuffix('.')}, at {report.clock.label(group.worst.start_s)}."
 
 
 def _recording(measures: Measures) -> str:
