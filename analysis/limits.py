@@ -10,6 +10,9 @@ MAX_ARCHIVE_RATIO = 100
 MAX_UNPACKED_BYTES = 32 * 10**9
 MAX_VALUES = 2**27
 """In a file of arrays, which is read whole."""
+MAX_MARKS = 1000
+"""Of the patient's marks in a file. Later ones are counted and not kept."""
+MAX_MARK_CHARACTERS = 200
 RATE_RANGE_HZ = {"ecg": (99.0, 20_000.0), "ppg": (24.5, 20_000.0)}
 # Below this size any ratio is harmless, and a flat signal does compress a thousandfold.
 _HARMLESS_BYTES = 2**28

@@ -89,6 +89,27 @@ class Intervals:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """A moment that the patient marked, by the recorder's button or by naming a symptom."""
+
+    time_s: float
+    text: str = ""
+    """The file's own words, which may identify someone. Empty for a bare press."""
+
+
+@dataclass(frozen=True)
+class PatientMarks:
+    """What a file says about symptoms. It never bears on the rhythm that is found."""
+
+    kept: tuple[Mark, ...] = ()
+    """In the order of time."""
+    n_left_out: int = 0
+    """Marks past the limit, or outside the recorded time."""
+    n_other_notes: int = 0
+    """Annotations that are not the patient's, such as beat labels and the recorder's own messages."""
+
+
+@dataclass(frozen=True)
 class Recording:
     """The channels chosen for analysis, all starting at time zero, or a list of intervals."""
 
@@ -102,6 +123,7 @@ class Recording:
     """The sampling rate came from the user, not from the file."""
     companions: tuple[Channel, ...] = ()
     """PPG that was recorded beside the ECG. It is only consulted about a rhythm that looks dangerous."""
+    marks: PatientMarks = PatientMarks()
 
     @property
     def kind(self) -> Kind:

@@ -11,7 +11,7 @@ import numpy as np
 from analysis import _codec
 from analysis._types import Bools, Floats, Ints
 from analysis.errors import InputError
-from analysis.recording import Kind, Recording
+from analysis.recording import Kind, PatientMarks, Recording
 
 FORMAT_VERSION = 2
 
@@ -35,6 +35,8 @@ class Source:
     channels: tuple[str, ...] = ()
     units: tuple[str, ...] = ()
     start_time: datetime | None = None
+    marks: PatientMarks | None = None
+    """None in a result of 0.1.0, which did not read them."""
 
     @classmethod
     def of(cls, recording: Recording) -> "Source":
@@ -47,6 +49,7 @@ class Source:
             tuple(channel.name for channel in deciding),
             tuple(channel.unit for channel in deciding),
             recording.start_time,
+            recording.marks,
         )
 
 
@@ -325,6 +328,7 @@ class Result:
             ],
             "atrial": self._atrial_summary(),
             "warnings": list(self.warnings),
+            "patient_marks_s": [mark.time_s for mark in self.source.marks.kept] if self.source.marks else None,
             "pauses": [
                 {"start_s": round(p.start_s, 2), "duration_s": round(p.duration_s, 2)}
                 for p in self.events.pauses

@@ -18,6 +18,7 @@ from analysis.io import _gzip
 from analysis.io._archive import is_archive
 from analysis.io._formats import format_of
 from analysis.io._grouping import companions_of, group_files, recordings_inside, split_recordings
+from analysis.io._marks import with_marks
 from analysis.io._pieces import Source
 from analysis.io._request import Request
 from analysis.io._select import select
@@ -60,9 +61,10 @@ def _read(paths: list[Path], request: Request) -> Recording:
     try:
         with ExitStack() as scratch:
             main = _main_file(paths, scratch)
-            recording = select(format_of(main).read(main, request), request)
+            contents = format_of(main).read(main, request)
+            recording = select(contents, request)
             check_recording(recording)
-            return _keeping(recording, scratch.pop_all())
+            return _keeping(with_marks(recording, contents.channels), scratch.pop_all())
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EIO):
             raise  # The machine's fault, not the file's.

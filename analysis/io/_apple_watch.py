@@ -9,12 +9,15 @@ import numpy as np
 
 from analysis.errors import InputError
 from analysis.io._request import Request
-from analysis.io.text import decode_head, split_lines
-from analysis.recording import Channel, Recording
+from analysis.io.text import decode_head, printable, split_lines
+from analysis.limits import MAX_MARK_CHARACTERS
+from analysis.recording import Channel, Mark, PatientMarks, Recording
 
 _UNIT_LINE = re.compile(r'[^,;\t]+[,;\t]\s*"?([µμu]V|мкВ|\S*V)"?[,;\t\s]*')
 _RATE_LINE = re.compile(r'[^,;\t]+[,;\t]\s*"?([45]\d\d(?:[.,]\d+)?)\s*[^\d\s.,;"][^,;]*[,;\t\s]*')
 _DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d [-+]\d{4}")
+_SYMPTOMS_LINE = re.compile(r'"?(?:s[yií][mn]p?t[oô]m\w*|симптомы)"?[,;\t](.*)', re.IGNORECASE)
+_NO_SYMPTOMS = re.compile(r"(none|no|keine|aucun|ninguno|nessuno|geen|нет)\b.*|-+", re.IGNORECASE)
 _HEADER_LINES = 24
 _LARGEST_BYTES = 2**24
 
@@ -47,9 +50,18 @@ def read(path: Path, request: Request) -> Recording:
     start = None
     with contextlib.suppress(ValueError):
         start = datetime.strptime(_DATE.findall(text[:4000])[0], "%Y-%m-%d %H:%M:%S %z")
-    return Recording(
-        (Channel.from_array(np.array(samples_uv), fs_hz, "Lead I", "ecg", "uV"),), None, "Apple Watch", start
-    )
+    lead = Channel.from_array(np.array(samples_uv), fs_hz, "Lead I", "ecg", "uV")
+    marks = _symptoms(split_lines(text[:4000])[:unit_line], lead.duration_s)
+    return Recording((lead,), None, "Apple Watch", start, marks=marks)
+
+
+def _symptoms(header: list[str], duration_s: float) -> PatientMarks:
+    """The wearer names them for the whole strip, so they are put in its middle."""
+    listed = next((match[1] for line in header if (match := _SYMPTOMS_LINE.fullmatch(line))), "")
+    names = [name for cell in re.split("[,;\t]", listed) if (name := cell.strip(' "'))]
+    text = printable(", ".join(names))[:MAX_MARK_CHARACTERS]
+    is_blank = not text or _NO_SYMPTOMS.fullmatch(text)
+    return PatientMarks(() if is_blank else (Mark(duration_s / 2, text),))
 
 
 def _number(line: str, line_number: int, path: Path) -> float:

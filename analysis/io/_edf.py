@@ -7,6 +7,7 @@ range, because edfio would keep all of a long file in memory.
 import contextlib
 import itertools
 import re
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ import numpy as np
 
 from analysis._types import Floats, Ints
 from analysis.errors import InputError
+from analysis.io import _marks
 from analysis.io._names import kind_from_name
 from analysis.io._pieces import Piece, joined
 from analysis.io._request import Request
@@ -28,6 +30,9 @@ _BLOCK_BYTES = 256
 _SIZE, _N_RECORDS, _RECORD_S, _N_SIGNALS = slice(184, 192), slice(236, 244), slice(244, 252), slice(252, 256)
 _BEFORE_RANGES, _AFTER_RANGES, _BEFORE_COUNTS = 104, 136, 216
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?")
+# A list of annotations: an onset, perhaps a duration, and texts that each end with byte 20.
+_ANNOTATIONS = re.compile(rb"(?<![^\0])([+-]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\0]*)")
+_TEXT_END = b"\x14"
 
 
 def read(path: Path, request: Request) -> Recording:
@@ -97,7 +102,24 @@ class _File:
             lengths_s = (self._n_records * self._record_s, self._stated * self._record_s)
             warnings += cut_short(self._path, *lengths_s) + holds_more(self._path, *lengths_s)
         name = ("BDF" if self._is_bdf else "EDF") + ("+" if notes else "")
-        return Recording(channels, None, name, self._start_time(notes), warnings)
+        marks = _marks.from_notes(self._annotations(notes))
+        return Recording(channels, None, name, self._start_time(notes), warnings, marks=marks)
+
+    def _annotations(self, rows: list[int]) -> Iterator[tuple[float, str]]:
+        """Each text with its time from the first sample. One that is malformed is passed over."""
+        if not rows:
+            return
+        first_onset = _ONSET.match(self._bytes(rows[0], 0, 1)[0, :32].tobytes())
+        zero_s = float(first_onset[0]) if first_onset else 0.0
+        step = max(2**24 // self._record_bytes, 1)
+        for first, row in itertools.product(range(0, self._n_records, step), rows):
+            records = self._bytes(row, first, min(first + step, self._n_records))
+            # Most records hold only their own start time, which ends with two such bytes.
+            n_ends = np.count_nonzero(records == ord(_TEXT_END), axis=1)
+            filled = records[n_ends > (2 if row == rows[0] else 0)]
+            for onset, texts in _ANNOTATIONS.findall(np.pad(filled, ((0, 0), (0, 1))).tobytes()):
+                for text in filter(None, texts.split(_TEXT_END)):
+                    yield float(onset) - zero_s, _decoded(text)
 
     def _drop_untimed_tail(self, row: int) -> tuple[str, ...]:
         """Every EDF+ record has a start time, so bytes past the count that have none are no record."""
@@ -188,6 +210,14 @@ class _File:
                 start = datetime(year + (1900 if year >= 85 else 2000), month, day, hour, minute, second)
                 return start + timedelta(seconds=self._onsets_s(notes[0], 1)[0] if notes else 0)
         return None
+
+
+def _decoded(text: bytes) -> str:
+    """The standard asks for UTF-8, and older writers use Latin-1."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("latin-1")
 
 
 def _repaired_header(path: Path) -> bytearray:

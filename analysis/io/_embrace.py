@@ -3,6 +3,7 @@
 import io
 import json
 import zlib
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import fastavro
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.io import _marks
 from analysis.io._request import Request
 from analysis.io._strips import Strip, placed
 from analysis.io.guard import check_file_size, refusing_damage
@@ -35,7 +37,15 @@ def read(path: Path, request: Request) -> Recording:
         zone = timezone(timedelta(seconds=pulses[0].get("timezone") or 0))
         start = datetime.fromtimestamp(zero_us / 1e6, zone) if zero_us > 0 else None
         warnings = [] if motion else ["The file has no accelerometer, so motion was judged from the pulse."]
-        return placed(strips + motion, "EmbracePlus", start, warnings)
+        recording = placed(strips + motion, "EmbracePlus", start, warnings)
+        first_us = min(record["rawData"]["bvp"]["timestampStart"] for record in pulses)
+        presses_s = ((tag_us - first_us) / 1e6 for record in records for tag_us in _tags_us(record))
+        return replace(recording, marks=_marks.from_presses(presses_s))
+
+
+def _tags_us(record: dict[str, Any]) -> list[int]:
+    """The times at which the button was pressed."""
+    return (record["rawData"].get("tags") or {}).get("tagsTimeMicros") or []
 
 
 def _pulse(sensor: dict[str, Any], zero_us: int) -> Strip:

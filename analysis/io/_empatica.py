@@ -8,6 +8,7 @@ from pathlib import Path
 
 from analysis._types import Tick, ignore_tick
 from analysis.errors import InputError
+from analysis.io import _marks
 from analysis.io._intervals import from_timed_intervals
 from analysis.io._pieces import Piece, joined
 from analysis.io._request import Request
@@ -19,6 +20,9 @@ _COUNTS_PER_G = 64
 _UNIX_RANGE_S = (1e9, 4.1e9)
 # The export's other files: skin conductance, temperature, heart rate, events and notes.
 _SIDE_FILES = ("eda.csv", "temp.csv", "hr.csv", "tags.csv", "info.txt")
+# It has a line with the time of each press of the button.
+_TAGS_FILE = "tags.csv"
+_LARGEST_TAGS_BYTES = 2**21
 _SLOWEST_PPG_HZ = 20
 
 
@@ -93,6 +97,20 @@ def companions(path: Path) -> list[Path]:
 
 
 def read(path: Path, request: Request) -> Recording:
+    recording = _read_signals(path, request)
+    tags = next((other for other in companions(path) if other.name.lower() == _TAGS_FILE), None)
+    if not (tags and recording.start_time):
+        return recording
+    lines = split_lines(decode_head(read_head(tags, _LARGEST_TAGS_BYTES)) or "")
+    moments = [_start(cell) for line in lines if (cell := line.strip(' \t",;'))]
+    marks = _marks.from_presses((each - recording.start_time).total_seconds() for each in moments if each)
+    warnings = recording.warnings
+    if n_unread := moments.count(None):
+        warnings += (f"Lines of '{tags.name}' that hold no time were left out: {n_unread:,}.",)
+    return replace(recording, marks=marks, warnings=warnings)
+
+
+def _read_signals(path: Path, request: Request) -> Recording:
     header = _header_of(path)
     assert header is not None
     others = {other: found for other in companions(path) if (found := _header_of(other))}

@@ -61,9 +61,17 @@ def read(path: Path, request: Request) -> Recording:
 def _read_signals(path: Path, lines: list[str]) -> Recording:
     with refusing_damage(path, "WFDB"):
         if is_multi_segment(lines):
-            return _read_segments(path, lines)
-        segment = _Segment(path, lines)
-        return Recording(segment.channels(), None, "WFDB", start_time(lines[0]), segment.warnings)
+            recording = _read_segments(path, lines)
+        else:
+            segment = _Segment(path, lines)
+            recording = Recording(segment.channels(), None, "WFDB", start_time(lines[0]), segment.warnings)
+        marks = _annotations.marks_beside(companions(path, sides_only=True), _frame_rate_hz(lines))
+        return replace(recording, marks=marks)
+
+
+def _frame_rate_hz(lines: list[str]) -> float:
+    fields = lines[0].split()
+    return float(fields[2].partition("/")[0]) if len(fields) > 2 else 250.0
 
 
 class _Segment:
@@ -242,8 +250,7 @@ def _flac_length(path: Path) -> int:
 
 def _read_segments(path: Path, lines: list[str]) -> Recording:
     """Segments are matched by signal name, so a layout header is not needed."""
-    fields = lines[0].split()
-    fs_hz = float(fields[2].partition("/")[0]) if len(fields) > 2 else 250.0
+    fs_hz = _frame_rate_hz(lines)
     first_seen: dict[str, Channel] = {}
     pieces: dict[str, list[Piece]] = {}
     warnings: list[str] = []

@@ -29,6 +29,11 @@ _RESULT = {
         "urgency": {"enum": [*URGENCIES, None], "description": "Null for a result of 0.1.0."},
         "findings": {"type": ["array", "null"], "items": _FINDING, "description": "In the order of time."},
         "searched_for": {"type": "array", "items": {"type": "string"}},
+        "patient_marks_s": {
+            "type": ["array", "null"],
+            "items": {"type": "number"},
+            "description": "When the patient pressed the recorder's button. Null for a result of 0.1.0.",
+        },
         "beats_s": {"type": "array", "items": {"type": "number"}, "description": "With `beats=true`."},
         "beat_classes": {
             "type": "string",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import TextIO
 
 import numpy as np
@@ -107,6 +108,31 @@ class LooseRows:
         if has_samples.any() or len(unread) > LONGEST_FOOTER_ROWS:
             raise text_error(self._file_name, line, cell)
         return below
+
+
+def changed_cells(path: Path, layout: Layout, indexes: list[int]) -> Iterator[tuple[int, int, str]]:
+    """The line, column and text of each cell of these columns that differs from the one above it."""
+    above = dict.fromkeys(indexes, "")
+    with path.open(encoding=layout.encoding, errors="replace") as file:
+        for _ in range(layout.first_data_line):
+            file.readline()
+        with pd.read_csv(
+            _Prefixed(layout.delimiter.join(map(str, range(layout.width))) + "\n", file),
+            sep=r"\s+" if layout.delimiter == WHITESPACE else layout.delimiter,
+            usecols=indexes,
+            index_col=False,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            chunksize=max(_CHUNK_CELLS // layout.width, 1000),
+        ) as frames:
+            for frame in frames:
+                for index in indexes:
+                    cells = np.concatenate([np.array([above[index]], object), frame[str(index)].to_numpy()])
+                    above[index] = cells[-1]
+                    for row in np.flatnonzero(cells[1:] != cells[:-1]).tolist():
+                        yield layout.first_data_line + 1 + frame.index.start + row, index, cells[row + 1]
 
 
 class _Prefixed:

@@ -21,6 +21,7 @@ from analysis.io.table._clock import Clock, Run
 from analysis.io.table._columns import first_stamp, time_and_values
 from analysis.io.table._labchart import is_labchart, read_labchart
 from analysis.io.table._layout import Column, Layout, find_layout
+from analysis.io.table._notes import Notes
 from analysis.io.table._rows import read_rows
 from analysis.io.table._time_units import moment_of
 from analysis.io.table._transposed import is_transposed, write_upright
@@ -70,7 +71,8 @@ def _read_waveforms(
     notes: list[str] = []
     rows = read_rows(path, layout, [*signals, time] if time else signals, request.tick, notes)
     clock = Clock(path.name)
-    stores = stored(rows, len(signals), clock if time else None)
+    remarks = Notes(path, layout, [*signals, time] if time else signals)
+    stores = stored(remarks.follow(rows), len(signals), clock if time else None)
 
     runs = clock.runs() if clock.step else [Run(0, stores[0].n_samples, 0.0)]
     start_time = first_stamp(layout, time)
@@ -106,7 +108,8 @@ def _read_waveforms(
         for column, store in zip(signals, stores, strict=True)
     )
     rate_was_given = not layout.stated_rate_hz and not unit_s
-    return Recording(channels, None, "Table", start_time, tuple(notes), rate_was_given)
+    marks = remarks.marks(runs, positions, fs_hz)
+    return Recording(channels, None, "Table", start_time, tuple(notes), rate_was_given, marks=marks)
 
 
 def _is_heart_rate(column: Column, request: Request) -> bool:

@@ -4,6 +4,7 @@ import re
 from copy import copy
 from dataclasses import replace
 
+from analysis.recording import Mark, PatientMarks
 from analysis.result import Episode, Result
 from analysis.traces import Trace
 
@@ -21,6 +22,7 @@ def result(original: Result) -> Result:
         channels=_channel_names(channels),
         units=_units(original.source.units),
         start_time=None,
+        marks=_marks(original.source.marks),
     )
     return replace(
         original,
@@ -35,6 +37,10 @@ def trace(original: Trace) -> Trace:
     renamed.names = _channel_names(original.names)
     renamed.units = _units(original.units)
     return renamed
+
+
+def _marks(marks: PatientMarks | None) -> PatientMarks | None:
+    return replace(marks, kept=tuple(Mark(mark.time_s) for mark in marks.kept)) if marks else None
 
 
 def _episode(run: Episode, channels: tuple[str, ...]) -> Episode:
