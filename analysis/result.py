@@ -328,7 +328,9 @@ class Result:
             ],
             "atrial": self._atrial_summary(),
             "warnings": list(self.warnings),
-            "patient_marks_s": [mark.time_s for mark in self.source.marks.kept] if self.source.marks else None,
+            "patient_marks_s": [mark.time_s for mark in self.source.marks.kept]
+            if self.source.marks
+            else None,
             "pauses": [
                 {"start_s": round(p.start_s, 2), "duration_s": round(p.duration_s, 2)}
                 for p in self.events.pauses

@@ -16,19 +16,22 @@ from analysis.limits import MAX_MARK_CHARACTERS, MAX_MARKS
 from analysis.recording import Channel, Mark, PatientMarks, Recording
 
 _PRESS = re.compile(
-    r"button|\bbtn\b|\b(key|double|push) ?(press|tap)|\bdiary\b|\btaste\b|knopf|\bbouton|\bbot[oó]n\b|pulsante"
+    r"button|\bbtn\b|\b(key|double|push) ?(press|tap)|\bdiary\b"
+    r"|\b(patienten|ereignis)?taste\b|knopf|\bbouton|\bbot[oó]n\b|pulsante"
     r"|\b(pat|patient\w*|pt|user|subject|manual\w*) ?(event|mark|trigger|activat|press|tag|note|ereignis)"
 )
-_BARE_MARK = re.compile(r"(event|marker|mark|event ?mark(er)?|tag|ereignis|[eé]v[eéè]nement|evento)( ?\d+)?")
+_BARE_MARK = re.compile(r"((event ?)?mark(er)?|event|tag|ereignis|[eé]v[eéè]nement|evento)( ?\d+)?")
 _SYMPTOM = re.compile(
     r"\b(sympt[oô]m|s[ií]ntom|palpita|dizz|light ?headed|giddy|vertig|faint|(pre)?s[iy]ncop|black ?out"
-    r"|passed out|collapse|pain|angina|chest (tight|press|discomfort)|tight chest|breathless|short\w* of breath"
+    r"|passed out|collapsed?\b|pain|angina|chest (tight|press|discomfort)|tight chest"
+    r"|breathless|short\w* of breath"
     r"|dyspn|fatigue|tired|weakness|nause|sweat|anxi|racing|pounding|fluttering|skipp(ed|ing) (a )?beat"
     r"|unwell|felt\b|feel|schwindel|herz(rasen|klopfen|stolpern)|atemnot|\w*schmerz|malaise|douleur|mareo|dolor)"
 )
 _NO_SYMPTOM = re.compile(r"\b(no|without|denies|keine?|sans|sin) \w+|(symptom|pain) ?free")
 _HOUSEKEEPING = re.compile(
-    r"\b(power|on off|start(ed)?|stop(ped)?|reset|battery|calibrat\w*|test|pairing|sync\w*|auto\w*|releas\w*)\b"
+    r"\b(power|on off|start(ed)?|stop(ped)?|reset|battery|calibrat\w*|test|pairing"
+    r"|sync\w*|auto\w*|releas\w*)\b"
 )
 _CHANNEL_NAME = re.compile(
     r"((pat|patient|user) ?)?(event|marker|mark|button|btn|tag|symptom|ereignis)s?"
@@ -109,7 +112,7 @@ def joined(parts: Iterable[PatientMarks]) -> PatientMarks:
 
 
 def with_marks(recording: Recording, file_channels: Iterable[Channel]) -> Recording:
-    """Adds the presses in the file's marker channels, and leaves each mark once, in order, within the limit."""
+    """Adds the presses in marker channels, and leaves each mark once, in order and within the limit."""
     analysed = {channel.name for channel in recording.channels}
     markers = [each for each in file_channels if is_marker_name(each.name) and each.name not in analysed]
     found = joined([recording.marks, *(from_pulses(_pulses_s(channel)) for channel in markers)])

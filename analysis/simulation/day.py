@@ -98,7 +98,7 @@ class _Tape:
 
 
 def write_day(path: Path, start: datetime, duration_s: int = DAY_S) -> DayTruth:
-    """Write one lead as EDF+. A shorter recording, of an hour or more, holds the same events closer together."""
+    """Write one lead as EDF+. A shorter recording, down to an hour, holds the same events."""
     tape = _Tape(start)
     tape.sinus_until(_AF_SHARES[0][0] * duration_s)
     af_spans_s = [tape.af_until(_AF_SHARES[0][1] * duration_s)]

@@ -8,6 +8,7 @@ from typing import Literal
 import edfio
 import numpy as np
 
+from analysis.simulation.day import write_day
 from analysis.simulation.ecg import simulate_ecg
 from analysis.simulation.ppg import simulate_ppg
 from analysis.simulation.rhythm import RhythmName, SimulatedRhythm, simulate_rhythm
@@ -81,6 +82,15 @@ def write_demo_recordings(folder: Path, today: date | None = None) -> list[DemoR
             path = _write_visit(stem, device, af_share, start, seed=len(demos))
             demos.append(DemoRecording(f"Simulated {device}, visit {number}", [path], patient))
     return demos
+
+
+def write_demo_day(folder: Path, today: date | None = None) -> DemoRecording:
+    """A 24 h ECG that ended yesterday. Its patient is in no cohort, so that their figures stay simple."""
+    today = today or date.today()
+    patient = DemoPatient(f"SIMULATED-{len(_PEOPLE) + 1}", date(today.year - 73, 1, 1), "female", "")
+    path = folder / "simulated-day.edf"
+    write_day(path, datetime.combine(today - timedelta(days=2), time(9)))
+    return DemoRecording("Simulated day with symptoms", [path], patient)
 
 
 def _write_visit(stem: Path, device: _Device, af_share: float, start: datetime, seed: int) -> Path:

@@ -13,9 +13,9 @@ from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
 from django.dispatch import Signal
 
 import analysis.io
-import analysis.simulation
 from analysis import InputError
 from analysis.io.identity import Identity
+from analysis.simulation import write_demo_day, write_demo_recordings
 from webapp.clinics.models import Clinic, Membership
 from webapp.files import scratch
 from webapp.files.local import checksum
@@ -94,7 +94,8 @@ def accept(
 def add_simulated(member: Membership) -> list[Recording]:
     with scratch.folder() as folder:
         groups = []
-        for demo in analysis.simulation.write_demo_recordings(folder):
+        # The day comes last, so that the short recordings do not wait for its analysis.
+        for demo in (*write_demo_recordings(folder), write_demo_day(folder)):
             who = demo.patient
             # Confirmed, since an earlier year's demo gave them another birth date.
             details = matching.Details(who.identifier, "", who.birth_date, who.sex, is_confirmed=True)

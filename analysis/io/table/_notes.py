@@ -37,7 +37,9 @@ class Notes:
         self._lines = np.array([line for line, _, _ in filled], np.int64)
         self._texts = [text for _, _, text in filled]
         marker_indexes = {index for index, name in names.items() if _marks.is_marker_name(name)}
-        self._is_tick = np.array([index in marker_indexes and _is_tick(text) for _, index, text in filled], bool)
+        self._is_tick = np.array(
+            [index in marker_indexes and _is_tick(text) for _, index, text in filled], bool
+        )
         self._rows = np.zeros(len(filled), np.int64)
 
     def follow(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:

@@ -177,7 +177,7 @@ def _record(name, **fields):
     return {"type": "record", "name": name, "fields": [{"name": n, "type": t} for n, t in fields.items()]}
 
 
-def embraceplus(pulse=None, codec="deflate", **more_fields):
+def embraceplus(pulse=None, codec="deflate", tags_s=(), **more_fields):
     """The accelerometer starts a second after the pulse wave."""
     pulse = np.sin(np.arange(640) / 8) if pulse is None else pulse
     clock = {"timestampStart": "long", "samplingFrequency": "float"}
@@ -188,12 +188,14 @@ def embraceplus(pulse=None, codec="deflate", **more_fields):
         "Raw",
         bvp=_record("Bvp", **clock, values={"type": "array", "items": "float"}),
         accelerometer=_record("Acc", **clock, imuParams=imu, x=counts, y=counts, z=counts),
+        tags=_record("Tags", tagsTimeMicros={"type": "array", "items": "long"}),
     )
     axes = {"x": [0] * 576, "y": [0] * 576, "z": [2048] * 576}
     raw = {
         "bvp": {"timestampStart": 1741939200 * 10**6, "samplingFrequency": 64, "values": list(pulse)},
         "accelerometer": {"timestampStart": 1741939201 * 10**6, "samplingFrequency": 64, "imuParams": scale}
         | axes,
+        "tags": {"tagsTimeMicros": [(1741939200 + tag_s) * 10**6 for tag_s in tags_s]},
     }
     schema = _record("Data", timezone="int", rawData=sensors, **more_fields)
     record = {"timezone": 3600, "rawData": raw} | {name: [] for name in more_fields}
