@@ -39,9 +39,17 @@ def taken_at(recording: Recording) -> datetime:
     return (recording.latest_result and recording.latest_result.started_at) or recording.created_at
 
 
+def has_start(recording: Recording) -> bool:
+    return bool(recording.latest_result and recording.latest_result.started_at)
+
+
 def days_since_first(recordings: Sequence[Recording], time_zone: str) -> dict[UUID, int]:
-    """By recording, for a reader who may not see dates. The first is on day 0."""
-    dates = {each.pk: taken_at(each).astimezone(ZoneInfo(time_zone)).date() for each in recordings}
+    """By recording, for a reader who may not see dates. The first is on day 0.
+
+    Uploads count only if no file gives a start: an upload's date is shown, and would give the others away.
+    """
+    counted = [each for each in recordings if has_start(each)] or recordings
+    dates = {each.pk: taken_at(each).astimezone(ZoneInfo(time_zone)).date() for each in counted}
     first = min(dates.values(), default=date.min)
     return {key: (day - first).days for key, day in dates.items()}
 
@@ -52,7 +60,7 @@ def figure(
     """The Plotly figure, or None until one of the recordings has a result. ``days`` replace the dates."""
     points = defaultdict(list)
     for recording in sorted(recordings, key=taken_at):
-        if result := recording.latest_result:
+        if (result := recording.latest_result) and (not days or recording.pk in days):
             clock = taken_at(recording).astimezone(ZoneInfo(time_zone)).replace(tzinfo=None)
             place: Any = days[recording.pk] if days else clock
             verb = "Began" if result.started_at else "Uploaded"

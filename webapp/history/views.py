@@ -26,6 +26,7 @@ def patient_page(request: HttpRequest, patient_id: UUID) -> HttpResponse:
     time_zone = patient.clinic.time_zone
     # The days are counted before the mask takes the dates away.
     days = trend.days_since_first(recordings, time_zone) if is_masked(patient) else {}
+    has_starts = any(map(trend.has_start, recordings))
     if is_masked(patient):
         recordings = [pseudonyms.mask(recording) for recording in recordings]
     cohorts = patient.cohorts.all() if patient.clinic.uses_pseudonyms else ()
@@ -33,6 +34,7 @@ def patient_page(request: HttpRequest, patient_id: UUID) -> HttpResponse:
         "clinic": patient.clinic,
         "patient": patient,
         "recordings": [(recording, days.get(recording.pk)) for recording in recordings],
+        "has_starts": has_starts,
         "table_codes": [(cohort.label, table_code(cohort.pk, patient.pk)) for cohort in cohorts],
         "is_live": any(recording.job.is_active for recording in recordings),
         "figure": trend.figure(recordings, time_zone, days),

@@ -159,15 +159,18 @@ def test_no_route_shows_an_identity_though_they_do_without_the_setting(planted, 
     assert {path.split("/")[-2] for path in changed} == {"patient", "edit", "suggest", "assign"}
 
 
-def test_a_report_names_the_pseudonym_and_a_history_counts_days(planted, researcher):
+def test_a_report_names_the_pseudonym_and_a_history_counts_days(planted, add_finished, researcher):
     main, _, earlier, *_ = planted
+    add_finished("undated.csv", samples.result(), **PATIENT)
 
     report = researcher.browser.get(reverse("report", args=[main.pk]))
     history = researcher.browser.get(reverse("patient", args=[main.patient_id]))
     previous = researcher.browser.get(reverse("report-previous", args=[earlier.pk, 1]))
 
     assert f"Patient {main.patient.pseudonym}" in report.text
-    assert history.context["figure"]["data"][-1]["x"] == [30]
+    assert sorted(day for series in history.context["figure"]["data"] for day in series["x"]) == [0, 30]
+    # Counting from an upload, whose date is shown, would give away the dates of the others.
+    assert [day for _, day in history.context["recordings"]] == [None, None, 30, 0]
     assert previous.status_code == 302, "The first recording has none before it."
 
 
