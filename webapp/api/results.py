@@ -15,7 +15,8 @@ from webapp.api.result_schema import ResultDocument
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics.addresses import absolute
-from webapp.recordings import pseudonyms, storage
+from webapp.patients.pseudonyms import is_masked
+from webapp.recordings import storage
 from webapp.recordings.models import Kind, StoredResult
 from webapp.recordings.views import version_or_404
 from webapp.reports import downloads
@@ -95,8 +96,8 @@ def download(
 
 
 def in_full(request: HttpRequest, stored: StoredResult, *, beats: bool) -> dict[str, Any]:
-    is_masked = pseudonyms.is_masked(stored.recording)
-    result = load_report(stored, Audience.PSEUDONYMOUS).result if is_masked else edited_result(stored)
+    is_withheld = is_masked(stored.recording)
+    result = load_report(stored, Audience.PSEUDONYMOUS).result if is_withheld else edited_result(stored)
     return {
         "version": stored.version,
         "settings": storage.load_options(stored),

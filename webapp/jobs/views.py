@@ -18,6 +18,7 @@ from webapp.clinics.roles import Can
 from webapp.jobs import preview, queue
 from webapp.jobs.forms import AnswerForm, RereadForm
 from webapp.jobs.reanalysis import ReanalysisForm
+from webapp.patients.pseudonyms import is_masked
 from webapp.recordings import attention, options, pseudonyms, storage
 from webapp.recordings.models import Recording, Status, StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
@@ -110,7 +111,7 @@ def reread(request: HttpRequest, recording_id: UUID) -> HttpResponse:
 
 def _reread_form(recording: Recording, data: Any = None) -> RereadForm:
     form = RereadForm(recording.job, data)
-    if pseudonyms.is_masked(recording):
+    if is_masked(recording):
         form.fields["channels"].disabled = True
         form.fields["channels"].help_text = "A clinician or an administrator can choose others."
     return form
@@ -157,7 +158,7 @@ def _status_page(request: HttpRequest, recording: Recording, form: AnswerForm) -
         "recording": recording,
         "job": recording.job,
         "form": form,
-        "originals": [] if pseudonyms.is_masked(recording) else recording.originals.all(),
+        "originals": [] if is_masked(recording) else recording.originals.all(),
         "sketches": [preview.sketch(channel) for channel in recording.job.preview],
     }
     return render(request, "jobs/status.html", context)

@@ -23,6 +23,7 @@ from webapp.clinics.roles import Can
 from webapp.patients import matching
 from webapp.patients.directory import Directory
 from webapp.patients.forms import MatchForm
+from webapp.patients.pseudonyms import is_masked
 from webapp.recordings import identities, pseudonyms, refiling, uploads, worklist
 from webapp.recordings.forms import UploadForm
 from webapp.recordings.models import FileIdentity, Recording, StoredResult
@@ -42,7 +43,7 @@ def version_or_404(recording: Recording, version: int | str) -> StoredResult:
         stored = get_object_or_404(recording.results, version=int(version))
     except ValueError:
         raise Http404 from None
-    return pseudonyms.mask_version(stored) if pseudonyms.is_masked(recording) else stored
+    return pseudonyms.mask_version(stored) if is_masked(recording) else stored
 
 
 @login_required

@@ -44,8 +44,11 @@ PLANTED = {
     },
     "birth date": r"1931-07-19|19 jul\w* 1931",
     "file's birth date": r"1942-08-23|23 aug\w* 1942",
-    "start": r"2011-0[23]-\d\d|\b\d+ (feb|mar)\w* 2011",
+    "start": r"2011-03-14|2011-02-12|\b(14 mar|12 feb)",
+    "month": r"\b2011-0[23]\b|(feb|mar)\w* 2011",
 }
+# The dashboard gives the mean burden of each calendar month, for no patient in particular.
+_BY_MONTH = ("/dashboard/", "/figures.csv", "/figures")
 
 
 def _use_pseudonyms(clinic):
@@ -152,7 +155,10 @@ def test_no_route_shows_an_identity_though_they_do_without_the_setting(planted, 
     leaked, statuses = _walk(researcher, requests)
 
     assert set().union(*shown.values()) == set(PLANTED)
-    assert leaked == {}
+    for path in leaked:
+        if path.endswith(_BY_MONTH):
+            leaked[path].discard("month")
+    assert {path: fields for path, fields in leaked.items() if fields} == {}
     # Only the pages that are all identity are refused, so the walk did not pass by being shut out.
     changed = {path: status for path, status in statuses.items() if status != statuses_before[path]}
     assert set(changed.values()) == {403}

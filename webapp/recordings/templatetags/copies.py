@@ -2,6 +2,7 @@ from typing import Any
 
 from django import template
 
+from webapp.patients.pseudonyms import is_masked
 from webapp.recordings import copies, pseudonyms
 from webapp.recordings.models import Recording
 
@@ -15,7 +16,7 @@ def copies_notice(recording: Recording) -> dict[str, Any]:
     named = others.exclude(patient=None)
     shown = list(others[:_MOST_SHOWN])
     return {
-        "copies": [pseudonyms.mask(each) for each in shown] if pseudonyms.is_masked(recording) else shown,
+        "copies": [pseudonyms.mask(each) for each in shown] if is_masked(recording) else shown,
         "n_more": max(others.count() - _MOST_SHOWN, 0),
         "has_other_patient": bool(recording.patient_id) and named.exclude(patient=recording.patient).exists(),
         "time_zone": recording.clinic.time_zone,
