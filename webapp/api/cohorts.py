@@ -1,4 +1,4 @@
-"""Cohorts, their patients, and their exports."""
+"""Cohorts, their patients, their exports, and links to their dashboards."""
 
 from dataclasses import asdict
 from datetime import date, datetime
@@ -14,6 +14,7 @@ from ninja.pagination import paginate
 
 from webapp.api.access import TokenRequest, rows
 from webapp.api.patients import PatientDetails
+from webapp.api.shares import NewShare
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics import roles
@@ -22,7 +23,10 @@ from webapp.cohorts import enrolment, research_table
 from webapp.cohorts.dashboard.forms import SelectionForm
 from webapp.cohorts.dashboard.views import figures_response
 from webapp.cohorts.importing.forms import ImportForm
-from webapp.cohorts.models import Cohort
+from webapp.cohorts.models import SHARE_DASHBOARD, Cohort, DashboardLink
+from webapp.cohorts.sharing import publishing, snapshots
+from webapp.shares import links
+from webapp.shares.forms import DEFAULT_DAYS
 
 router = Router(tags=["cohorts"])
 
@@ -57,6 +61,46 @@ class Added(Schema):
     n_created: int
     n_already_in: int
     ignored_columns: list[str] = Field(default_factory=list)
+
+
+class DashboardLinkFields(Schema, extra="forbid"):
+    days: int = DEFAULT_DAYS
+    passcode: str = ""
+    first_day: date | None = None
+    last_day: date | None = None
+
+
+class SharedRow(Schema):
+    label: str
+    n: int | None = Field(description="Patients. Null where the count is hidden.")
+    out_of: int | None = Field(description="Null where it or the count is hidden.")
+
+
+class SharedSection(Schema):
+    code: str
+    title: str
+    note: str
+    rows: list[SharedRow]
+
+
+class Snapshot(Schema):
+    cohort: str
+    simulated: bool
+    first_day: date | None
+    last_day: date | None
+    smallest_count: int
+    n_conclusive: int
+    n_inconclusive_only: int | None
+    sections: list[SharedSection]
+
+
+class DashboardLinkDetails(Schema):
+    id: UUID
+    state: str
+    created_at: datetime
+    expires_at: datetime
+    n_openings: int
+    snapshot: Snapshot
 
 
 @router.get("/cohorts", response=list[CohortDetails], url_name="cohorts")
@@ -145,10 +189,63 @@ def export_figures(
 ) -> HttpResponse:
     """For researchers and administrators. The dashboard's figures as CSV, with the counts of findings."""
     cohort = _cohort(request, cohort_id, Can.SEE_DASHBOARD)
-    form = SelectionForm(cohort.clinic, {"cohort": cohort.pk, "first_day": first_day, "last_day": last_day})
+    return figures_response(request, _chosen(request, cohort, first_day, last_day))
+
+
+@router.get(f"{_ONE}/shares/preview", response=Snapshot, url_name="cohort-share-preview")
+def preview_dashboard_link(
+    request: TokenRequest, cohort_id: UUID, first_day: date | None = None, last_day: date | None = None
+) -> Any:
+    """What a link that was made now would show. 409 if the cohort is too small to share."""
+    cohort = _cohort(request, cohort_id, SHARE_DASHBOARD)
+    snapshot = _snapshot(_chosen(request, cohort, first_day, last_day))
+    trail.record(request, Action.VIEW, cohort, "share preview")
+    return snapshot
+
+
+@router.post(f"{_ONE}/shares", response={201: NewShare}, url_name="cohort-shares")
+def create_dashboard_link(
+    request: TokenRequest, cohort_id: UUID, fields: DashboardLinkFields | None = None
+) -> Any:
+    """For researchers and administrators. The body is optional. 409 if the cohort is too small to share."""
+    cohort = _cohort(request, cohort_id, SHARE_DASHBOARD)
+    chosen = fields or DashboardLinkFields()
+    form = publishing.LinkForm(chosen.dict())
     if not form.is_valid():
         raise HttpError(400, form.problems())
-    return figures_response(request, form.selections())
+    snapshot = _snapshot(_chosen(request, cohort, chosen.first_day, chosen.last_day))
+    link, url = publishing.create(request, request.auth, cohort, snapshot, **form.cleaned_data)
+    return Status(201, {"id": link.pk, "url": url, "expires_at": link.expires_at})
+
+
+@router.get(f"{_ONE}/shares", response=list[DashboardLinkDetails], url_name="cohort-shares")
+@paginate
+def list_dashboard_links(request: TokenRequest, cohort_id: UUID) -> Any:
+    """Newest first, each with the figures that it shows."""
+    return links.with_openings(_cohort(request, cohort_id, SHARE_DASHBOARD).links.all())
+
+
+@router.delete(f"{_ONE}/shares/{{uuid:link_id}}", response={204: None}, url_name="cohort-share")
+def revoke_dashboard_link(request: TokenRequest, cohort_id: UUID, link_id: UUID) -> Any:
+    cohort = _cohort(request, cohort_id, SHARE_DASHBOARD)
+    links.revoke(request, get_object_or_404(DashboardLink, cohort=cohort, pk=link_id))
+    return Status(204, None)
+
+
+def _chosen(
+    request: TokenRequest, cohort: Cohort, first_day: date | None, last_day: date | None
+) -> SelectionForm:
+    form = SelectionForm(request.auth, {"cohort": cohort.pk, "first_day": first_day, "last_day": last_day})
+    if not form.is_valid():
+        raise HttpError(400, form.problems())
+    return form
+
+
+def _snapshot(form: SelectionForm) -> snapshots.Snapshot:
+    try:
+        return snapshots.take(form.selections()[0])
+    except snapshots.TooSmallError as error:
+        raise HttpError(409, str(error)) from None
 
 
 def _counted(request: TokenRequest) -> QuerySet[Cohort]:

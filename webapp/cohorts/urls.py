@@ -2,9 +2,13 @@ from django.urls import path
 
 from webapp.cohorts import views
 from webapp.cohorts.dashboard import views as dashboard_views
+from webapp.cohorts.sharing import public
+from webapp.cohorts.sharing import views as sharing_views
 
 _CLINIC = "clinics/<uuid:clinic_id>/"
 _COHORT = "cohorts/<uuid:cohort_id>/"
+# The logs leave out whatever follows "/shared/".
+_LINK = "shared/dashboard/<slug:dashboard_secret>/"
 
 urlpatterns = [
     path(f"{_CLINIC}dashboard/", dashboard_views.dashboard, name="dashboard"),
@@ -19,4 +23,9 @@ urlpatterns = [
     path(f"{_COHORT}remove/<uuid:patient_id>/", views.remove_patient, name="cohort-remove"),
     path(f"{_COHORT}delete/", views.delete, name="cohort-delete"),
     path(f"{_COHORT}table.csv", views.export, name="cohort-export"),
+    path(f"{_COHORT}share/", sharing_views.share, name="cohort-share"),
+    path("dashboard-links/<uuid:link_id>/", sharing_views.shown, name="dashboard-link"),
+    path("dashboard-links/<uuid:link_id>/revoke/", sharing_views.revoke, name="dashboard-link-revoke"),
+    path(_LINK, public.dashboard, name="shared-dashboard"),
+    path(f"{_LINK}unlock/", public.unlock),
 ]

@@ -1,6 +1,7 @@
 """Making, finding, unlocking and revoking share links. Only a link's hash is stored."""
 
 from datetime import timedelta
+from typing import TypeVar
 
 from django.contrib.auth.hashers import check_password, make_password
 from django.db import transaction
@@ -16,7 +17,21 @@ from webapp.clinics import tokens
 from webapp.clinics.addresses import absolute
 from webapp.clinics.models import Membership
 from webapp.recordings.models import Recording, StoredResult
-from webapp.shares.models import MOST_WRONG_PASSCODES, Share
+from webapp.shares.models import MOST_WRONG_PASSCODES, Link, Share
+
+_Link = TypeVar("_Link", bound=Link)
+
+
+def issue(link: Link, member: Membership, *, days: int, passcode: str) -> str:
+    """Saves a new link of any kind. Returns its secret, which cannot be had again."""
+    secret = tokens.new_secret()
+    link.clinic_id = member.clinic_id
+    link.made_by = member.user
+    link.sha256 = tokens.digest(secret)
+    link.expires_at = timezone.now() + timedelta(days=days)
+    link.passcode_hash = make_password(passcode) if passcode else ""
+    link.save()
+    return secret
 
 
 @transaction.atomic
@@ -30,35 +45,26 @@ def create(
     identified: bool,
 ) -> tuple[Share, str]:
     """The share, and its address, which cannot be had again."""
-    secret = tokens.new_secret()
-    share = Share.objects.create(
-        clinic_id=stored.clinic_id,
-        recording_id=stored.recording_id,
-        result=stored,
-        sha256=tokens.digest(secret),
-        made_by=member.user,
-        is_identified=identified,
-        expires_at=timezone.now() + timedelta(days=days),
-        passcode_hash=make_password(passcode) if passcode else "",
-    )
+    share = Share(recording_id=stored.recording_id, result=stored, is_identified=identified)
+    secret = issue(share, member, days=days, passcode=passcode)
     trail.record(request, Action.SHARE, share, "identified" if identified else "de-identified")
     return share, absolute(request, reverse("shared", args=[secret]))
 
 
 @transaction.atomic
-def revoke(request: HttpRequest, share: Share) -> None:
-    if Share.objects.filter(pk=share.pk, revoked_at=None).update(revoked_at=timezone.now()):
+def revoke(request: HttpRequest, share: Link) -> None:
+    if _row(share).filter(revoked_at=None).update(revoked_at=timezone.now()):
         trail.record(request, Action.REVOKE, share)
 
 
-def find_active(secret: str) -> Share | None:
-    share = Share.objects.select_related("result__recording").filter(sha256=tokens.digest(secret)).first()
+def find_active(rows: QuerySet[_Link], secret: str) -> _Link | None:
+    share = rows.filter(sha256=tokens.digest(secret)).first()
     return share if share and share.state == "active" else None
 
 
-def try_passcode(share: Share, passcode: str) -> bool:
+def try_passcode(share: Link, passcode: str) -> bool:
     """A try is counted before it is checked, so that many at once get no more than their due."""
-    row = Share.objects.filter(pk=share.pk)
+    row = _row(share)
     if not row.filter(n_wrong_passcodes__lt=MOST_WRONG_PASSCODES).update(
         n_wrong_passcodes=F("n_wrong_passcodes") + 1
     ):
@@ -69,12 +75,16 @@ def try_passcode(share: Share, passcode: str) -> bool:
 
 
 def listing(recording: Recording) -> QuerySet[Share]:
+    return with_openings(recording.shares.select_related("result"))
+
+
+def with_openings(rows: QuerySet[_Link]) -> QuerySet[_Link]:
     """Newest first, each with ``n_openings``."""
-    openings = AuditEntry.objects.filter(
-        recording_id=recording.pk, subject_id=OuterRef("pk"), action=Action.OPEN_SHARE
-    )
+    openings = AuditEntry.objects.filter(subject_id=OuterRef("pk"), action=Action.OPEN_SHARE)
     counts = openings.order_by().values("subject_id").annotate(count=Count("pk")).values("count")
-    shares = recording.shares.select_related("result", "made_by").annotate(
-        n_openings=Coalesce(Subquery(counts), 0)
-    )
-    return shares.order_by("-created_at", "id")
+    counted = rows.select_related("made_by").annotate(n_openings=Coalesce(Subquery(counts), 0))
+    return counted.order_by("-created_at", "id")
+
+
+def _row(link: _Link) -> QuerySet[_Link]:
+    return type(link)._default_manager.filter(pk=link.pk)

@@ -1,4 +1,6 @@
-from tests.webapp.isolation.answers import API, CLINIC, Answers, only
+from tests.webapp.isolation.answers import API, CLINIC, Answers, only, public
+from webapp.cohorts.models import DashboardLink
+from webapp.shares import links
 
 ANSWERS = {
     f"GET {CLINIC}/dashboard/": only("admin researcher", 200),
@@ -23,4 +25,30 @@ ANSWERS = {
     f"POST {API}/cohorts/{{cohort_id}}/import": only("admin", 400),
     f"GET {API}/cohorts/{{cohort_id}}/export": only("admin researcher", 200),
     f"GET {API}/cohorts/{{cohort_id}}/figures": only("admin researcher", 200),
+    "GET POST /cohorts/{cohort_id}/share/": only("admin researcher", 200, days=7),
+    "GET /dashboard-links/{link_id}/": only("admin researcher", 200),
+    "POST /dashboard-links/{link_id}/revoke/": only("admin researcher", 302),
+    "GET /shared/dashboard/{dashboard_secret}/": public(200),
+    "POST /shared/dashboard/{dashboard_secret}/unlock/": public(302),
+    f"GET {API}/cohorts/{{cohort_id}}/shares": only("admin researcher", 200),
+    # The cohort has one patient, and so is too small to share.
+    f"POST {API}/cohorts/{{cohort_id}}/shares": only("admin researcher", 409),
+    f"GET {API}/cohorts/{{cohort_id}}/shares/preview": only("admin researcher", 409),
+    f"DELETE {API}/cohorts/{{cohort_id}}/shares/{{link_id}}": only("admin researcher", 204),
 }
+
+
+def values(known, people):
+    snapshot = {
+        "cohort": "Trial",
+        "simulated": False,
+        "first_day": None,
+        "last_day": None,
+        "smallest_count": 5,
+        "n_conclusive": 10,
+        "n_inconclusive_only": None,
+        "sections": [{"code": "af_status", "title": "Patients by AF status", "note": "", "rows": []}],
+    }
+    link = DashboardLink(cohort_id=known["cohort_id"], snapshot=snapshot)
+    secret = links.issue(link, people["admin"].member, days=1, passcode="")
+    return {"link_id": link.pk, "dashboard_secret": secret}

@@ -25,7 +25,7 @@ _MONTH_MARGIN = timedelta(days=15)
 
 
 def burden_distribution(statistics: Statistics, compared: Sequence[Statistics]) -> Figure | None:
-    if not any(statistics.months.values()):
+    if not any(band.n for bands in statistics.burdens.values() for band in bands.values()):
         return None
     traces = [
         {

@@ -7,7 +7,9 @@ from typing import Any
 from django import forms
 
 from analysis.findings.catalogue import KINDS
-from webapp.clinics.models import Clinic
+from webapp.clinics import roles
+from webapp.clinics.models import Membership
+from webapp.clinics.roles import Can
 from webapp.cohorts.dashboard.definitions import (
     AF_STATUSES,
     AGE_GROUPS,
@@ -27,6 +29,10 @@ _HAVING = {
     "unsigned": "With an unsigned report",
     "signed": "With a signed report",
 }
+_NO_DATES = (
+    "This clinic shows researchers pseudonyms only, and choosing dates would tell when a patient was "
+    "recorded. Leave the dates out, or ask an administrator."
+)
 
 
 class _DayField(forms.DateField):
@@ -43,9 +49,13 @@ class SelectionForm(ProblemsForm):
     first_day = _DayField("From")
     last_day = _DayField("To")
 
-    def __init__(self, clinic: Clinic, data: Mapping[str, Any]) -> None:
+    def __init__(self, member: Membership, data: Mapping[str, Any]) -> None:
         super().__init__(data)
+        clinic = member.clinic
         self._clinic = clinic
+        self.shows_dates = roles.allows(member, Can.SEE_IDENTITY)
+        if not self.shows_dates:
+            del self.fields["first_day"], self.fields["last_day"]
         self.cohorts = {str(cohort.pk): cohort for cohort in Cohort.objects.filter(clinic=clinic)}
         choices = [("all", "Whole clinic"), *((key, cohort.label) for key, cohort in self.cohorts.items())]
         messages = {"invalid_choice": "This clinic has no such cohort: choose another."}
@@ -57,6 +67,8 @@ class SelectionForm(ProblemsForm):
 
     def clean(self) -> dict[str, Any]:
         data = self.cleaned_data
+        if not self.shows_dates and (self.data.get("first_day") or self.data.get("last_day")):
+            raise forms.ValidationError(_NO_DATES)
         if data.get("first_day") and data.get("last_day") and data["first_day"] > data["last_day"]:
             self.add_error("last_day", "The end is before the start: swap them.")
         return data
@@ -66,7 +78,7 @@ class SelectionForm(ProblemsForm):
         data = self.cleaned_data
         keys = dict.fromkeys(filter(None, (data["cohort"] or "all", data["versus"])))
         return [
-            Selection(self._clinic, self.cohorts.get(key), data["first_day"], data["last_day"])
+            Selection(self._clinic, self.cohorts.get(key), data.get("first_day"), data.get("last_day"))
             for key in keys
         ]
 

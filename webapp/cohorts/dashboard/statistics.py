@@ -21,6 +21,13 @@ from webapp.cohorts.dashboard.proportions import Criteria, Proportion
 from webapp.cohorts.selection import Selection
 from webapp.recordings.models import Kind
 
+SUBGROUPS: dict[str, Criteria] = {
+    **{f"Age: {label}": {"age_band": band} for band, label in AGE_GROUPS.items()},
+    **{f"Sex: {label}": {"sex": sex} for sex, label in SEXES.items()},
+    **{f"Signal: {kind.label}": {"kind": kind.value} for kind in Kind},
+}
+"""By label."""
+
 
 @dataclass(frozen=True)
 class Group:
@@ -166,11 +173,7 @@ def _statistics(selection: Selection, summaries: PatientSummaries) -> Statistics
 
 
 def _subgroups(summaries: PatientSummaries) -> list[Group]:
-    groups = [
-        *(_group(summaries, f"Age: {label}", age_band=band) for band, label in AGE_GROUPS.items()),
-        *(_group(summaries, f"Sex: {label}", sex=sex) for sex, label in SEXES.items()),
-        *(_group(summaries, f"Signal: {kind.label}", kind=kind.value) for kind in Kind),
-    ]
+    groups = [_group(summaries, label, **criteria) for label, criteria in SUBGROUPS.items()]
     return [group for group in groups if group.n_screened]
 
 

@@ -1,6 +1,7 @@
 """The dashboard, its CSV, and the list of a figure's patients."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
@@ -18,7 +19,7 @@ from webapp.clinics.roles import Can
 from webapp.cohorts.dashboard import charts, csv_file, definitions, drill_down, links
 from webapp.cohorts.dashboard.forms import CriteriaForm, SelectionForm
 from webapp.cohorts.dashboard.statistics import Statistics, compute
-from webapp.cohorts.models import Cohort
+from webapp.cohorts.models import SHARE_DASHBOARD, Cohort
 from webapp.cohorts.selection import Selection
 from webapp.recordings.models import ACTIVE, Recording
 
@@ -29,11 +30,11 @@ from webapp.recordings.models import ACTIVE, Recording
 def dashboard(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     member = roles.require(request, clinic_id, Can.SEE_DASHBOARD)
     clinic = member.clinic
-    form = SelectionForm(clinic, request.GET)
+    form = SelectionForm(member, request.GET)
     stand_in = _simulated_stand_in(clinic, form.cohorts.values())
     if stand_in and not request.GET:
         return redirect(f"{request.path}?cohort={stand_in.pk}")
-    compared = compute(*form.selections()) if form.is_valid() else []
+    compared = _figures(form) if form.is_valid() else []
     trail.record(request, Action.VIEW, clinic, "dashboard")
     lists_patients = roles.allows(member, Can.MANAGE_COHORTS)
     context = {
@@ -42,9 +43,18 @@ def dashboard(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
         "columns": [_column(statistics, compared, lists_patients) for statistics in compared],
         "limits": definitions,
         "lists_patients": lists_patients,
+        "may_share": roles.allows(member, SHARE_DASHBOARD),
         "stand_in": stand_in,
     }
     return render(request, "cohorts/dashboard/page.html", context, status=200 if compared else 400)
+
+
+def _figures(form: SelectionForm) -> list[Statistics]:
+    """A month can hold a single patient, so months are only for a reader who may know dates."""
+    compared = compute(*form.selections())
+    if form.shows_dates:
+        return compared
+    return [replace(each, months={source: [] for source in each.months}) for each in compared]
 
 
 def _simulated_stand_in(clinic: Clinic, cohorts: Iterable[Cohort]) -> Cohort | None:
@@ -67,6 +77,7 @@ def _column(statistics: Statistics, compared: list[Statistics], lists_patients: 
     selection = statistics.selection
     return {
         "statistics": statistics,
+        "query": links.query_string(selection, {}),
         # The simulated recordings arrive all at once, and the dashboard is often opened before they are done.
         "n_unfinished": _n_unfinished(selection) if selection.is_simulated else 0,
         **figures,
@@ -86,16 +97,16 @@ def _n_unfinished(selection: Selection) -> int:
 @require_safe
 @never_cache
 def dashboard_csv(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
-    clinic = roles.require(request, clinic_id, Can.SEE_DASHBOARD).clinic
-    form = SelectionForm(clinic, request.GET)
+    member = roles.require(request, clinic_id, Can.SEE_DASHBOARD)
+    form = SelectionForm(member, request.GET)
     if not form.is_valid():
-        return _refusal(request, clinic, form.problems())
-    return figures_response(request, form.selections())
+        return _refusal(request, member.clinic, form.problems())
+    return figures_response(request, form)
 
 
-def figures_response(request: HttpRequest, selections: list[Selection]) -> HttpResponse:
-    content = csv_file.write(compute(*selections))
-    subjects = [selection.cohort or selection.clinic for selection in selections]
+def figures_response(request: HttpRequest, form: SelectionForm) -> HttpResponse:
+    content = csv_file.write(_figures(form))
+    subjects = [selection.cohort or selection.clinic for selection in form.selections()]
     trail.record_each(request, Action.EXPORT, subjects, "dashboard")
     headers = {"Content-Disposition": 'attachment; filename="dashboard.csv"', "Cache-Control": "no-store"}
     return HttpResponse(content, "text/csv; charset=utf-8", headers=headers)
@@ -105,8 +116,9 @@ def figures_response(request: HttpRequest, selections: list[Selection]) -> HttpR
 @require_safe
 @never_cache
 def patients(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
-    clinic = roles.require(request, clinic_id, Can.MANAGE_COHORTS).clinic
-    form = SelectionForm(clinic, request.GET)
+    member = roles.require(request, clinic_id, Can.MANAGE_COHORTS)
+    clinic = member.clinic
+    form = SelectionForm(member, request.GET)
     criteria = CriteriaForm(request.GET)
     if not (form.is_valid() and criteria.is_valid()):
         return _refusal(request, clinic, form.problems() or criteria.problems())

@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from webapp.audit.models import AuditEntry
+from webapp.clinics.models import Clinic
 from webapp.cohorts import enrolment
 from webapp.cohorts.dashboard import links
 from webapp.cohorts.dashboard.statistics import compute
@@ -157,3 +158,21 @@ def test_a_simulated_cohort_says_that_it_is_still_being_analysed(owner, queued):
     page = get(owner, cohort=cohort.pk).text
     assert "1 recording is still being" in page
     assert "No analysed recordings" not in page
+
+
+def test_a_researcher_who_sees_pseudonyms_learns_no_date(small_case, researcher, cohort):
+    assert "mean_burden,ECG: 2025-01" in get(researcher, "dashboard-csv").text
+    Clinic.objects.update(uses_pseudonyms=True)
+
+    assert "2025" not in get(researcher, "dashboard-csv").text
+    assert get(researcher).text.count('class="cohort-chart"') == 2
+    dates = {"last_day": "2025-01-10"}
+    for response in (
+        get(researcher, **dates),
+        get(researcher, "dashboard-csv", **dates),
+        researcher.browser.get(reverse("cohort-share", args=[cohort.pk]), dates),
+        researcher.api.get(reverse("api:cohort-figures", args=[cohort.pk]), dates),
+        researcher.api.get(reverse("api:cohort-share-preview", args=[cohort.pk]), dates),
+    ):
+        assert response.status_code == 400
+        assert "Leave the dates out" in response.text
