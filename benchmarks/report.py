@@ -5,6 +5,7 @@ The recording is simulated. Requests go through the whole Django application, wi
 
 import itertools
 import os
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -31,10 +32,14 @@ _SPANS_S = {
 _N_WINDOWS = 40
 _N_EDITS = 20
 _N_PAGES = 7
-_BEAT_PAGES: dict[str, dict[str, Any]] = {
-    "Gallery of beat groups": {},
-    "Page of the largest group's beats": {"group": 1, "page": 1000},
-    "Page of all beats, by interval": {"order": "late"},
+_N_DECISIONS = 6
+_PAGES = {
+    "Gallery of beat groups": "beats/",
+    "Page of the largest group's beats": "beats/?group=1&page=1000",
+    "Page of all beats, by interval": "beats/?order=late",
+    "Gallery of all findings and episodes": "gallery/",
+    "Gallery of all findings and episodes, by doubt": "gallery/?order=doubt&page=200",
+    "Page view": "pages/?page=700",
 }
 
 
@@ -94,10 +99,19 @@ def _window_ms(client: "Client", url: str, span_s: float) -> str:
     return f"{np.median(times_ms):.0f} ({np.percentile(times_ms, 95):.0f})"
 
 
-def _beat_page_ms(client: "Client", url: str, query: dict[str, Any]) -> str:
+def _page_ms(client: "Client", url: str) -> str:
+    """On a busy machine, the processor's time says more than the clock's."""
     packed = {"Accept-Encoding": "gzip"}
-    times_ms = [_timed_ms(client.get, f"{url}beats/", query, headers=packed)[0] for _ in range(_N_PAGES)]
-    return f"{np.median(times_ms):.0f}"
+    started_s = time.process_time()
+    times_ms = [_timed_ms(client.get, url, headers=packed)[0] for _ in range(_N_PAGES)]
+    return f"{np.median(times_ms):.0f} ({1000 * (time.process_time() - started_s) / _N_PAGES:.0f})"
+
+
+def _decision_ms(client: "Client", url: str, revision: int) -> float:
+    """Confirming or rejecting, in turn, the first page of undecided strips."""
+    keys = re.findall(r'data-id="([^"]+)"', client.get(f"{url}gallery/?undecided=on").text)
+    step = {"action": ("confirm", "reject")[revision % 2], "strips": ",".join(keys), "revision": revision}
+    return _timed_ms(client.post, f"{url}gallery/decide/", step)[0]
 
 
 def _beat_edits() -> dict[str, list[dict[str, Any]]]:
@@ -132,7 +146,10 @@ def _measure(client: "Client", url: str) -> dict[str, str]:
         ),
         "Page, first request (ms)": f"{page_ms:.0f}",
         "PDF (ms)": f"{pdf_ms:.0f}",
-        **{f"{name}: median (ms)": _beat_page_ms(client, url, query) for name, query in _BEAT_PAGES.items()},
+        **{
+            f"{name}: median (mean CPU time) (ms)": _page_ms(client, url + path)
+            for name, path in _PAGES.items()
+        },
         **{
             f"Window of {name}: median (95th percentile) (ms)": _window_ms(client, url, span_s)
             for name, span_s in _SPANS_S.items()
@@ -159,6 +176,7 @@ def main() -> None:
             ]
             for name, edits in _beat_edits().items()
         }
+        decisions_ms = [_decision_ms(client, url, next(revisions)) for _ in range(_N_DECISIONS)]
     print_table(
         f"A simulated 14-day recording: {len(result.beats.time_s):,} beats, {len(result.episodes):,} runs, "
         f"{len(result.unreadable):,} unreadable stretches, {len(result.findings):,} findings",
@@ -167,6 +185,7 @@ def main() -> None:
             *([name, before[name], after[name]] for name in before),
             ["Saving an edit: median (ms)", "–", f"{np.median(edits_ms):.0f}"],
             *([f"{name}: median (ms)", "–", f"{np.median(ms):.0f}"] for name, ms in beat_edits_ms.items()),
+            ["Deciding on a page of strips: median (ms)", "–", f"{np.median(decisions_ms):.0f}"],
         ],
     )
 

@@ -10,15 +10,31 @@ def _reanalyse(page, method):
     page.get_by_role("button", name="Re-analyse").click()
 
 
+def _table_tops_px(page):
+    """Within its section, with the two figures one above the other, and then side by side."""
+    tops_px = []
+    for width_px in (390, 920, 1280):
+        page.set_viewport_size({"width": width_px, "height": 720})
+        table, section = (page.locator(each).bounding_box() for each in ("#atrial .runs", "#atrial .spectra"))
+        tops_px.append(round(table["y"] - section["y"]))
+    return tops_px
+
+
 def test_the_atrial_section_follows_the_viewer_and_two_analyses_can_be_compared(clinician):
     page = clinician
     driving.open_simulated_af(page)
     expect(page.locator("#window")).to_contain_text("Atrial (µV)")
 
-    page.locator("#atrial-fold > summary").click()
-    # The table moves down as the first spectrum comes, and a click at that moment would miss.
+    held = []
+    page.route("**/atrial/?*", lambda route: held.append(route), times=1)
+    with page.expect_request("**/atrial/?*"):
+        page.locator("#atrial-fold > summary").click()
+    tops_px = _table_tops_px(page)
+    held[0].continue_()
     expect(page.locator("#spectrum .js-fill")).to_be_visible()
     expect(page.locator("#spectrogram .hm image")).to_be_visible()
+    # Had the table moved as the figures came, a click at that moment would have missed.
+    assert _table_tops_px(page) == tops_px
     last = page.locator("#atrial .runs tbody tr").last
     last.click()
     expect(page.locator("#atrial [data-part=heading]")).to_contain_text(

@@ -28,6 +28,8 @@ def test_a_link_is_made_unlocked_read_and_revoked(clinician, browser):
         place = visitor.locator("#viewer output").inner_text()
         visitor.get_by_role("button", name="Later").click()
         expect(visitor.locator("#viewer output")).not_to_have_text(place)
+        visitor.get_by_role("button", name="Calipers").click()
+        expect(visitor.locator("#caliper-reading")).to_contain_text("bpm")
         with visitor.expect_download() as saved:
             visitor.get_by_role("link", name="PDF").click()
         assert Path(saved.value.path()).read_bytes().startswith(b"%PDF")

@@ -17,8 +17,7 @@ from tests.webapp.reports.reports import download, visible_text
 from webapp.audit.models import AuditEntry
 from webapp.recordings import beat_times, reviewed
 from webapp.recordings.models import ReviewEdit
-from webapp.reports.beats import drawing
-from webapp.reports.web import page
+from webapp.reports.web import drawing, page
 
 RELABEL = {"action": "relabel_beats", "groups": "2", "to_class": "N"}
 

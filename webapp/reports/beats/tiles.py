@@ -14,8 +14,8 @@ from webapp.reports.beats.choosing import (
     group_name,
     group_numbers,
 )
-from webapp.reports.beats.drawing import Drawing, draw
 from webapp.reports.content.report import Report
+from webapp.reports.web.drawing import Drawing, draw
 
 PER_PAGE = 24
 _N_OVERLAID = 8

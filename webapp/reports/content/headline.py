@@ -27,6 +27,8 @@ class Alert:
     at_s: float | None
     """The start of the worst one. None for a kind that describes the whole recording."""
     before_time: str
+    code: str
+    count: int
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,8 @@ def _alert(group: FindingGroup) -> Alert:
         text=f"{group.urgency.capitalize()}: {group.clause}." + (f" {note}." if note else ""),
         at_s=None if group.kind.is_overall else group.worst.start_s,
         before_time="At" if len(group.findings) == 1 else "The worst is at",
+        code=group.kind.code,
+        count=len(group.findings),
     )
 
 

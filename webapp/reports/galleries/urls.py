@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from webapp.reports.galleries import views
+
+urlpatterns = [
+    path("gallery/", views.gallery, name="report-gallery"),
+    path("gallery/decide/", views.decide, name="report-gallery-decide"),
+    path("pages/", views.page_view, name="report-pages"),
+]

@@ -4,6 +4,7 @@ import { createAtrial } from "./atrial.js";
 import { drawCharts } from "./charts.js";
 import { codeInAddress, FINDINGS_LANE, findingNear, rowOfKind } from "./findings.js";
 import { loadOpenDays } from "./hours.js";
+import { createPdfToggle } from "./pdf-toggle.js";
 import { parseFigure } from "./plot.js";
 import { refreshPage } from "./refresh.js";
 import { createReview } from "./review.js";
@@ -22,12 +23,15 @@ const timeline = byId("timeline") && (await createTimeline(byId("timeline"), rea
 const viewer = createViewer(byId("viewer"), settings, (startS, endS) => {
   timeline?.mark(startS, endS);
   review?.onShown();
+  pdfToggle?.paint();
   showAtrial();
+  if (byId("to-pages")) byId("to-pages").search = `at_s=${((startS + endS) / 2).toFixed(2)}`;
   for (const row of document.querySelectorAll("tr[data-start-s]")) {
     row.ariaCurrent = Number(row.dataset.startS) < endS && Number(row.dataset.endS) > startS ? "true" : null;
   }
 });
 const review = byId("stretch") && createReview(settings, viewer, (url) => refreshPage(url, redraw));
+const pdfToggle = review && createPdfToggle(byId("put-in-pdf"), settings, viewer, review.send);
 let atrial = null;
 
 function showAtrial() {
@@ -74,7 +78,7 @@ function redraw() {
 document.addEventListener("click", (event) => {
   if (!event.target.closest(".menu summary")) document.querySelector(".menu")?.removeAttribute("open");
   const source = event.target.closest("[data-start-s]");
-  if (!source || event.target.closest("[data-action]")) return;
+  if (!source || event.target.closest("[data-action], a")) return;
   const { startS, episodeS = startS } = source.dataset;
   viewer.showOnset(Number(startS), Number(episodeS));
   // The atrial table's rows are chosen for the spectrum beside them.

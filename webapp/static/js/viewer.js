@@ -1,5 +1,6 @@
 // Shows one window of the recording, fetching only that window, and keeps it in the URL.
 
+import { createCalipers } from "./calipers.js";
 import { draw, fetchWindow, LOAD_PROBLEM, onRangeDragged } from "./plot.js";
 import { label } from "./time.js";
 
@@ -18,6 +19,7 @@ export function createViewer(section, settings, onShown) {
   // Only a reviewer has this.
   const findings = section.querySelector("#findings-in-view");
   const choices = [...section.querySelectorAll(".heading select")];
+  const calipers = createCalipers(section, plot);
   const durationS = Math.max(settings.duration_s, MIN_SPAN_S);
   const widthPx = () => Math.max(100, plot.clientWidth - MARGINS_PX);
   const stripS = () => Math.min(settings.span_s ?? widthPx() / STRIP_PX_PER_S, durationS);
@@ -48,6 +50,7 @@ export function createViewer(section, settings, onShown) {
     const isFirst = !plot.data;
     await draw(plot, figure);
     if (isFirst) onRangeDragged(plot, ([left, right]) => show(left, right - left));
+    calipers.paint();
     showEpisode(figure.episode_html);
     if (findings) showFindings(figure.findings_html ?? "");
     section.querySelector("#scale").textContent = figure.caption ?? "";
@@ -107,16 +110,18 @@ export function createViewer(section, settings, onShown) {
   });
   for (const choice of choices) choice.addEventListener("change", refresh);
 
-  const anywhere = { n: () => step(1), p: () => step(-1), d: stepToDoubtful };
+  const anywhere = { n: () => step(1), p: () => step(-1), d: stepToDoubtful, c: calipers.toggle, m: calipers.march };
   const within = {
     ArrowLeft: () => move(-1),
     ArrowRight: () => move(1),
     "+": () => zoom(0.5),
     "=": () => zoom(0.5),
     "-": () => zoom(2),
+    Escape: calipers.close,
   };
   document.addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || event.target.closest("input, textarea, select")) return;
+    const isTyping = event.target.closest("input:not(#caliper-tools input), textarea, select");
+    if (event.ctrlKey || event.metaKey || event.altKey || isTyping) return;
     const action = anywhere[event.key] ?? (section.contains(event.target) && within[event.key]);
     if (!action) return;
     event.preventDefault();
@@ -134,6 +139,13 @@ export function createViewer(section, settings, onShown) {
     pendingResize = setTimeout(refresh, RESIZE_MS);
   });
 
+  // From the gallery or the page view, whose reader has come for the signal.
+  async function arriveAt(momentS) {
+    await showAround(momentS);
+    section.scrollIntoView({ block: "nearest" });
+    plot.parentElement.focus({ preventScroll: true });
+  }
+
   // Opens at findingS if that is given, else where the address says, else on what most needs checking.
   function open(findingS) {
     const query = new URLSearchParams(location.search);
@@ -142,9 +154,10 @@ export function createViewer(section, settings, onShown) {
         choice.value = query.get(choice.name);
     }
     if (findingS !== undefined) return showOnset(findingS);
-    const [timeS, lengthS] = ["t", "span"].map((name) => Number.parseFloat(query.get(name)));
+    const [timeS, lengthS, momentS] = ["t", "span", "at"].map((name) => Number.parseFloat(query.get(name)));
+    if (Number.isFinite(momentS)) return arriveAt(momentS);
     return Number.isFinite(timeS) ? show(timeS, lengthS > 0 ? lengthS : stripS()) : showOnset(settings.focus_s);
   }
 
-  return { open, refresh, showOnset, showAround, shownS: () => [startS, startS + spanS] };
+  return { open, refresh, showOnset, showAround, shownS: () => [startS, startS + spanS], askedS: () => episodeS };
 }

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analysis.recording import millivolts_per_unit
+from analysis.result import Beats
 from analysis.spans import true_runs
 from analysis.traces import Window
 from webapp.reports.content import leads
@@ -15,6 +16,9 @@ from webapp.reports.content.report import Report
 LANE_HEIGHT = 200
 _N_LEADS = 2
 _DRAWN_HZ = 125
+# A minute across a screen leaves about one pixel for each of these.
+_COLUMNS_HZ = 25
+_TALLEST_INTERVAL_S = 2.0
 # A page reads hundreds of small stretches, and in a bucket each one is a request.
 _N_READERS = 8
 _BATCH = 12
@@ -58,6 +62,38 @@ def draw(report: Report, starts_s: Sequence[float], length_s: float) -> Drawing:
     return Drawing(paths, lanes)
 
 
+def draw_lines(report: Report, starts_s: Sequence[float], length_s: float, lead: int) -> Drawing:
+    """Long stretches of one lead. Each column keeps its lowest and its highest sample, so no peak is lost."""
+    assert report.open_signal is not None
+    signal = report.open_signal()
+
+    def read(start_s: float) -> Window:
+        window = signal.window(start_s, start_s + length_s, signal.n_samples)
+        return replace(window, values=window.values[[lead]])
+
+    with ThreadPoolExecutor(_N_READERS) as readers:
+        windows = list(readers.map(read, starts_s))
+    (reach,) = _reaches([window.values for window in windows]).tolist()
+    paths = [
+        _columns_path(window.values[0] / reach, window.start_s - start_s, window.step_s)
+        for window, start_s in zip(windows, starts_s, strict=True)
+    ]
+    return Drawing(paths, [_lane_name(signal.names[lead], signal.units[lead], reach)])
+
+
+def draw_intervals(beats: Beats, starts_s: Sequence[float], length_s: float) -> Drawing:
+    """For a recording with no waveform: a stem at each beat, as tall as the interval before it."""
+    paths = []
+    for start_s in starts_s:
+        inside = slice(*np.searchsorted(beats.time_s, [start_s, start_s + length_s + 1e-6]))
+        is_known = ~np.isnan(beats.rr_s[inside])
+        places_ms = 1000 * (beats.time_s[inside][is_known] - start_s)
+        heights = LANE_HEIGHT * np.minimum(beats.rr_s[inside][is_known] / _TALLEST_INTERVAL_S, 1)
+        stems = zip(places_ms.tolist(), heights.tolist(), strict=True)
+        paths.append("".join(f"M{place_ms:.0f} {LANE_HEIGHT}v-{height:.0f}" for place_ms, height in stems))
+    return Drawing(paths, [f"a stem at each beat, as tall as its interval (0 to {_TALLEST_INTERVAL_S:g} s)"])
+
+
 def _reaches(values: list[np.ndarray]) -> np.ndarray:
     """For each lead, the value at its lane's edge. A few wild stretches must not flatten the others."""
     peaks = [np.fmax.reduce(np.abs(own), axis=1, initial=0) for own in values]
@@ -82,4 +118,19 @@ def _path(shares: np.ndarray, offset_s: float, step_s: float) -> str:
         for first, stop in true_runs(~np.isnan(heights)).tolist():
             numbers = np.rint(points[first:stop]).astype(int).ravel().tolist()
             parts.append("M" + " ".join(map(str, numbers)))
+    return "".join(parts)
+
+
+def _columns_path(shares: np.ndarray, offset_s: float, step_s: float) -> str:
+    """In steps from point to point, which are short to write and pack well."""
+    stride = max(round(1 / (_COLUMNS_HZ * step_s)), 1)
+    rows = shares[: len(shares) // stride * stride].reshape(-1, stride)
+    extremes = np.sort(np.column_stack([rows.argmin(axis=1), rows.argmax(axis=1)]))
+    picked = np.unique(extremes + stride * np.arange(len(rows))[:, None])
+    heights = LANE_HEIGHT * (0.5 - np.clip(shares[picked], -3, 3) / 2)
+    points = np.column_stack([1000 * (offset_s + picked * step_s), heights])
+    parts = []
+    for first, stop in true_runs(~np.isnan(heights)).tolist():
+        steps = np.diff(np.rint(points[first:stop]).astype(int), axis=0, prepend=0)
+        parts.append("M0 0m" + " ".join(map(str, steps.ravel().tolist())))
     return "".join(parts)
