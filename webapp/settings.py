@@ -62,6 +62,7 @@ INSTALLED_APPS = [
     "webapp.patients",
     "webapp.recordings",
     "webapp.jobs",
+    "webapp.symptoms",
     "webapp.reports",
     "webapp.shares",
     "webapp.cohorts",

@@ -30,6 +30,7 @@ DOWNLOADS = {
     "indexes": Download("indexes.csv", _CSV, csv_files.indexes),
     "findings": Download("findings.csv", _CSV, csv_files.findings),
     "hourly": Download("hourly.csv", _CSV, csv_files.holter_summary),
+    "symptoms": Download("symptoms.csv", _CSV, csv_files.symptoms),
     "json": Download("findings.json", "application/json", json_file.write),
     "wfdb": Download("annotations.atr", "application/octet-stream", annotations.write),
     "fhir": Download("fhir.json", "application/fhir+json", fhir.write),

@@ -12,6 +12,8 @@ from webapp.recordings.models import StoredResult
 from webapp.reports.content.audience import Audience
 from webapp.reports.content.clock import Clock
 from webapp.reports.content.report import Report
+from webapp.reports.content.symptoms import Symptom
+from webapp.symptoms import entries
 
 _MOST_KEPT = 4
 # By version and revision, with the one that was used last at the end.
@@ -33,12 +35,13 @@ def load_report(stored: StoredResult, audience: Audience) -> Report:
         recording_id=str(stored.recording_id),
         interpretation=stored.interpretation,
         strip_choices=tuple((subject_s, is_chosen) for subject_s, is_chosen in stored.strip_choices),
+        diary=_diary(stored, result),
         version=stored.version,
         analysed_at=stored.created_at,
         signed_at=stored.signed_at,
         is_signed=stored.signed_at is not None,
         is_amendment=stored.version > 1 and signed_before.exists(),
-        is_in_review=bool(stored.revision),
+        is_in_review=bool(stored.revision and stored.reviewer_id),
         is_edited=bool(stored.revision) and stored.edits.filter(undone_at=None).exists(),
         is_simulated=stored.recording.is_simulated,
         open_signal=_trace_opener(stored, "signal.trace"),
@@ -62,6 +65,13 @@ def keep(stored_id: UUID, revision: int, result: Result) -> None:
         _kept[stored_id, revision] = result
         if len(_kept) > _MOST_KEPT:
             del _kept[next(iter(_kept))]
+
+
+def _diary(stored: StoredResult, result: Result) -> tuple[Symptom, ...]:
+    return tuple(
+        Symptom(entries.time_s(entry, result.source.start_time), "diary", entry.text, str(entry.pk))
+        for entry in entries.of_version(stored)
+    )
 
 
 def _trace_opener(stored: StoredResult, name: str) -> Callable[[], Trace] | None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from analysis.findings.wording import FindingGroup
-from webapp.reports.content import holter, source
+from webapp.reports.content import holter, source, symptom_rows
 from webapp.reports.content.headline import SIMULATED, Headline, headline
 from webapp.reports.content.measures import Measures
 from webapp.reports.content.report import Report
@@ -32,6 +32,7 @@ def propose(measures: Measures, earlier: Earlier | None = None) -> str:
         " ".join(_finding(report, group) for group in report.finding_groups if not group.worst.is_urgent),
         *_extra_beats(report),
         _pauses(measures),
+        symptom_rows.sentence(symptom_rows.all_rows(report)),
         f"The previous recording ({earlier.when}): {earlier.description}" if earlier else "",
     ]
     return "\n".join(filter(None, lines))

@@ -12,6 +12,7 @@ from analysis.traces import Trace
 from webapp.reports.content import deidentify
 from webapp.reports.content.audience import Audience
 from webapp.reports.content.clock import Clock
+from webapp.reports.content.symptoms import Symptom, in_order
 from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ class Report:
     interpretation: str = ""
     strip_choices: tuple[tuple[float, bool], ...] = ()
     """The moments that a reviewer put into the PDF or left out. ``strips.for_pdf`` gives the outcome."""
+    diary: tuple[Symptom, ...] = ()
     version: int = 1
     analysed_at: datetime | None = None
     signed_at: datetime | None = None
@@ -57,6 +59,7 @@ class Report:
             "heading": None,
             "recording_id": "",
             "interpretation": "",
+            "diary": tuple(Symptom(entry.time_s, entry.origin) for entry in self.diary),
             "analysed_at": None,
             "signed_at": None,
             "open_signal": (lambda: deidentify.trace(open_signal())) if open_signal else None,
@@ -93,6 +96,14 @@ class Report:
     def finding_groups(self) -> list[FindingGroup]:
         """The findings by kind, the most urgent first."""
         return grouped(self.result.findings)
+
+    @cached_property
+    def symptoms(self) -> list[Symptom]:
+        """The patient's marks and the diary's entries, in the order of time."""
+        return in_order(self.result, self.diary)
+
+    def symptoms_between(self, start_s: float, end_s: float) -> list[Symptom]:
+        return [symptom for symptom in self.symptoms if start_s <= symptom.time_s <= end_s]
 
 
 def is_searched(result: Result) -> bool:

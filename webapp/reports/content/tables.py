@@ -1,4 +1,4 @@
-"""Findings, the Holter summary, episodes, beats and indexes as columns. CSV and JSON both write these."""
+"""Findings, symptoms, the Holter summary, episodes, beats and indexes as columns, for CSV and JSON."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +9,7 @@ from analysis.findings.catalogue import kind_of
 from analysis.findings.wording import describe
 from analysis.indexes.catalogue import INDEXES
 from analysis.result import Episode, Finding
-from webapp.reports.content import holter
+from webapp.reports.content import holter, symptom_rows
 from webapp.reports.content.headline import not_searched_notice
 from webapp.reports.content.report import Report
 from webapp.wording.rhythms import run_label
@@ -34,6 +34,7 @@ _PERIOD_COLUMNS = (
     *("period", "start_s", "end_s", "start_time", "analysable_s", "n_beats"),
     *("min_hr_bpm", "mean_hr_bpm", "max_hr_bpm", "n_pauses", "af_or_flutter_s", "urgent_finding"),
 )
+_SYMPTOM_COLUMNS = ("time_s", "time", "origin", "text", "rhythm", "label", "rate_bpm", "nearby")
 _ECTOPY_COLUMNS = (
     *("beats", "singles", "couplets", "runs"),
     *(
@@ -64,6 +65,10 @@ def holter_summary(report: Report) -> Table:
 
 def episodes(report: Report) -> Table:
     return _columns([_episode_row(report, run) for run in report.result.episodes], _EPISODE_COLUMNS)
+
+
+def symptoms(report: Report) -> Table:
+    return _columns([_symptom_row(report, row) for row in symptom_rows.all_rows(report)], _SYMPTOM_COLUMNS)
 
 
 def beats(report: Report) -> Table:
@@ -131,6 +136,19 @@ def _span(report: Report, span: Episode | Finding) -> dict[str, Cell]:
 def _finding_row(report: Report, finding: Finding) -> dict[str, Cell]:
     words = {"label": kind_of(finding.code).title, "description": describe(finding)}
     return {**finding.summary(), **_span(report, finding), **words}
+
+
+def _symptom_row(report: Report, row: symptom_rows.Row) -> dict[str, Cell]:
+    return {
+        "time_s": _number(row.symptom.time_s, 3),
+        "time": report.clock.iso(row.symptom.time_s),
+        "origin": row.symptom.origin,
+        "text": row.symptom.text or None,
+        "rhythm": row.moment.code,
+        "label": row.moment.label,
+        "rate_bpm": _number(row.moment.rate_bpm, 1),
+        "nearby": " ".join(f"{note}." for note in row.moment.notes) or None,
+    }
 
 
 def _period_row(report: Report, name: str, period: holter.Period) -> dict[str, Cell]:

@@ -1,0 +1,1 @@
+"""Adding to a report's diary of symptoms, and removing from it."""

@@ -22,6 +22,10 @@ def episodes(report: Report) -> Iterator[bytes]:
     return _written(tables.episodes(report))
 
 
+def symptoms(report: Report) -> Iterator[bytes]:
+    return _written(tables.symptoms(report))
+
+
 def beats(report: Report) -> Iterator[bytes]:
     return _written(tables.beats(report))
 

@@ -17,6 +17,7 @@ _FORMAT_VERSION = 1
 _TABLES = {
     "hourly": tables.holter_summary,
     "episodes": tables.episodes,
+    "symptoms": tables.symptoms,
     "indexes": tables.indexes,
     "beats": tables.beats,
 }

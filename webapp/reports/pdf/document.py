@@ -26,6 +26,7 @@ def write(report: Report) -> Iterator[bytes]:
     story = [
         *summary.page(report),
         *tables.findings(report),
+        *tables.symptoms(report),
         *holter.section(report),
         *charts.details(report),
         *tables.episodes(report),

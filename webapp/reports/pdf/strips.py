@@ -7,7 +7,7 @@ from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, KeepTogether, Spacer
 
 from analysis.traces import Trace, Window
-from webapp.reports.content import leads
+from webapp.reports.content import leads, symptom_rows
 from webapp.reports.content.report import Report
 from webapp.reports.content.strips import STRIP_S, WHOLE_UP_TO_S, for_pdf
 from webapp.reports.pdf import paper
@@ -29,7 +29,7 @@ def pages(report: Report) -> list[Flowable]:
         return _twelve_leads(report, signal) + _whole(report, signal)
     cleanest = leads.cleanest(report, signal, _N_LEADS)
     strips = []
-    for strip in for_pdf(report):
+    for strip in (*for_pdf(report), *symptom_rows.strips(symptom_rows.all_rows(report))):
         start_s = strip.start_s(duration_s)
         rows = [_row(report, signal, start_s, [lead]) for lead in cleanest]
         strips.append(_strip(report, strip.title, start_s, rows))

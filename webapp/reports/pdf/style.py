@@ -19,6 +19,7 @@ BOLD = "DejaVuSans-Bold"
 MARGIN = 15 * mm
 WIDTH = 180 * mm
 SMALL_PT = 7
+SYMPTOM_SIGN = "\N{BLACK DOWN-POINTING TRIANGLE}"
 
 # The same colours as in tokens.css.
 INK = HexColor("#1b2733")

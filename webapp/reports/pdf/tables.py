@@ -1,9 +1,9 @@
-"""The table of findings, and that of episodes and brief runs."""
+"""The tables of findings, of symptoms, and of episodes and brief runs."""
 
 from reportlab.lib.units import mm
 from reportlab.platypus import Flowable, Spacer
 
-from webapp.reports.content import listings
+from webapp.reports.content import listings, symptom_rows
 from webapp.reports.content.findings import table as findings_table
 from webapp.reports.content.report import Report
 from webapp.reports.pdf import style
@@ -13,6 +13,7 @@ from webapp.wording.quantities import NO_VALUE
 # About a page of them.
 _MOST_RUNS = 40
 _FINDING_COLUMNS_MM = {"Finding": 56, "Urgency": 22, "Count": 12, "Total time": 20, "Worst": 43, "At": 27}
+_SYMPTOM_COLUMNS_MM = {"At": 27, "Symptom": 45, "Rhythm": 38, "Rate": 17, symptom_rows.NEAR_HEADING: 53}
 
 
 def findings(report: Report) -> list[Flowable]:
@@ -35,6 +36,30 @@ def findings(report: Report) -> list[Flowable]:
     note = f"One row for each kind; the CSV lists every finding. {report.clock.basis}"
     table = ruled([list(_FINDING_COLUMNS_MM), *rows], widths)
     return [text("Findings", style.SECTION), text(note, style.LEAD_IN), table, Spacer(0, 4 * mm)]
+
+
+def symptoms(report: Report) -> list[Flowable]:
+    rows = symptom_rows.all_rows(report)
+    if not rows:
+        return []
+    cells = [
+        [
+            text(row.at, CELL),
+            [
+                text(row.symptom.label, CELL),
+                text(row.symptom.origin_label if row.symptom.text else "", style.HINT),
+            ],
+            text(row.moment.label, style.CELL_URGENT if row.moment.is_urgent else CELL),
+            row.rate,
+            text("\n".join(row.moment.notes) or NO_VALUE, CELL),
+        ]
+        for row in symptom_rows.listed(rows)
+    ]
+    strips_note = symptom_rows.strips_note(rows) if report.open_signal else ""
+    note = " ".join(filter(None, [*symptom_rows.notes(report, rows), strips_note, report.clock.basis]))
+    widths = [width_mm * mm for width_mm in _SYMPTOM_COLUMNS_MM.values()]
+    table = ruled([list(_SYMPTOM_COLUMNS_MM), *cells], widths)
+    return [text("Symptoms", style.SECTION), text(note, style.LEAD_IN), table, Spacer(0, 4 * mm)]
 
 
 def episodes(report: Report) -> list[Flowable]:

@@ -11,7 +11,7 @@ from webapp.reports.content.report import Report
 from webapp.reports.pdf import axes, rhythm_lane, time_axis
 from webapp.reports.pdf.axes import BOTTOM, LEFT, Axes
 from webapp.reports.pdf.charts import FULL_WIDTH, titled
-from webapp.reports.pdf.style import COLOURS, INK, WIDTH
+from webapp.reports.pdf.style import COLOURS, INK, SYMPTOM_SIGN, WIDTH, label
 from webapp.wording.rhythms import rate_name
 
 _HIGHEST_BPM = 250
@@ -26,7 +26,9 @@ def chart(report: Report) -> list[Flowable]:
     marks = findings.marks(report, *span_s)
     rate_height = 28 * mm if result.mean_hr_bpm else 0
     lane = rhythm_lane.Box(LEFT, BOTTOM + rate_height + 2 * mm, FULL_WIDTH, 4 * mm)
-    marks_height = 3 * mm if marks else 0
+    symptoms_s = [symptom.time_s for symptom in report.symptoms_between(*span_s)]
+    findings_height = 3 * mm if marks else 0
+    marks_height = findings_height + (3 * mm if symptoms_s else 0)
     highest_bpm = rates.rate_bpm if rates.high_bpm is None else rates.high_bpm
     y_ticks = axes.round_ticks(min(highest_bpm[np.isfinite(highest_bpm)].max(initial=100), _HIGHEST_BPM))
 
@@ -36,6 +38,8 @@ def chart(report: Report) -> list[Flowable]:
         _draw_rates(plot, rates)
         entries = rhythm_lane.draw(canvas, result, span_s, lane)
         entries += _draw_marks(plot, marks, lane.y + lane.height + 0.7 * mm)
+        for x in plot.x(symptoms_s):
+            label(canvas, x, lane.y + lane.height + findings_height + 0.7 * mm, SYMPTOM_SIGN, 0.5, INK)
         axes.legend(canvas, entries, LEFT, lane.y + 6 * mm + marks_height)
 
     shown = "the mean, and the 5th to 95th percentile" if rates.bin_s else "a dot for each beat"
@@ -43,6 +47,8 @@ def chart(report: Report) -> list[Flowable]:
     note = f"Rate in bpm: {shown}. " if rate_height else ""
     if marks:
         note += "Findings are marked above the rhythm. "
+    if symptoms_s:
+        note += f"{SYMPTOM_SIGN} marks a symptom. "
     return titled(title, note + report.clock.basis, WIDTH, rate_height + 8 * mm + marks_height, paint)
 
 

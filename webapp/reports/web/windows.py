@@ -6,7 +6,14 @@ from django.template.loader import render_to_string
 from analysis.result import Episode, Result
 from webapp.reports.content import atrial, findings, holter, listings
 from webapp.reports.content.report import Report
-from webapp.reports.web.figures import finding_marks, intervals, spectrogram, spectrum, waveform
+from webapp.reports.web.figures import (
+    finding_marks,
+    intervals,
+    spectrogram,
+    spectrum,
+    symptom_marks,
+    waveform,
+)
 from webapp.reports.web.forms import WindowForm
 
 # The page sends an episode's start back rounded.
@@ -25,6 +32,7 @@ def signal(request: HttpRequest, report: Report) -> JsonResponse:
     else:
         figure = intervals.figure(result, *form.span_s)
     finding_marks.add_above(figure, report, *form.span_s, form.paper.width_px)
+    symptom_marks.add_to(figure, report, *form.span_s, form.paper.width_px)
     number, run = _episode_in_view(result, *form.span_s, form.cleaned_data["episode_s"])
     context = {
         "report": report,

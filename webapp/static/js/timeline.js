@@ -1,8 +1,11 @@
 // The whole recording. Tells where it was clicked, and marks what the viewer shows.
 
+import { findingNear } from "./findings.js";
 import { draw, onRangeDragged, onTimeClicked, timeTicks, token } from "./plot.js";
 
 const DOUBLE_CLICK_MS = 200;
+// The axis of the lane of symptoms, as webapp/reports/web/figures/timeline.py numbers it.
+const SYMPTOMS_AXIS = "y6";
 
 export async function createTimeline(element, figure, onPick) {
   const wholeS = [...figure.layout.xaxis.range];
@@ -24,8 +27,17 @@ export async function createTimeline(element, figure, onPick) {
   onTimeClicked(element, (timeS, pixelS, nClicks, subplot) => {
     clearTimeout(pendingPick);
     if (nClicks > 1) zoom(wholeS);
-    else if (onPick) pendingPick = setTimeout(onPick, DOUBLE_CLICK_MS, timeS, pixelS, subplot);
+    else if (onPick) pendingPick = setTimeout(pick, DOUBLE_CLICK_MS, timeS, pixelS, subplot);
   });
+
+  // A pixel can span minutes, so a click near a symptom's symbol means its exact moment.
+  function pick(timeS, pixelS, subplot) {
+    const lane = subplot === `x${SYMPTOMS_AXIS}` && element.data.find((trace) => trace.yaxis === SYMPTOMS_AXIS);
+    const momentsS = lane ? lane.x.map((atS) => [atS]) : [];
+    const symptomS = findingNear(momentsS, timeS, pixelS);
+    if (symptomS === null) onPick(timeS, pixelS, subplot);
+    else onPick(symptomS, 0, subplot);
+  }
 
   return {
     update,

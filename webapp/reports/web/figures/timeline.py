@@ -1,4 +1,4 @@
-"""The whole recording: lanes for the findings, the rhythm and the SVM's classes, over the heart rate."""
+"""The whole recording: lanes for symptoms, findings, the rhythm and the SVM's classes, over the rate."""
 
 import math
 
@@ -7,7 +7,7 @@ from webapp.reports.content import intervals
 from webapp.reports.content.indexes import SVM_CLASSES
 from webapp.reports.content.lanes import Stretches
 from webapp.reports.content.report import Report
-from webapp.reports.web.figures import finding_marks
+from webapp.reports.web.figures import finding_marks, symptom_marks
 from webapp.reports.web.figures.bands import band, rhythm_lane
 from webapp.reports.web.figures.common import Figure, axis, layout, numbers
 from webapp.wording.rhythms import rate_name
@@ -43,6 +43,10 @@ def figure(report: Report) -> Figure:
     if marks := finding_marks.lane(report, "y5"):
         data += marks
         lane_labels = {"yaxis5": "Findings", **lane_labels}
+    # timeline.js knows this one likewise.
+    if symptoms := symptom_marks.lane(report, "y6"):
+        data += symptoms
+        lane_labels = {"yaxis6": "Symptoms", **lane_labels}
 
     plot_px = _RATE_PX + _LANE_PX * len(lane_labels)
     lanes = {

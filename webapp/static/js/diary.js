@@ -1,0 +1,68 @@
+// Adds and removes the entries of a report's diary. The section is swapped after edits, so the page listens.
+
+const NEW_VERSION = " This is a new version; the signed one is kept.";
+const NO_ANSWER =
+  "The server gave no answer, so the change may not be saved. Check the connection, or sign in again in another tab.";
+const byId = (id) => document.getElementById(id);
+let isBusy = false;
+
+async function send(url, body, done) {
+  if (isBusy) return;
+  isBusy = true;
+  byId("diary-problem").hidden = true;
+  try {
+    const response = await fetch(url, { method: "POST", body });
+    const answer = await response.json();
+    if (!response.ok) return complain(answer.error);
+    await showAnew(answer.url, { day: byId("diary-day")?.value, said: done + (answer.is_new_version ? NEW_VERSION : "") });
+  } catch {
+    complain(NO_ANSWER);
+  } finally {
+    isBusy = false;
+  }
+}
+
+function complain(message) {
+  Object.assign(byId("diary-problem"), { hidden: false, textContent: message });
+}
+
+// A listener that can swap the report in place answers with a promise. Otherwise the page is loaded again.
+async function showAnew(url, state) {
+  const detail = { url, shown: null };
+  document.dispatchEvent(new CustomEvent("report-changed", { detail }));
+  if (detail.shown) {
+    await detail.shown;
+    resume(state);
+  } else {
+    history.replaceState({ diary: state }, "", url + location.search);
+    location.reload();
+  }
+}
+
+// A diary is typed line after line, so the form is left ready for the next.
+function resume({ day, said }) {
+  if (!byId("diary")) return;
+  byId("diary-fold").open = true;
+  byId("diary").reset();
+  if (day && byId("diary-day")) byId("diary-day").value = day;
+  byId("diary-time").focus();
+  byId("diary-status").textContent = said;
+}
+
+document.addEventListener("submit", (event) => {
+  if (event.target.id !== "diary") return;
+  event.preventDefault();
+  send(event.target.action, new URLSearchParams(new FormData(event.target)), "Entry added.");
+});
+document.addEventListener("click", ({ target }) => {
+  const url = target.closest("[data-diary-remove]")?.dataset.diaryRemove;
+  if (!url) return;
+  const csrfmiddlewaretoken = byId("diary").elements.csrfmiddlewaretoken.value;
+  send(url, new URLSearchParams({ csrfmiddlewaretoken }), "Entry removed.");
+});
+
+if (history.state?.diary) {
+  const state = history.state.diary;
+  history.replaceState(null, "", location.pathname + location.search);
+  resume(state);
+}

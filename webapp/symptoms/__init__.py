@@ -1,0 +1,1 @@
+"""The diary of symptoms that a clinic types in for a recording."""
