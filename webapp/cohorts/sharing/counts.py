@@ -62,9 +62,9 @@ class Counts:
         self._subgroups = {label: self._conclusive_in(criteria) for label, criteria in SUBGROUPS.items()}
         self.sections = [
             self._af_statuses(),
+            self._subgroup_sizes(),
             self._burdens(),
             self._findings(),
-            self._subgroup_sizes(),
             self._af_by_subgroup("af_on_ecg", AfStatus.AF_ON_ECG),
             self._af_by_subgroup("af_suggested_only", AfStatus.AF_SUGGESTED),
         ]

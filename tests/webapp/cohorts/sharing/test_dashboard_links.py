@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from webapp.audit.models import AuditEntry
+from webapp.backups.writing import write_backup
 from webapp.clinics.models import Membership
 from webapp.cohorts import enrolment
 from webapp.cohorts.dashboard.statistics import compute
@@ -84,8 +85,8 @@ def test_the_visitor_sees_what_the_maker_previewed(screened, researcher, client)
 
     assert figures(page) == figures(preview.text) == figures(later_view.text)
     assert "from 1 Jan 2025" in page
-    assert "shared before" not in preview.text
-    assert "shared before" in made.text
+    assert "sees two links" not in preview.text
+    assert "sees two links" in made.text
 
 
 def test_no_link_is_made_to_figures_that_changed_after_the_preview(screened, owner):
@@ -188,3 +189,13 @@ def test_simulated_figures_say_so_and_a_name_stays_text(screened, owner, client)
     assert "Simulated: &lt;b&gt;Demo" in page
     assert "come from no patient" in page
     assert listed(owner, screened)[0]["snapshot"]["simulated"]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_backup_holds_the_link_with_its_figures(screened, owner, tmp_path):
+    share(owner, screened)
+    Recording.objects.all().delete()  # These rows have no files to save.
+    write_backup(tmp_path / "backup")
+
+    row = json.loads((tmp_path / "backup/rows/cohorts.dashboardlink.jsonl").read_text())
+    assert row["snapshot"] == DashboardLink.objects.get().snapshot
