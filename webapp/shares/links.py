@@ -1,7 +1,7 @@
 """Making, finding, unlocking and revoking share links. Only a link's hash is stored."""
 
 from datetime import timedelta
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.contrib.auth.hashers import check_password, make_password
 from django.db import transaction
@@ -82,7 +82,7 @@ def with_openings(rows: QuerySet[_Link]) -> QuerySet[_Link]:
     """Newest first, each with ``n_openings``."""
     openings = AuditEntry.objects.filter(subject_id=OuterRef("pk"), action=Action.OPEN_SHARE)
     counts = openings.order_by().values("subject_id").annotate(count=Count("pk")).values("count")
-    counted = rows.select_related("made_by").annotate(n_openings=Coalesce(Subquery(counts), 0))
+    counted: Any = rows.select_related("made_by").annotate(n_openings=Coalesce(Subquery(counts), 0))
     return counted.order_by("-created_at", "id")
 
 

@@ -53,7 +53,7 @@ class Counts:
         """Each total with parts that add up to it. A total that is itself a part comes after that split."""
         self.conclusive = Count(summaries.af_status > AfStatus.INCONCLUSIVE)
         self.inconclusive_only = Count(summaries.af_status == AfStatus.INCONCLUSIVE)
-        self._statuses = {
+        self._statuses: dict[AfStatus, Count] = {
             status: Count(summaries.af_status == status)
             for status in AF_STATUSES
             if status != AfStatus.INCONCLUSIVE

@@ -38,8 +38,8 @@ def choose_shown(groups: Sequence[np.ndarray]) -> list[bool]:
             panel.append(row)
             n_spare[row] -= 1
         basis = np.column_stack([basis, column])
-    follows = ~_differs(basis, columns, panels[0]).any(axis=0)
-    return [bool(each) for each in follows & columns.any(axis=0)]
+    follows = _differs(basis, columns, panels[0]).sum(axis=0) == 0
+    return [bool(each) for each in follows & (columns.sum(axis=0) > 0)]
 
 
 def _distinct_patients(groups: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
