@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from analysis.findings.catalogue import kind_of
 from analysis.findings.observations import Observations
 from analysis.findings.runs import beat_measures
@@ -37,23 +39,29 @@ def overlaps(span: Episode | Finding, start_s: float, end_s: float) -> bool:
 
 
 def revised(revisions: Sequence[Revision], findings: list[Finding], observed: Observations) -> list[Finding]:
+    if not revisions:
+        return findings
+    standing = dict(enumerate(findings))
+    # Hundreds of decisions on thousands of findings are too many to compare pair by pair.
+    spans_s = np.array([(finding.start_s, finding.end_s) for finding in findings]).reshape(-1, 2)
     for revision in revisions:
-        touched = [
-            finding
-            for finding in findings
-            if finding.start_s < revision.end_s and finding.end_s > revision.start_s
-            if revision.applies_to(finding)
-        ]
-        touched_ids = set(map(id, touched))
-        findings = [finding for finding in findings if id(finding) not in touched_ids]
+        is_near = (spans_s[:, 0] < revision.end_s) & (spans_s[:, 1] > revision.start_s)
+        touched = {
+            row: standing.pop(row)
+            for row in np.flatnonzero(is_near).tolist()
+            if row in standing and revision.applies_to(standing[row])
+        }
         if revision.action == "confirm":
-            findings += [replace(finding, review=finding.review or "confirmed") for finding in touched]
+            standing |= {
+                row: replace(each, review=each.review or "confirmed") for row, each in touched.items()
+            }
         elif revision.action == "add":
             # It takes in those of its kind that it overlaps, so that adding never shortens a finding.
-            start_s = min([revision.start_s, *(finding.start_s for finding in touched)])
-            end_s = max([revision.end_s, *(finding.end_s for finding in touched)])
-            findings.append(_added(revision.code, start_s, end_s, observed))
-    return findings
+            start_s = min([revision.start_s, *(finding.start_s for finding in touched.values())])
+            end_s = max([revision.end_s, *(finding.end_s for finding in touched.values())])
+            standing[len(spans_s)] = _added(revision.code, start_s, end_s, observed)
+            spans_s = np.vstack([spans_s, (start_s, end_s)])
+    return list(standing.values())
 
 
 def _added(code: str, start_s: float, end_s: float, observed: Observations) -> Finding:

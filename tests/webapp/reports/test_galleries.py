@@ -97,7 +97,7 @@ def test_doubt_leads_with_what_may_be_artefact_then_low_confidence_and_noise():
         "ecg", 1400, findings=findings, episodes=RUNS, unreadable=(Unreadable(102, 105, "noise"),)
     )
 
-    listed = subjects.ordered(found, subjects.galleries(found)[0].subjects(), "doubt")
+    listed = subjects.ordered(found, subjects.galleries(reports.report(found))[0].subjects(), "doubt")
 
     assert [each.start_s for each in listed] == [200, 1200, 100, 1300, 1000, 10]
 
@@ -170,6 +170,16 @@ def test_a_member_who_may_not_edit_only_looks(owner, recording):
     assert _send(owner, recording, "reject", EPISODES).status_code == 403
 
 
+def test_a_confirmed_strip_can_be_rejected_but_not_confirmed_again(teammate, recording):
+    first, *_ = _keys(teammate, recording, kind="vt")
+
+    _send(teammate, recording, "confirm", [first])
+
+    assert _send(teammate, recording, "confirm", [first]).status_code == 400
+    assert _send(teammate, recording, "reject", [first]).status_code == 200
+    assert _reviews(recording, "vt") == ["", ""]
+
+
 def test_a_strip_goes_into_the_pdf_and_out_again(teammate, recording):
     def pressed():
         return re.findall(
@@ -204,8 +214,9 @@ def test_each_count_in_the_report_leads_to_as_many_strips(owner, recording, resu
 
 def test_a_finding_about_the_whole_recording_shows_its_beats():
     found = made.concluded([0.8, 0.8, 0.8, 0.5] * 100, classes="NNNV" * 100)
+    galleries = subjects.galleries(reports.report(found))
 
-    examples = next(each for each in subjects.galleries(found) if each.code == "frequent_ectopy").subjects()
+    examples = next(each for each in galleries if each.code == "frequent_ectopy").subjects()
 
     places = np.searchsorted(found.beats.time_s, [each.start_s for each in examples])
     assert found.beats.classes[places].tolist() == [b"V"] * 12

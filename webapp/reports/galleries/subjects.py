@@ -13,6 +13,7 @@ from analysis.findings.wording import FindingGroup, grouped
 from analysis.result import URGENCIES, Episode, Finding, Result, Urgency
 from analysis.spans import covered_s, merged
 from webapp.reports.content import holter, listings
+from webapp.reports.content.report import Report
 from webapp.wording.rhythms import BEAT_CLASSES
 
 EPISODES = "episodes"
@@ -79,9 +80,10 @@ class Gallery:
     """The letter of the beats that its subjects are made of, if they follow from the beats' classes."""
 
 
-def galleries(result: Result) -> list[Gallery]:
+def galleries(report: Report) -> list[Gallery]:
     """Those that hold something. The first holds all that can be decided on, and is there even if empty."""
-    groups = grouped(result.findings)
+    result = report.result
+    groups = report.finding_groups
     deciding = _deciding(result, groups)
     everything = [subject for each in deciding for subject in each.subjects()]
     examples = [_of_examples(result, group) for group in groups if group.kind.is_overall]
@@ -193,10 +195,11 @@ def _extra_beats(code: str, runs: Runs, is_own: np.ndarray) -> list[Subject]:
 
 def _of_intervals(result: Result) -> Gallery:
     """All that a result of 0.1.0 has for pauses."""
-    pauses = sorted(listings.all_pauses(result), key=lambda pause: -pause.duration_s)
+    pauses = listings.all_pauses(result)
 
     def subjects() -> list[Subject]:
-        return [Subject(INTERVALS, pause.start_s, pause.start_s + pause.duration_s) for pause in pauses]
+        ranked = sorted(pauses, key=lambda pause: -pause.duration_s)
+        return [Subject(INTERVALS, pause.start_s, pause.start_s + pause.duration_s) for pause in ranked]
 
     note = "Every stretch of 2 s or more between beats, whether or not it is a finding."
     return Gallery(INTERVALS, "Intervals of 2 s or more", note, len(pauses), subjects)

@@ -20,12 +20,13 @@ from webapp.recordings.models import StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
 from webapp.reports import review
 from webapp.reports.content import strips
-from webapp.reports.content.headline import headline
+from webapp.reports.content.headline import not_searched_notice
 from webapp.reports.content.report import Report
 from webapp.reports.galleries import decisions, lines, subjects, tiles
 from webapp.reports.galleries.forms import DecisionForm, GalleryForm, PageViewForm
 from webapp.reports.views import for_member
 from webapp.wording.quantities import counted
+from webapp.wording.rhythms import result_label
 
 
 @login_required
@@ -40,7 +41,7 @@ def gallery(request: HttpRequest, recording_id: UUID, version: int) -> HttpRespo
     data = form.cleaned_data
     report = for_member(request, stored)
     trail.record(request, Action.VIEW, stored)
-    galleries = subjects.galleries(report.result)
+    galleries = subjects.galleries(report)
     shown = next((each for each in galleries if each.code == data["kind"]), None) or _emptied(data["kind"])
     listed = shown.subjects()
     undecided = [subject for subject in listed if subject.is_undecided]
@@ -130,7 +131,8 @@ def _context(stored: StoredResult, report: Report) -> dict[str, Any]:
         "report_url": reverse("report-version", args=[stored.recording_id, stored.version]),
         "report": report,
         "clock": report.clock,
-        "headline": headline(report),
+        "verdict": result_label(report.result),
+        "not_searched": not_searched_notice(report.result),
         "can_edit": report.audience.can_edit,
     }
 
