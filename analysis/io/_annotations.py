@@ -35,6 +35,10 @@ class _Parsed:
     comments: list[tuple[int, str]]
     """The sample and text of each comment. The texts of beats and rhythms are not among them."""
 
+    @property
+    def is_well_formed(self) -> bool:
+        return self.n_invalid <= 2 + len(self.beat_samples) // 100
+
 
 def _parse(data: bytes) -> _Parsed:
     words = np.frombuffer(data[: len(data) // 2 * 2], "<u2").tolist()
@@ -70,7 +74,7 @@ def is_beat_list(head: bytes) -> bool:
     # A normal beat's code is a control character, which text does not have.
     is_text = not re.search(rb"[\x04-\x08]", head[:8192])
     n_beats = len(parsed.beat_samples)
-    if is_text or n_beats < 3 or parsed.n_invalid > 2 + n_beats // 100 or parsed.n_others > 2 * n_beats:
+    if is_text or n_beats < 3 or not parsed.is_well_formed or parsed.n_others > 2 * n_beats:
         return False
     # A signal file that happens to parse gives "beats" a few samples apart.
     return bool(np.median(np.diff(parsed.beat_samples)) > 25)
@@ -89,12 +93,12 @@ def marks_beside(paths: list[Path], fs_hz: float) -> PatientMarks:
     """The patient's marks in a record's annotation files. ``fs_hz`` is the rate of its frames."""
     found = []
     for path in paths:
-        data = path.read_bytes() if path.stat().st_size <= _LARGEST_BYTES else b""
-        parsed = _parse(data)
         # Other files lie beside a header too, and any bytes parse as something.
-        if parsed.n_invalid <= 2 + len(parsed.beat_samples) // 100:
-            stated = _RESOLUTION.search(data[:256])
-            found.append(_marks_of(parsed, (float(stated[1]) if stated else 0) or fs_hz, 0.0))
+        if path.stat().st_size > _LARGEST_BYTES or not _parse(read_head(path, 8192)).is_well_formed:
+            continue
+        data = path.read_bytes()
+        stated = _RESOLUTION.search(data[:256])
+        found.append(_marks_of(_parse(data), (float(stated[1]) if stated else 0) or fs_hz, 0.0))
     return _marks.joined(found)
 
 

@@ -8,7 +8,7 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
-from analysis._types import Bools, Floats, Ints
+from analysis._types import Bools, Floats, Ints, Tick
 from analysis.io.table._cells import is_missing, number_in, trimmed
 from analysis.io.table._chunks import Chunk
 from analysis.io.table._layout import WHITESPACE, Column, Layout
@@ -110,7 +110,9 @@ class LooseRows:
         return below
 
 
-def changed_cells(path: Path, layout: Layout, indexes: list[int]) -> Iterator[tuple[int, int, str]]:
+def changed_cells(
+    path: Path, layout: Layout, indexes: list[int], tick: Tick
+) -> Iterator[tuple[int, int, str]]:
     """The line, column and text of each cell of these columns that differs from the one above it."""
     above = dict.fromkeys(indexes, "")
     with path.open(encoding=layout.encoding, errors="replace") as file:
@@ -128,6 +130,8 @@ def changed_cells(path: Path, layout: Layout, indexes: list[int]) -> Iterator[tu
             chunksize=max(_CHUNK_CELLS // layout.width, 1000),
         ) as frames:
             for frame in frames:
+                # The samples are still to be read, so this only shows that the work goes on.
+                tick(0.0)
                 for index in indexes:
                     cells = np.concatenate([np.array([above[index]], object), frame[str(index)].to_numpy()])
                     above[index] = cells[-1]

@@ -1,11 +1,12 @@
 """A table's columns of events and remarks, which are empty in most rows and may hold words."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from analysis._types import Ints
+from analysis._types import Ints, Tick
 from analysis.io import _marks
 from analysis.io.table._cells import is_missing, trimmed
 from analysis.io.table._chunks import Chunk
@@ -15,12 +16,13 @@ from analysis.recording import PatientMarks
 
 _TICKS = ("x", "*", "y", "yes", "true", "on", "pressed")
 _BLANKS = ("no", "false", "off")
+_MOST_CELLS = 200_000
 
 
 class Notes:
     """The filled cells of those columns. ``follow`` learns which row of samples each one stands in."""
 
-    def __init__(self, path: Path, layout: Layout, signals: Sequence[Column]) -> None:
+    def __init__(self, path: Path, layout: Layout, signals: Sequence[Column], tick: Tick) -> None:
         # A marker column that is read as numbers becomes a channel, and is searched as such.
         taken = {column.index for column in signals}
         names = {
@@ -32,7 +34,13 @@ class Notes:
         if names:
             from analysis.io.table._loose_rows import changed_cells  # pandas loads slowly.
 
-            cells = sorted(changed_cells(path, layout, list(names)))
+            cells = sorted(itertools.islice(changed_cells(path, layout, list(names), tick), _MOST_CELLS))
+        self.warnings: tuple[str, ...] = ()
+        if len(cells) == _MOST_CELLS:
+            self.warnings = (
+                f"The columns of events and remarks change {_MOST_CELLS:,} times or more. "
+                "The rest of them was not searched for the patient’s marks.",
+            )
         filled = [(line, index, trimmed(cell)) for line, index, cell in cells if not _is_blank(trimmed(cell))]
         self._lines = np.array([line for line, _, _ in filled], np.int64)
         self._texts = [text for _, _, text in filled]

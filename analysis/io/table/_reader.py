@@ -71,7 +71,8 @@ def _read_waveforms(
     notes: list[str] = []
     rows = read_rows(path, layout, [*signals, time] if time else signals, request.tick, notes)
     clock = Clock(path.name)
-    remarks = Notes(path, layout, [*signals, time] if time else signals)
+    remarks = Notes(path, layout, [*signals, time] if time else signals, request.tick)
+    notes += remarks.warnings
     stores = stored(remarks.follow(rows), len(signals), clock if time else None)
 
     runs = clock.runs() if clock.step else [Run(0, stores[0].n_samples, 0.0)]

@@ -14,6 +14,8 @@ from tests.webapp.conftest import Person
 from tests.webapp.reports import reports
 from webapp.audit.models import AuditEntry
 from webapp.backups import layout
+from webapp.clinics.models import Clinic
+from webapp.reports.content import symptom_rows
 from webapp.reports.content.interpretation import propose
 from webapp.reports.content.measures import Measures
 from webapp.reports.content.symptoms import Symptom
@@ -230,3 +232,20 @@ def test_the_draft_interpretation_relates_symptoms_to_the_rhythm():
         "2 symptoms noted. Rhythm at the time: Sinus rhythm (1); AF (1). "
         "An urgent finding lies within 2 min of 1 symptom."
     )
+
+
+def test_a_strips_title_names_an_urgent_finding_that_has_just_ended():
+    report = reports.report(replace(marked([Mark(30)]), findings=(Finding("vt", 20, 24, "urgent"),)))
+    (strip,) = symptom_rows.strips(symptom_rows.all_rows(report))
+    assert strip.title.endswith("Sinus rhythm, 75 bpm · Ventricular tachycardia 6 s before")
+
+
+def test_a_researcher_who_sees_pseudonyms_sees_no_words(owner, recording):
+    add(owner, recording)
+    Clinic.objects.update(uses_pseudonyms=True)
+    researcher = Person("r@example.org", "North", "researcher")
+    page = researcher.browser.get(reverse("report", args=[recording.pk])).text
+    assert "Diary entry" in page
+    assert "Zebulon" not in page
+    assert "Quillon" not in page
+    assert [row["text"] for row in rows(researcher, recording)] == ["", ""]

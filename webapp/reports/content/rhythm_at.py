@@ -36,6 +36,10 @@ class Nearby:
     """Negative where it ended before the moment, and zero where it was under way."""
 
     @property
+    def is_urgent(self) -> bool:
+        return self.urgency in ("urgent", "critical")
+
+    @property
     def when(self) -> str:
         if abs(self.offset_s) < 0.5:
             return "at the time"

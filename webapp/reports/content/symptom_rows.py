@@ -83,8 +83,7 @@ def sentence(rows: list[Row]) -> str:
         label if len(rows) == 1 else f"{label} ({count:,})" for label, count in counts.items()
     )
     n_near = sum(
-        not row.moment.is_urgent and any(each.urgency in ("urgent", "critical") for each in row.moment.nearby)
-        for row in rows
+        not row.moment.is_urgent and any(each.is_urgent for each in row.moment.nearby) for row in rows
     )
     near = (
         f" An urgent finding lies {NEAR_HEADING.lower()} of {counted(n_near, 'symptom')}." if n_near else ""
@@ -96,18 +95,18 @@ def strips(rows: list[Row]) -> list[Strip]:
     """For the symptoms with most to see, in the order of time."""
     recorded = [row for row in rows if row.moment.code != "not_recorded"]
     chosen = sorted(_ranked(recorded)[:_MOST_STRIPS], key=lambda row: row.symptom.time_s)
-    return [
-        Strip(
-            f"Symptom at {row.at}: {row.symptom.short_label(_TITLE_CHARACTERS)} · {row.rhythm_and_rate}",
-            row.symptom.time_s,
-            _BEFORE_MARK_S,
-        )
-        for row in chosen
-    ]
+    return [Strip(_strip_title(row), row.symptom.time_s, _BEFORE_MARK_S) for row in chosen]
 
 
 def strips_note(rows: list[Row]) -> str:
     return f"Strips follow for {_MOST_STRIPS} at most." if len(rows) > _MOST_STRIPS else ""
+
+
+def _strip_title(row: Row) -> str:
+    """A plain rhythm alone would mislead where something urgent has just ended."""
+    parts = [f"Symptom at {row.at}: {row.symptom.short_label(_TITLE_CHARACTERS)}", row.rhythm_and_rate]
+    urgent = [f"{each.title} {each.when}" for each in row.moment.nearby if each.is_urgent]
+    return " · ".join([*parts, *urgent[:1]])
 
 
 def _ranked(rows: list[Row]) -> list[Row]:

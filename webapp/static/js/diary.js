@@ -10,11 +10,15 @@ async function send(url, body, done) {
   if (isBusy) return;
   isBusy = true;
   byId("diary-problem").hidden = true;
+  byId("diary-status").textContent = "";
   try {
     const response = await fetch(url, { method: "POST", body });
     const answer = await response.json();
     if (!response.ok) return complain(answer.error);
-    await showAnew(answer.url, { day: byId("diary-day")?.value, said: done + (answer.is_new_version ? NEW_VERSION : "") });
+    await showAnew(answer.url, {
+      day: byId("diary-day")?.value,
+      said: done + (answer.is_new_version ? NEW_VERSION : ""),
+    });
   } catch {
     complain(NO_ANSWER);
   } finally {
