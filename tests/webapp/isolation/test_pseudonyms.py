@@ -14,6 +14,7 @@ from django.db import transaction
 from django.urls import reverse
 from pypdf import PdfReader
 
+from analysis.recording import Mark, PatientMarks
 from analysis.review import Edit
 from tests.webapp import samples
 from tests.webapp.conftest import Person
@@ -31,6 +32,7 @@ from webapp.recordings.models import FileIdentity, Job, Recording, StoredResult
 from webapp.reports import review
 from webapp.reports.downloads import DOWNLOADS
 from webapp.shares.models import Share
+from webapp.symptoms.models import DiaryEntry
 
 PATIENT = {"patient": "ZqIdent", "name": "ZqName", "birth_date": "1931-07-19"}
 # What a leak of each field would look like.
@@ -40,6 +42,7 @@ PLANTED = {
         for field in (
             *("ident", "name", "title", "copy", "earlier", "lead", "unit", "warning", "text"),
             *("fileident", "filename", "stuck", "error", "question", "choice", "loose", "stranger"),
+            *("mark", "diary"),
         )
     },
     "birth date": r"1931-07-19|19 jul\w* 1931",
@@ -83,9 +86,11 @@ def planted(owner, teammate, asking, add_finished, work, monkeypatch):
         if stored.recording_id != main.pk:
             return result
         source = replace(result.source, units=("mV", "ZqUnit"), start_time=datetime(2011, 3, 14, 9))
+        source = replace(source, marks=PatientMarks((Mark(20.0, "ZqMark"),)))
         return replace(result, source=source, warnings=("ZqWarning",))
 
     monkeypatch.setattr(storage, "load_result", with_text_from_the_file)
+    DiaryEntry.objects.create(clinic=owner.clinic, recording=main, text="ZqDiary", time_s=30, first_version=1)
     stored = review.edit(main.results.get(), teammate.user, 0, Edit("noise", 1, 9))
     stored = review.sign(StoredResult.objects.get(pk=stored.pk), teammate.user, 1, "ZqText")
     review.interpret(StoredResult.objects.get(pk=stored.pk), teammate.user, 2, "ZqText again")
