@@ -114,7 +114,7 @@ def write_day(path: Path, start: datetime, duration_s: int = DAY_S) -> DayTruth:
     presses = {share * duration_s: text for share, text in _PRESSES.items()}
     presses[vt_s + _REACTION_S] = "Patient button: dizzy"
     lead = edfio.EdfSignal.from_digital(
-        np.concatenate(tape.pieces)[: duration_s // _RECORD_S * _RECORD_S * _FS_HZ],
+        np.concatenate(tape.pieces, dtype=np.int16)[: duration_s // _RECORD_S * _RECORD_S * _FS_HZ],
         _FS_HZ,
         label="ECG II",
         physical_dimension="mV",
