@@ -46,7 +46,7 @@ def _mortara(subject: Element) -> Identity:
     return Identity(
         subject.get("ID", ""),
         f"{subject.get('FIRST_NAME', '')} {subject.get('LAST_NAME', '')}",
-        year_first(subject.get("DOB_XML") or subject.get("DOB", "")),
+        year_first(subject.get("DOB_XML") or subject.get("DOB") or ""),
         sex_from(subject.get("GENDER", "")),
     )
 
