@@ -254,7 +254,7 @@ def test_the_page_view_names_what_it_colours(owner, recording):
     second = _get(owner, recording, "report-pages", at_s=1000).text
 
     assert re.findall(r'title="(VT[^"]*)"', first) == ["VT", "VT (urgent)", "VT"]
-    assert "&lt;b&gt;II (±2.2 mV)" in first
+    assert "&lt;b&gt;II (±3.0 mV)" in first
     assert "?lead=1&amp;at_s=1000" in first
     labels = re.findall(r'class="label[^>]*>([^<]+)', second)
     assert labels == ["AF", "AF", "AF", "Possible AF", "AF, brief"]
@@ -285,4 +285,21 @@ def test_a_line_keeps_a_peak_of_one_sample_at_its_time(tmp_path):
     (path,) = drawing.draw_lines(reports.with_waveform(tmp_path, values), [60.0], 60, 0).paths
 
     points = np.array(path.removeprefix("M0 0m").split(), int).reshape(-1, 2).cumsum(axis=0)
-    assert points[points[:, 1] != 100].tolist() == [[10_012, 9], [10_016, 191]]
+    assert points[points[:, 1] != 100].tolist() == [[10_012, 33], [10_016, 167]]
+
+
+def test_an_artefact_in_every_line_does_not_flatten_the_beats(tmp_path):
+    values = np.zeros(250 * 180)
+    values[::200] = 1.0
+    values[100 :: 250 * 60] = 20.0
+
+    drawn = drawing.draw_lines(reports.with_waveform(tmp_path, values), [0.0, 60.0, 120.0], 60, 0)
+
+    assert drawn.lanes == ["II (±1.5 mV)"]
+
+
+def test_an_asystole_is_drawn_flat(tmp_path):
+    report = reports.with_waveform(tmp_path, 0.02 * np.sin(np.arange(250 * 60) / 8))
+
+    assert drawing.draw(report, [10.0], 10).lanes == ["II (±0.5 mV)"]
+    assert drawing.draw_lines(report, [0.0], 60, 0).lanes == ["II (±0.5 mV)"]

@@ -20,7 +20,7 @@ _SHORT_NAMES = {
     "possible_flutter": "Could be flutter",
 }
 # A shorter interval leaves no room for its digits.
-_LEAST_WRITTEN_S = 0.42
+_LEAST_WRITTEN_S = 0.52
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,9 @@ _DRAWN_HZ = 125
 # A minute across a screen leaves about one pixel for each of these.
 _COLUMNS_HZ = 25
 _TALLEST_INTERVAL_S = 2.0
+_HOLDS_A_BEAT_S = 2.0
+_HEADROOM = 1.5
+_LEAST_REACH_MV = 0.5
 # A page reads hundreds of small stretches, and in a bucket each one is a request.
 _N_READERS = 8
 _BATCH = 12
@@ -50,7 +53,7 @@ def draw(report: Report, starts_s: Sequence[float], length_s: float) -> Drawing:
     with ThreadPoolExecutor(_N_READERS) as readers:
         windows = [window for batch in readers.map(read, batches_s) for window in batch]
     values = [window.values[shown] for window in windows]
-    reaches = _reaches(values)
+    reaches = np.maximum(_reaches(values), [_least_reach(signal.units[lead]) for lead in shown])
     paths = [
         _path(own / reaches[:, None], window.start_s - start_s, window.step_s)
         for own, window, start_s in zip(values, windows, starts_s, strict=True)
@@ -73,7 +76,8 @@ def draw_lines(report: Report, starts_s: Sequence[float], length_s: float, lead:
 
     with ThreadPoolExecutor(_N_READERS) as readers:
         windows = list(readers.map(read, starts_s))
-    (reach,) = _reaches([window.values for window in windows]).tolist()
+    reach = _usual_reach(np.concatenate([window.values[0] for window in windows]), signal.fs_hz)
+    reach = max(reach, _least_reach(signal.units[lead]))
     paths = [
         _columns_path(window.values[0] / reach, window.start_s - start_s, window.step_s)
         for window, start_s in zip(windows, starts_s, strict=True)
@@ -99,6 +103,20 @@ def _reaches(values: list[np.ndarray]) -> np.ndarray:
     peaks = [np.fmax.reduce(np.abs(own), axis=1, initial=0) for own in values]
     reaches = 1.1 * np.percentile(peaks, 85, axis=0)
     return np.where(reaches > 0, reaches, 1.0)
+
+
+def _usual_reach(values: np.ndarray, fs_hz: float) -> float:
+    """By the usual beat, since nearly every minute can hold an artefact that would flatten the rest."""
+    firsts = np.arange(0, len(values), max(round(_HOLDS_A_BEAT_S * fs_hz), 1))
+    peaks = np.fmax.reduceat(np.abs(values), firsts)
+    peaks = peaks[peaks > 0]
+    return _HEADROOM * float(np.median(peaks)) if len(peaks) else 1.0
+
+
+def _least_reach(unit: str) -> float:
+    """Scaled up to fill its lane, the noise of an asystole would look like fibrillation."""
+    millivolts = millivolts_per_unit(unit)
+    return _LEAST_REACH_MV / millivolts if millivolts else 0.0
 
 
 def _lane_name(name: str, unit: str, reach: float) -> str:

@@ -9,6 +9,7 @@ const LEAD_IN = 0.2;
 const STRIP_PX_PER_S = (25 * 96) / 25.4;
 // As in the layout of webapp/reports/web/figures.
 const MARGINS_PX = 64 + 28;
+const INTERVAL_PX = 44;
 const RESIZE_MS = 150;
 const elementsOf = (html) => new DOMParser().parseFromString(html, "text/html").body.children;
 
@@ -47,6 +48,9 @@ export function createViewer(section, settings, onShown) {
       problem.textContent = LOAD_PROBLEM;
       return;
     }
+    // A wide screen holds more beats, and has room for the interval beside each.
+    const beats = figure.data.find(({ name }) => name === "Beats");
+    if (beats && beats.x.length * INTERVAL_PX <= widthPx()) beats.mode = "markers+text";
     const isFirst = !plot.data;
     await draw(plot, figure);
     if (isFirst) onRangeDragged(plot, ([left, right]) => show(left, right - left));
