@@ -15,6 +15,7 @@ from functools import partial
 from multiprocessing.process import BaseProcess
 from typing import Any
 
+import billiard
 from django.conf import settings
 from gunicorn.app.base import BaseApplication
 
@@ -66,6 +67,8 @@ def _work(listener: socket.socket | None, is_short: bool) -> None:
         listener.close()
     # The warning is about pickled messages, which this app does not accept.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
+    # On macOS billiard would spawn, and each child would take longer to load than Celery waits for it.
+    billiard.set_start_method("fork", force=True)
     arguments = ["--quiet", "worker", "--without-gossip", "--without-mingle", "--without-heartbeat"]
     if is_short:
         settings.WORKER_READY_FILE = None
