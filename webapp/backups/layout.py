@@ -5,7 +5,7 @@
 """
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +43,8 @@ class Manifest:
     sha256: dict[str, str]
     """By path in the folder."""
     lost_keys: list[str]
+    damaged_keys: list[str] = field(default_factory=list)
+    """Originals that were no longer what was uploaded. They are saved as they were found."""
 
     @property
     def keys(self) -> list[str]:

@@ -29,6 +29,8 @@ class _Snapshot:
     migrations: list[layout.Migration]
     n_rows: dict[str, int]
     keys: set[str]
+    uploaded_sha256: dict[str, str]
+    """Of the originals, by key."""
 
 
 def write_backup(folder: Path) -> Manifest:
@@ -64,13 +66,20 @@ def _fill(folder: Path) -> Manifest:
         (files / key).unlink()
     (folder / layout.SECRET_KEY).write_text(settings.SECRET_KEY)
     written = sorted(folder.rglob("*"))
+    sha256 = {path.relative_to(folder).as_posix(): checksum(path) for path in written if path.is_file()}
+    damaged_keys = [
+        key
+        for key, uploaded in snapshot.uploaded_sha256.items()
+        if sha256.get(f"{layout.FILES}/{key}", uploaded) != uploaded
+    ]
     manifest = Manifest(
         __version__,
         snapshot.made_at,
         snapshot.migrations,
         snapshot.n_rows,
-        {path.relative_to(folder).as_posix(): checksum(path) for path in written if path.is_file()},
+        sha256,
         sorted(missing & snapshot.keys),
+        sorted(damaged_keys),
     )
     for path in written:
         sync(path)
@@ -84,7 +93,8 @@ def _fetch(key: str, destination: Path) -> bool:
     destination.parent.mkdir(parents=True, exist_ok=True)
     try:
         storage.backend.fetch(key, destination)
-    except FileNotFoundError:
+    # A bucket that may not be listed answers "denied" for a file that it has lost.
+    except (FileNotFoundError, PermissionError):
         return False
     return True
 
@@ -101,11 +111,9 @@ def _write_rows(folder: Path) -> _Snapshot:
                     # Django's own encoder would cut times to milliseconds.
                     file.write(json.dumps(row, default=str) + "\n")
                     n_rows[label] += 1
-        keys = {
-            *tables["recordings.original"].objects.values_list("key", flat=True),
-            *storage.result_keys(tables["recordings.storedresult"].objects.all()),
-        }
-    return _Snapshot(made_at, migrations, n_rows, keys)
+        uploaded_sha256 = dict(tables["recordings.original"].objects.values_list("key", "sha256"))
+        keys = {*uploaded_sha256, *storage.result_keys(tables["recordings.storedresult"].objects.all())}
+    return _Snapshot(made_at, migrations, n_rows, keys, uploaded_sha256)
 
 
 @contextmanager

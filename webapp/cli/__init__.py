@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from analysis import __version__
 from webapp import _interrupts
-from webapp.cli import add_user, analyze, backup, health, restore, serve, train_ppg
+from webapp.cli import add_user, analyze, backup, health, restore, serve, train_ppg, verify
 
 _COMMANDS = (
     ("serve", serve, "migrate, then run the web server and a worker"),
@@ -13,6 +13,7 @@ _COMMANDS = (
     ("analyze", analyze, "analyse recordings with no server or database"),
     ("backup", backup, "copy the database and the stored files to a new folder; the server may be running"),
     ("restore", restore, "fill an empty installation from a backup"),
+    ("verify", verify, "check that every stored file is there and whole; the server may be running"),
     ("health", health, "exit with 0 if the server on this machine is ready"),
     ("train-ppg", train_ppg, "fit the PPG classifier to your own labelled recordings"),
 )

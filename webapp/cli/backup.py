@@ -22,7 +22,12 @@ def run(args: argparse.Namespace) -> int:
         except BackupError as error:
             raise SystemExit(f"afscreen: {error}") from error
     print(f"Wrote {manifest.describe()} to {args.folder}. It holds patient data, unencrypted.")
-    if manifest.lost_keys:
-        lines = ["afscreen: Storage has lost these files, so the backup lacks them:", *manifest.lost_keys]
-        print(*lines, sep="\n  ", file=sys.stderr)
-    return int(bool(manifest.lost_keys))
+    troubles = {
+        "Storage has lost these files or refuses to give them, so the backup lacks them:": manifest.lost_keys,
+        "These files are no longer what was uploaded. The backup holds them as they are, so keep an "
+        "earlier one too:": manifest.damaged_keys,
+    }
+    for trouble, keys in troubles.items():
+        if keys:
+            print(f"afscreen: {trouble}", *keys, sep="\n  ", file=sys.stderr)
+    return int(any(troubles.values()))

@@ -3,13 +3,17 @@
 import hashlib
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage
+
+OnProgress = Callable[[int], None]
+"""Told of each batch of bytes that crosses a network, from any thread."""
 
 
 def sync(path: Path) -> None:
@@ -41,7 +45,7 @@ class LocalStorage(FileSystemStorage):
         sync(path.parent)
         return key
 
-    def take_in(self, keys: Mapping[Path, str]) -> None:
+    def take_in(self, keys: Mapping[Path, str], on_progress: OnProgress | None = None) -> None:
         """Move files to these keys. Syncing comes last, so the disk's journal is written once for all."""
         for path, key in keys.items():
             super()._save(key, _MovableFile(None, str(path)))  # type: ignore[misc]
@@ -54,7 +58,12 @@ class LocalStorage(FileSystemStorage):
             file.seek(offset)
             return file.read(length)
 
-    def fetch(self, key: str, destination: Path, *, may_link: bool = False) -> None:
+    def delete_unfinished(self, begun_before: datetime) -> None:
+        """Only a bucket keeps the parts of a file apart from its key."""
+
+    def fetch(
+        self, key: str, destination: Path, *, may_link: bool = False, on_progress: OnProgress | None = None
+    ) -> None:
         if may_link:
             with suppress(OSError):  # As between two disks.
                 os.link(self.path(key), destination)

@@ -300,6 +300,8 @@ def sweep(*, wake_all: bool = False) -> None:
     _wake(list(due.values_list("pk", flat=True)[:_MOST_MESSAGES]))
     storage.give_up_pending()
     storage.delete_erased_files()
+    if wake_all:
+        storage.delete_forgotten_parts()
 
 
 def _give_up(out_of_attempts: QuerySet[Job]) -> None:

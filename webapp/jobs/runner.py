@@ -19,6 +19,7 @@ from analysis.progress import spanning_both
 from analysis.recording import Kind
 from webapp import _interrupts
 from webapp.files import scratch
+from webapp.files.local import OnProgress
 from webapp.jobs import preview, queue
 from webapp.recordings import identities, storage
 from webapp.recordings.storable import unescaped
@@ -71,6 +72,8 @@ def _analyze_or_ask(lease: queue.Lease) -> None:
         lease.ask(error.missing, error.question, error.choices, preview.to_stored(error.preview))
     except analysis.InputError as error:
         _refuse(lease, str(error))
+    except storage.DamagedFileError as error:
+        lease.fail(str(error))
 
 
 def _analyze(lease: queue.Lease) -> None:
@@ -82,8 +85,9 @@ def _analyze(lease: queue.Lease) -> None:
             lease.report(stage, fraction)
 
         throttled = _throttled(report)
+        on_transfer = _feeding(feed)
         progress = spanning_both(throttled)
-        paths = storage.fetch_originals(job.recording, inputs)
+        paths = storage.fetch_originals(job.recording, inputs, on_transfer)
         _note_identity(lease, paths)
         recording = analysis.read(
             paths,
@@ -98,7 +102,8 @@ def _analyze(lease: queue.Lease) -> None:
         traces = sorted(outputs.iterdir())
         result_path = outputs / "result.npz"
         result.save(result_path)
-        with storage.storing(job.clinic_id, "results", [*traces, result_path], lease.token) as keys:
+        files = [*traces, result_path]
+        with storage.storing(job.clinic_id, "results", files, lease.token, on_transfer) as keys:
             lease.complete(result, keys[result_path], {path.name: keys[path] for path in traces})
 
 
@@ -132,6 +137,18 @@ def _throttled(report: Callable[[str, float], None]) -> Callable[[str, float], N
             last_s = time.monotonic()
 
     return progress
+
+
+def _feeding(feed: Callable[[], None]) -> OnProgress:
+    """A slow transfer is progress too. Its threads only feed the watchdog, and leave the database alone."""
+    lock = threading.Lock()
+    throttled = _throttled(lambda stage, fraction: feed())
+
+    def on_progress(n_bytes: int) -> None:
+        with lock:
+            throttled("", 0)
+
+    return on_progress
 
 
 @contextmanager

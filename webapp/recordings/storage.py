@@ -14,23 +14,33 @@ from django.core.files.storage import default_storage
 from django.db import DatabaseError, transaction
 from django.db.models import Q
 from django.db.models.functions import Now
+from django.utils import timezone
 
 from analysis.result import Result
 from analysis.traces import Trace
-from webapp.files.local import LocalStorage
+from webapp.files.local import LocalStorage, OnProgress, checksum
 from webapp.recordings.models import ErasedFile, Job, PendingFiles, Recording, Status, StoredResult
 
 _log = logging.getLogger(__name__)
 # Longer than the largest upload takes to reach a distant bucket.
 _LONGEST_STORING = timedelta(hours=2)
+_FORGOTTEN_AFTER = timedelta(days=1)
 
 backend = cast(LocalStorage, default_storage)
 """Or the bucket, which has the same methods."""
 
 
+class DamagedFileError(Exception):
+    """A stored original is no longer what was uploaded. The message is for the clinic."""
+
+
 @contextmanager
 def storing(
-    clinic_id: uuid.UUID, category: str, paths: Iterable[Path], lease_token: uuid.UUID | None = None
+    clinic_id: uuid.UUID,
+    category: str,
+    paths: Iterable[Path],
+    lease_token: uuid.UUID | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Iterator[dict[Path, str]]:
     """Move files into storage, then give their keys inside the transaction that must write their rows.
 
@@ -43,7 +53,7 @@ def storing(
     may_have_committed = False
     try:
         # Before the transaction: SQLite has one writer, who must not wait for a disk or a network.
-        backend.take_in(keys)
+        backend.take_in(keys, on_progress)
         with transaction.atomic():
             yield keys
             if not pending.delete()[0]:
@@ -74,6 +84,14 @@ def give_up_pending() -> None:
                 ErasedFile.objects.bulk_create(ErasedFile(key=key) for key in listed.keys)
 
 
+def delete_forgotten_parts() -> None:
+    """Of uploads to a bucket that were killed, and whose keys are no longer listed as pending."""
+    try:
+        backend.delete_unfinished(timezone.now() - _FORGOTTEN_AFTER)
+    except OSError as error:
+        _log.warning("Could not look for unfinished uploads (%s). The next start will.", error)
+
+
 def delete_erased_files() -> bool:
     """Delete the files whose rows are gone. Returns False if some are left, for the sweeper to try again."""
     # The order is random, so that a file that cannot be deleted does not hold up the rest for ever.
@@ -89,13 +107,19 @@ def delete_erased_files() -> bool:
     return True
 
 
-def fetch_originals(recording: Recording, folder: Path) -> list[Path]:
-    """The main file comes first."""
+def fetch_originals(recording: Recording, folder: Path, on_progress: OnProgress | None = None) -> list[Path]:
+    """The main file comes first. Each is checked against its checksum from the upload."""
     originals = sorted(
         recording.originals.all(), key=lambda each: (each.name != recording.file_name, each.name)
     )
     for original in originals:
-        backend.fetch(original.key, folder / original.name, may_link=True)
+        backend.fetch(original.key, folder / original.name, may_link=True, on_progress=on_progress)
+        if checksum(folder / original.name) != original.sha256:
+            _log.error("The stored file %s is damaged. Run afscreen verify.", original.key)
+            raise DamagedFileError(
+                f"The stored copy of {original.name} is no longer what was uploaded, so it was not analysed. "
+                "Upload it again, or ask the server's operator to restore it from a backup."
+            )
     return [folder / original.name for original in originals]
 
 

@@ -2,6 +2,7 @@
 
 import errno
 import json
+from pathlib import Path
 
 import pytest
 from django.urls import reverse
@@ -87,3 +88,29 @@ def test_a_table_is_listed_once_while_its_model_moves_between_apps():
 
     assert tables.count("recordings_patient") == 1
     assert "recordings_service" not in tables
+
+
+def test_an_overwritten_original_is_named_and_everything_is_still_saved(analysed, stored_files, tmp_path):
+    key = Original.objects.get().key
+    Path(storage.backend.path(key)).write_bytes(b"Something else.")
+
+    manifest = write_backup(tmp_path / "backup")
+
+    assert manifest.damaged_keys == [key]
+    assert len(manifest.keys) == len(stored_files())
+
+
+def test_a_file_that_a_bucket_denies_does_not_end_the_backup(analysed, stored_files, tmp_path, monkeypatch):
+    denied = Original.objects.get().key
+    fetch = LocalStorage.fetch
+
+    def fetch_or_deny(self, key, destination):
+        if key == denied:
+            raise OSError(errno.EACCES, "the bucket answered AccessDenied")
+        fetch(self, key, destination)
+
+    monkeypatch.setattr(LocalStorage, "fetch", fetch_or_deny)
+    manifest = write_backup(tmp_path / "backup")
+
+    assert manifest.lost_keys == [denied]
+    assert len(manifest.keys) == len(stored_files()) - 1

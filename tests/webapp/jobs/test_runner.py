@@ -4,7 +4,8 @@ import pytest
 
 import analysis
 from tests.webapp import samples
-from webapp.jobs import queue, tasks
+from webapp.files.local import LocalStorage
+from webapp.jobs import queue, runner, tasks
 from webapp.recordings.models import Job, Status, StoredResult
 
 
@@ -116,3 +117,24 @@ def test_the_lease_is_renewed_during_a_silent_step(queued, work, monkeypatch, se
     work()
 
     assert Job.objects.get().status == Status.DONE
+
+
+@pytest.mark.parametrize("transfer", ["fetch", "take_in"])
+def test_a_slow_transfer_feeds_the_watchdog(queued, work, monkeypatch, transfer):
+    fed = []
+    fed_during_transfer = []
+    usual = getattr(LocalStorage, transfer)
+
+    def slowly(self, *args, **options):
+        on_progress = options.get("on_progress") or args[-1]
+        n_before = len(fed)
+        on_progress(2**18)
+        fed_during_transfer.append(len(fed) - n_before)
+        usual(self, *args, **options)
+
+    monkeypatch.setattr(runner, "_REPORT_INTERVAL_S", 0)
+    monkeypatch.setattr(runner.faulthandler, "dump_traceback_later", lambda *args, **options: fed.append(1))
+    monkeypatch.setattr(LocalStorage, transfer, slowly)
+    work()
+
+    assert fed_during_transfer == [1]

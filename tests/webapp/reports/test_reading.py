@@ -214,7 +214,8 @@ class TestPrevious:
         page = visible_text(teammate.browser.get(reverse("report-previous", args=[later.pk, 1])).text)
 
         assert draft.splitlines()[-1] == (
-            "The previous recording (1 Mar 2031, ECG, 10 min, not signed): Atrial fibrillation. AF burden 20%."
+            "The previous recording (1 Mar 2031, ECG, 10 min, not signed): "
+            "Atrial fibrillation. AF burden 20%."
         )
         assert "AF burden 20% 0%" in page
         assert "more than twice the analysable time" in page
