@@ -9,29 +9,18 @@ from urllib.parse import urlsplit
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from webapp import datadir
+from webapp import datadir, environment
+from webapp.mail import configuration as mail_configuration
 
-_env = environ.Env()
-_env.prefix = "AFSCREEN_"
 _PACKAGE = Path(__file__).resolve().parent
 
-
-def _count(name: str, default: int, least: int = 1) -> int:
-    text: str = _env.str(name, default="") or str(default)
-    if not text.isdecimal() or int(text) < least:
-        raise ImproperlyConfigured(
-            f"AFSCREEN_{name} is {text!r}: set it to a whole number of {least} or more."
-        )
-    return int(text)
-
-
 DATA_DIR = datadir.prepare()
-SECRET_KEY = _env.str("SECRET_KEY", default="") or datadir.secret_key(DATA_DIR)
-DEBUG = _env.bool("DEBUG", default=False)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *_env.list("ALLOWED_HOSTS", default=[])]
+SECRET_KEY = environment.text("SECRET_KEY") or datadir.secret_key(DATA_DIR)
+DEBUG = environment.is_on("DEBUG")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.words("ALLOWED_HOSTS")]
 
 # The address that users type, where it is not the one that the server listens on.
-SITE_URL: str = _env.str("SITE_URL", default="").rstrip("/")
+SITE_URL = environment.text("SITE_URL").rstrip("/")
 if SITE_URL:
     _site = urlsplit(SITE_URL)
     if _site.scheme not in ("http", "https") or not _site.hostname:
@@ -46,7 +35,7 @@ if SITE_URL.startswith("https:"):
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 86_400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-PROXIES = _count("PROXIES", 0, least=0)
+PROXIES = environment.count("PROXIES", 0, least=0)
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -67,6 +56,7 @@ INSTALLED_APPS = [
     "webapp.shares",
     "webapp.cohorts",
     "webapp.bulk",
+    "webapp.mail",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -104,8 +94,8 @@ TIME_ZONE = "UTC"
 USE_I18N = False
 
 _database: dict[str, Any] = (
-    _env.db_url("DATABASE_URL")
-    if _env.str("DATABASE_URL", default="")
+    environ.Env.db_url_config(environment.text("DATABASE_URL"))
+    if environment.text("DATABASE_URL")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "afscreen.sqlite3"}
 )
 if _database.get("ENGINE") == "django.db.backends.sqlite3":
@@ -127,11 +117,11 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
-IDLE_TIMEOUT_S = 60 * _count("IDLE_MINUTES", 30)
+IDLE_TIMEOUT_S = 60 * environment.count("IDLE_MINUTES", 30)
 
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
-AXES_FAILURE_LIMIT = _count("SIGN_IN_ATTEMPTS", 5)
-AXES_COOLOFF_TIME = timedelta(minutes=_count("LOCKOUT_MINUTES", 15))
+AXES_FAILURE_LIMIT = environment.count("SIGN_IN_ATTEMPTS", 5)
+AXES_COOLOFF_TIME = timedelta(minutes=environment.count("LOCKOUT_MINUTES", 15))
 # Both together: a whole clinic often shares one network address.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_USERNAME_FORM_FIELD = "username"
@@ -150,14 +140,18 @@ AXES_SENSITIVE_PARAMETERS = [
     "new_password2",
 ]
 
+# None while afscreen sends no mail.
+MAIL = mail_configuration.read(SITE_URL)
+METRICS_TOKEN = environment.text("METRICS_TOKEN")
+
 NINJA_PAGINATION_CLASS = "webapp.api.paging.Paging"
 
 _files: dict[str, Any] = {
     "BACKEND": "webapp.files.local.LocalStorage",
     "OPTIONS": {"location": DATA_DIR / "files"},
 }
-if _bucket := _env.str("S3_BUCKET", default=""):
-    if not _env.str("SECRET_KEY", default=""):
+if _bucket := environment.text("S3_BUCKET"):
+    if not environment.text("SECRET_KEY"):
         raise ImproperlyConfigured(
             "Machines that share a bucket must share a key too: set AFSCREEN_SECRET_KEY, the same on all."
         )
@@ -168,7 +162,7 @@ if _bucket := _env.str("S3_BUCKET", default=""):
         "access_key": "ACCESS_KEY",
         "secret_key": "SECRET_KEY",
     }
-    _given = {option: _env.str(f"S3_{name}", default="") or None for option, name in _names.items()}
+    _given = {option: environment.text(f"S3_{name}") or None for option, name in _names.items()}
     _files = {"BACKEND": "webapp.files.bucket.BucketStorage", "OPTIONS": {"bucket_name": _bucket, **_given}}
 STORAGES = {
     "default": _files,
@@ -191,16 +185,16 @@ STATICFILES_FINDERS = [
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
 
-WEB_PROCESSES = _count("WEB_PROCESSES", 2)
-JOB_LEASE_S = _count("JOB_LEASE_S", 30)
-JOB_MAX_ATTEMPTS = _count("JOB_MAX_ATTEMPTS", 3)
-JOB_STALL_S = _count("JOB_STALL_S", 600)
+WEB_PROCESSES = environment.count("WEB_PROCESSES", 2)
+JOB_LEASE_S = environment.count("JOB_LEASE_S", 30)
+JOB_MAX_ATTEMPTS = environment.count("JOB_MAX_ATTEMPTS", 3)
+JOB_STALL_S = environment.count("JOB_STALL_S", 600)
 JOB_SWEEP_INTERVAL_S = JOB_LEASE_S / 6
 # Set by ``afscreen serve``: its worker creates this file once it can take jobs.
 WORKER_READY_FILE: Path | None = None
 
-CELERY_WORKER_CONCURRENCY = _count("WORKERS", min(max(os.cpu_count() or 2, 2), 4))
-CELERY_TASK_TIME_LIMIT = _count("JOB_TIME_LIMIT_S", 3600)
+CELERY_WORKER_CONCURRENCY = environment.count("WORKERS", min(max(os.cpu_count() or 2, 2), 4))
+CELERY_TASK_TIME_LIMIT = environment.count("JOB_TIME_LIMIT_S", 3600)
 SHORT_JOB_TIME_LIMIT_S = min(60, CELERY_TASK_TIME_LIMIT)
 # A strip must not wait behind 14-day recordings, so short jobs have a queue and a process of their own.
 CELERY_TASK_DEFAULT_QUEUE = "afscreen"
@@ -215,7 +209,7 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
-if _broker_url := _env.str("BROKER_URL", default=""):
+if _broker_url := environment.text("BROKER_URL"):
     CELERY_BROKER_URL = _broker_url
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "max_retries": 0,

@@ -16,6 +16,8 @@ urlpatterns = [
     path("", include("webapp.cohorts.urls")),
     path("", include("webapp.bulk.urls")),
     path("", include("webapp.filing.urls")),
+    path("", include("webapp.mail.urls")),
+    path("", include("webapp.metrics.urls")),
     path("api/v1/", api.urls),
     path("healthz", healthz, name="healthz"),
 ]

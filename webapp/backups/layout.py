@@ -17,7 +17,7 @@ ROWS = "rows"
 FILES = "files"
 SECRET_KEY = "secret_key"
 MANIFEST = "manifest.json"
-APPS = ("clinics", "audit", "patients", "recordings", "jobs", "symptoms", "shares", "cohorts", "bulk")
+APPS = ("clinics", "audit", "patients", "recordings", "jobs", "symptoms", "shares", "cohorts", "bulk", "mail")
 # These are about the processes and the storage of one installation.
 _LEFT_OUT = (
     "clinics.setuplink",

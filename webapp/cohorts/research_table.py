@@ -12,7 +12,6 @@ from uuid import UUID
 
 import numpy as np
 from django.http import HttpRequest, StreamingHttpResponse
-from django.utils.crypto import salted_hmac
 
 from analysis import Settings
 from analysis.findings.catalogue import KINDS, FindingKind
@@ -24,6 +23,7 @@ from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
+from webapp.patients.pseudonyms import table_code
 from webapp.recordings import reviewed, storage
 from webapp.recordings.models import Recording, StoredResult
 from webapp.reports.content.tables import index_column
@@ -74,7 +74,7 @@ def _lines(cohort: Cohort) -> Iterator[bytes]:
     listed: Any = selection.recordings()
     # Patients are sorted by their codes, since any other order would say who came first.
     order: list[tuple[str, datetime, UUID]] = sorted(
-        (_code(cohort, patient_id), taken_at, key)
+        (table_code(cohort.pk, patient_id), taken_at, key)
         for patient_id, taken_at, key in listed.values_list("patient", "taken_at", "pk")
     )
     previous_code = ""
@@ -117,12 +117,6 @@ def _columns_of(kind: FindingKind) -> dict[str, str]:
     """The names of a kind's columns, by measure. A finding about the whole recording has no length."""
     measures = ("n", "urgency") if kind.is_overall else ("n", "urgency", "total_s")
     return {measure: f"finding_{kind.code}_{measure}" for measure in measures}
-
-
-def _code(cohort: Cohort, patient_id: UUID) -> str:
-    """The same in each export of a cohort, and another in every other cohort."""
-    digest = salted_hmac("cohort table", f"{cohort.pk} {patient_id}", algorithm="sha256").hexdigest()
-    return f"P{digest[:16]}"
 
 
 def _age_years(born: date | None, day: date) -> int | None:

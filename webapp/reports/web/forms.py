@@ -30,7 +30,9 @@ class ChangeForm(ProblemsForm):
     code = forms.CharField(required=False, max_length=64)
     position = forms.IntegerField(required=False, min_value=1, max_value=2**31 - 1)
     subject_s = forms.FloatField(required=False)
-    chosen = forms.TypedChoiceField(choices=[(0, 0), (1, 1)], coerce=int, required=False, empty_value=1)
+    chosen = forms.TypedChoiceField(
+        choices=[("0", "No"), ("1", "Yes")], coerce=int, required=False, empty_value=1
+    )
     interpretation = forms.CharField(required=False, max_length=2 * MAX_INTERPRETATION)
 
     def __init__(self, data: Any, duration_s: float) -> None:

@@ -1,0 +1,2 @@
+def read(site_url: str) -> None:
+    return None
