@@ -36,7 +36,8 @@ screenshot: $(VENV)/.development
 	$(BIN)/python -m tests.browser.screenshot
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("afscreen needs Python 3.11 or later: name one, as in make run PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("afscreen needs Python 3.11 to 3.14: name one, as in make run PYTHON=python3.12")'
+	@$(PYTHON) -c 'import platform, sys; (sys.platform, platform.machine()) != ("darwin", "x86_64") or sys.exit("The pinned packages are not built for Intel Macs. On Apple silicon, name a Python for arm64; otherwise use Docker Compose, as in docs/deployment.md.")'
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
 # Biome's makers publish it for npm, and not for pip.

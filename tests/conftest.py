@@ -39,6 +39,11 @@ def biome():
 
 
 @pytest.fixture(scope="session")
+def nginx():
+    return shutil.which("nginx") or shutil.which("/usr/sbin/nginx") or _missing("Needs nginx.")
+
+
+@pytest.fixture(scope="session")
 def postgres_server():
     if not postgres.is_reachable():
         _missing("Needs a PostgreSQL server on which it may create databases: set TEST_POSTGRES_URL.")

@@ -1,55 +1,44 @@
-"""Production settings, behind a real TLS connection."""
+"""Production settings, behind nginx as the guide sets it up."""
 
-import http.client
-import ssl
+import os
 import subprocess
-import threading
-from contextlib import closing, contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
 import requests
 
-from tests.system.processes import free_port
-from tests.system.server import Installation
+from benchmarks.processes import Group
+from tests.system.processes import free_port, is_listening
+from tests.system.server import CHECKOUT, Installation
 from tests.webapp import samples
 
 pytestmark = pytest.mark.chooses_database
 _PASSWORD = "a long enough phrase"
-
-
-class _Forward(BaseHTTPRequestHandler):
-    def forward(self):
-        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-        added = {"X-Forwarded-Proto": "https", "X-Forwarded-For": self.client_address[0]}
-        with closing(http.client.HTTPConnection(self.server.upstream)) as upstream:
-            upstream.request(self.command, self.path, body, dict(self.headers) | added)
-            response = upstream.getresponse()
-            self.send_response_only(response.status)
-            for header in response.getheaders():
-                self.send_header(*header)
-            self.end_headers()
-            self.wfile.write(response.read())
-
-    do_GET = do_POST = forward  # noqa: N815
+_TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
 
 
 @contextmanager
-def _proxy(port, upstream, folder):
-    """Gives its certificate's path."""
-    certificate, key = folder / "certificate.pem", folder / "key.pem"
+def _proxy(nginx, port, upstream, folder):
+    """Gives its certificate's path. Only the addresses and paths of the example are changed."""
+    certificate = folder / "certificate.pem"
     request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain(certificate, key)
-    with ThreadingHTTPServer(("127.0.0.1", port), _Forward) as proxy:
-        proxy.socket, proxy.upstream = context.wrap_socket(proxy.socket, server_side=True), upstream
-        threading.Thread(target=proxy.serve_forever).start()
-        try:
-            yield str(certificate)
-        finally:
-            proxy.shutdown()
+    files = ["-keyout", folder / "key.pem", "-out", certificate]
+    subprocess.run([*request.split(), *files], check=True, capture_output=True)
+    site = (CHECKOUT / "docs/examples/nginx.conf").read_text()
+    site = site.replace("127.0.0.1:8000", upstream).replace("listen 443", f"listen 127.0.0.1:{port}")
+    temporary = "".join(f"{name}_temp_path {folder};\n" for name in _TEMPORARY)
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {folder}/nginx.pid; events {{}}\n"
+        f"http {{\n{temporary}{site.replace('/etc/afscreen', str(folder))}}}\n"
+    )
+    proxy = Group([nginx, "-e", "stderr", "-c", folder / "nginx.conf"], os.environ, folder, "nginx")
+    proxy.start()
+    try:
+        proxy.await_ready(lambda: is_listening(port))
+        yield str(certificate)
+    finally:
+        proxy.kill()
 
 
 def test_djangos_deployment_check_is_clean(tmp_path):
@@ -63,12 +52,14 @@ def test_djangos_deployment_check_is_clean(tmp_path):
     assert "no issues (0 silenced)" in printed
 
 
-def test_a_person_can_work_through_a_tls_proxy_and_not_around_it(tmp_path):
+def test_a_person_can_work_through_a_tls_proxy_and_not_around_it(nginx, tmp_path):
     inner, site = f"127.0.0.1:{free_port()}", f"https://127.0.0.1:{free_port()}"
     options = ["--only", "web", "--port", inner.partition(":")[2]]
     with (
-        Installation(tmp_path, options=options, AFSCREEN_SITE_URL=site).serving() as server,
-        _proxy(urlsplit(site).port, inner, tmp_path) as certificate,
+        Installation(
+            tmp_path, options=options, AFSCREEN_SITE_URL=site, AFSCREEN_PROXIES="1"
+        ).serving() as server,
+        _proxy(nginx, urlsplit(site).port, inner, tmp_path) as certificate,
         requests.Session() as session,
     ):
         session.trust_env, session.verify = False, certificate
@@ -83,6 +74,13 @@ def test_a_person_can_work_through_a_tls_proxy_and_not_around_it(tmp_path):
 
         assert worklist.url.startswith(f"{site}/clinics/")
         assert post(upload_url, files=files).status_code == 202
+        # This is past nginx's usual limit, and is sent in chunks.
+        large = requests.Request(
+            "POST", site, files={"files": samples.named("a.csv", b"1\n" * 10**6)}
+        ).prepare()
+        session.headers["Content-Type"] = large.headers["Content-Type"]
+        assert post(upload_url, data=iter([large.body[:1000], large.body[1000:]])).status_code == 202
+        del session.headers["Content-Type"]
         assert post(upload_url, "https://elsewhere.example", files=files).status_code == 403
         assert "max-age=31536000" in worklist.headers["Strict-Transport-Security"]
         assert all(cookie.secure for cookie in session.cookies)

@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -23,18 +24,16 @@ def _install_wheel(folder):
     return packages
 
 
-def _lend_kernels(packages):
-    """Compiling them again takes minutes. numba checks each against its source."""
-    for path in (CHECKOUT / "analysis").rglob("*.nb[ic]"):
-        copy = packages / path.relative_to(CHECKOUT)
-        copy.parent.mkdir(exist_ok=True)
-        copy.write_bytes(path.read_bytes())
+def _bound_by_permissions(command):
+    """Root writes into a read-only folder, unless it gives up that power."""
+    if os.geteuid() != 0:
+        return command
+    return ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override", *command]
 
 
 @pytest.mark.chooses_database
 def test_the_installed_wheel_serves_pages_and_analyses_outside_the_checkout(tmp_path):
     packages = _install_wheel(tmp_path)
-    _lend_kernels(packages)
     installed = set(packages.rglob("*"))
     for source, target in (("templates", "webapp/templates"), ("webapp/static", "webapp/static")):
         wanted = {path.relative_to(CHECKOUT / source) for path in (CHECKOUT / source).rglob("*")}
@@ -44,7 +43,8 @@ def test_the_installed_wheel_serves_pages_and_analyses_outside_the_checkout(tmp_
 
     (tmp_path / "numba.py").write_text("raise SystemExit('Imported from the working folder.')")
     alone = {"PYTHONPATH": "", "AFSCREEN_DATABASE_URL": ""}
-    with Installation(tmp_path, [tmp_path / "venv/bin/afscreen"], **alone).serving() as server:
+    command = _bound_by_permissions([tmp_path / "venv/bin/afscreen"])
+    with Installation(tmp_path, command, **alone).serving() as server:
         page = server.request("GET", server.setup_link().removeprefix(server.url)).text
         assert "Welcome to afscreen" in page
         for path in (
@@ -59,5 +59,5 @@ def test_the_installed_wheel_serves_pages_and_analyses_outside_the_checkout(tmp_
             == "sinus"
         )
 
-    # Root ignores the folders' mode, so also check that nothing but caches was written there.
-    assert all("__pycache__" in path.parts for path in set(packages.rglob("*")) - installed)
+    assert set(packages.rglob("*")) == installed
+    assert list((server.data / "cache").rglob("*.nbi"))
