@@ -20,7 +20,8 @@ class Person:
         self.user, self.clinic = self.member.user, self.member.clinic
         self.browser = Client()
         self.browser.force_login(self.user)
-        self.api = Client(headers={"Authorization": f"Bearer {tokens.issue_api_token(self.member)}"})
+        token = tokens.issue_api_token(self.member, scope="review")
+        self.api = Client(headers={"Authorization": f"Bearer {token}"})
 
     def upload(self, *files, **fields):
         return self.browser.post(reverse("upload", args=[self.clinic.pk]), {"files": files, **fields})

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 
 from webapp.clinics import roles
 from webapp.clinics.access import visible
-from webapp.clinics.models import ClinicRow, Membership
+from webapp.clinics.models import ApiToken, ClinicRow, Membership
 from webapp.recordings import pseudonyms
 from webapp.recordings.models import Recording
 
@@ -19,6 +19,7 @@ _Row = TypeVar("_Row", bound=ClinicRow)
 
 class TokenRequest(HttpRequest):
     auth: Membership
+    token: ApiToken
 
 
 def rows(request: TokenRequest, model: type[_Row]) -> QuerySet[_Row]:

@@ -11,8 +11,9 @@ from ninja.errors import HttpError
 from ninja.pagination import paginate
 
 from analysis.findings.catalogue import KINDS
-from webapp.api import results
+from webapp.api import results, uploaders
 from webapp.api.access import TokenRequest, listed, recording_or_404, rows, sees_identity
+from webapp.api.authentication import UPLOADERS_TOO
 from webapp.api.result_schema import ResultDocument
 from webapp.audit import trail
 from webapp.audit.models import Action
@@ -208,22 +209,36 @@ def _patient_called(request: TokenRequest, text: str) -> QuerySet[Patient]:
     return rows(request, Patient).filter(meant_by(clinic, text))
 
 
-@router.post("/recordings", response={202: Accepted}, url_name="recordings")
+@router.post("/recordings", response={202: Accepted}, url_name="recordings", auth=UPLOADERS_TOO)
 def upload(request: TokenRequest, files: File[list[UploadedFile]], fields: Form[UploadFields]) -> Any:
-    """Files are grouped into recordings, and each is queued for analysis."""
+    """Files are grouped into recordings, and each is queued for analysis.
+
+    An upload-only token gets only `id`, `file`, `status` and `error` for each, and cannot name a cohort.
+    """
+    if uploaders.is_uploader(request):
+        uploaders.refuse_cohort(fields.cohort)
     form = UploadForm(fields.dict())
     if not form.is_valid():
         raise HttpError(400, form.problems())
     form.check_role(request.auth)
-    recordings = uploads.accept(request.auth, files, **form.arguments())
+    recordings = uploads.accept(request.auth, files, token_id=request.token.pk, **form.arguments())
     trail.record_each(request, Action.UPLOAD, recordings)
+    if uploaders.is_uploader(request):
+        return uploaders.accepted(request, recordings)
     prefetch_related_objects(recordings, "file_identity")
     return Status(202, {"recordings": [_state(request, recording) for recording in recordings]})
 
 
-@router.get("/recordings/{uuid:recording_id}", response=RecordingState, url_name="recording")
+@router.get(
+    "/recordings/{uuid:recording_id}", response=RecordingState, url_name="recording", auth=UPLOADERS_TOO
+)
 def status(request: TokenRequest, recording_id: UUID, beats: bool = False, version: int | None = None) -> Any:
-    """How far the analysis is, and the latest result or that of `version`."""
+    """How far the analysis is, and the latest result or that of `version`.
+
+    An upload-only token gets only `id`, `file`, `status` and `error`, and only for its own uploads.
+    """
+    if uploaders.is_uploader(request):
+        return uploaders.status(request, recording_id)
     recording = recording_or_404(request, recording_id)
     state = _state(request, recording, beats=beats, version=version)
     trail.record(request, Action.VIEW, recording)

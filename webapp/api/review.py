@@ -16,6 +16,7 @@ from analysis.beat_edits import BeatEdit
 from analysis.result import Rhythm
 from analysis.review import Action as EditAction
 from webapp.api.access import TokenRequest, recording_or_404
+from webapp.api.authentication import REVIEWERS_ONLY
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.clinics.roles import Can, check
@@ -27,7 +28,7 @@ from webapp.reports.loading import edited_result, load_report
 from webapp.reports.web import reading
 from webapp.reports.web.forms import ChangeForm
 
-router = Router(tags=["review"])
+router = Router(tags=["review"], auth=REVIEWERS_ONLY)
 
 _REVIEW = "/recordings/{uuid:recording_id}/results/{int:version}/review"
 _MOST_NAMED = 10_000

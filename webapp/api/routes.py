@@ -6,19 +6,11 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.http.multipartparser import MultiPartParserError
 from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, HttpError, ValidationError
-from ninja.security import HttpBearer
 
 from analysis import InputError
-from webapp.api import cohorts, patients, reanalyses, recordings, results, review, shares
-from webapp.clinics.models import Membership
+from webapp.api import authentication, cohorts, patients, reanalyses, recordings, results, review, shares
 from webapp.clinics.roles import RoleError
-from webapp.clinics.tokens import member_for_api_token
 from webapp.recordings.uploads import StorageError
-
-
-class _TokenAuth(HttpBearer):
-    def authenticate(self, request: HttpRequest, token: str) -> Membership | None:
-        return member_for_api_token(token)
 
 
 class _Reference(Swagger):
@@ -28,9 +20,9 @@ class _Reference(Swagger):
 api = NinjaAPI(
     title="afscreen",
     version="1",
-    description="A token acts as one member of one clinic, with that member's role. Make one under Settings, "
-    'API tokens. An error\'s body is `{"error": "..."}`.',
-    auth=_TokenAuth(),
+    description="A token acts as one member of one clinic, within that member's roles and its own scope. "
+    'Make one under Settings, API tokens. An error\'s body is `{"error": "..."}`.',
+    auth=authentication.BY_DEFAULT,
     urls_namespace="api",
     docs=_Reference(),
 )
@@ -52,6 +44,13 @@ def _error(status: int, message: str) -> JsonResponse:
 def _unauthenticated(request: HttpRequest, error: Exception) -> JsonResponse:
     response = _error(401, "The token is missing or not valid: send “Authorization: Bearer TOKEN”.")
     response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+@api.exception_handler(authentication.ExpiredTokenError)
+def _expired(request: HttpRequest, error: Exception) -> JsonResponse:
+    response = _error(401, str(error))
+    response["WWW-Authenticate"] = 'Bearer error="invalid_token", error_description="The token has expired"'
     return response
 
 

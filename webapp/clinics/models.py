@@ -8,6 +8,7 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
 from django.utils.text import get_text_list
 
 
@@ -110,6 +111,14 @@ class Membership(ClinicRow, RoleHolder):
         constraints = (models.UniqueConstraint(fields=("user", "clinic"), name="one_role_in_a_clinic"),)
 
 
+class TokenScope(models.TextChoices):
+    """How much of its member's roles a token may use. It never adds to them."""
+
+    UPLOAD = "upload", "Upload only"
+    STANDARD = "standard", "Standard"
+    REVIEW = "review", "Edit and sign"
+
+
 class ApiToken(Row):
     """Acts as one member, in that member's clinic only."""
 
@@ -117,6 +126,14 @@ class ApiToken(Row):
     sha256 = models.CharField(max_length=64, unique=True)
     name = models.CharField(max_length=80, default="Command line")
     last_used_at = models.DateTimeField(null=True)
+    scope = models.CharField(
+        max_length=16, choices=TokenScope, default=TokenScope.STANDARD, db_default=TokenScope.STANDARD.value
+    )
+    expires_at = models.DateTimeField(null=True, help_text="None if it lasts until it is revoked.")
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
 
 
 class IssuedLink(ClinicRow):

@@ -9,11 +9,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
-from webapp.clinics import roles, signals, tokens
+from webapp.clinics import roles, signals
 from webapp.clinics.access import member_or_404, signed_in, visible
-from webapp.clinics.forms import TokenForm
-from webapp.clinics.models import ApiToken, Membership
+from webapp.clinics.models import ApiToken, Membership, TokenScope
 from webapp.clinics.roles import Can
+from webapp.clinics.token_forms import NewTokenForm
+
+_AUDIT_DETAILS = {
+    TokenScope.UPLOAD: "upload-only token made",
+    TokenScope.STANDARD: "token made",
+    TokenScope.REVIEW: "signing token made",
+}
 
 
 @login_required
@@ -21,10 +27,13 @@ from webapp.clinics.roles import Can
 @never_cache
 def token_list(request: HttpRequest, clinic_id: UUID) -> HttpResponse:
     member = member_or_404(request, clinic_id)
-    form, secret = TokenForm(request.POST if request.method == "POST" else None), None
+    form = NewTokenForm(member, request.POST if request.method == "POST" else None)
+    secret = None
     if form.is_valid():
-        form, secret = TokenForm(), tokens.issue_api_token(member, form.cleaned_data["name"])
-        signals.access_changed.send(None, request=request, subject=member, detail="token made")
+        secret = form.issue()
+        detail = _AUDIT_DETAILS[form.cleaned_data["scope"]]
+        signals.access_changed.send(None, request=request, subject=member, detail=detail)
+        form = NewTokenForm(member)
     rows = ApiToken.objects.filter(member__clinic=member.clinic).select_related("member__user")
     if not roles.allows(member, Can.MANAGE_MEMBERS):
         rows = rows.filter(member=member)

@@ -74,6 +74,7 @@ class Recording(ClinicRow):
     patient = models.ForeignKey(Patient, models.PROTECT, null=True)
     uploaded_by = models.ForeignKey(User, models.PROTECT)
     upload_id = models.UUIDField(null=True, db_index=True, help_text="Shared by those uploaded together.")
+    upload_token_id = models.UUIDField(null=True, help_text="The API token that sent it, if one did.")
     is_simulated = models.BooleanField(default=False)
     # Kept here so that a list is one query.
     latest_job = models.ForeignKey("Job", models.SET_NULL, null=True, related_name="+")
@@ -155,7 +156,11 @@ class Job(ClinicRow):
                 fields=("recording",), condition=models.Q(status__in=ACTIVE), name="one_active_job"
             ),
         )
-        indexes = (models.Index(fields=("status", "created_at")),)
+        indexes = (
+            models.Index(fields=("status", "created_at")),
+            # The metrics read the jobs that ended lately.
+            models.Index(fields=("finished_at",), name="job_finished"),
+        )
 
     @property
     def is_active(self) -> bool:

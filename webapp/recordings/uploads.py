@@ -69,11 +69,12 @@ def accept(
     kind: str = "",
     folders: Sequence[str] = (),
     reads_identities: bool = False,
+    token_id: uuid.UUID | None = None,
 ) -> list[Recording]:
     """Store one dropped set of files. What is inside them is judged later, by the worker.
 
     ``folders`` has the folder that each file lay in. With ``reads_identities``, whom the files name is
-    known at once, and not only when a worker reaches them.
+    known at once, and not only when a worker reaches them. ``token_id`` is the API token that sent them.
     """
     if not files:
         raise InputError("No file was sent: choose at least one.")
@@ -86,7 +87,7 @@ def accept(
             if not groups:
                 raise InputError("None of these files is a recording: choose the device's export.")
             stated = list(_identities(groups)) if reads_identities else []
-            return _create(member, groups, fs_hz=fs_hz, kind=kind, stated=stated)
+            return _create(member, groups, fs_hz=fs_hz, kind=kind, stated=stated, token_id=token_id)
     except OSError as error:
         raise StorageError.logged(error) from error
 
@@ -164,6 +165,7 @@ def _create(
     kind: str = "",
     is_simulated: bool = False,
     stated: Sequence[Identity] = (),
+    token_id: uuid.UUID | None = None,
 ) -> list[Recording]:
     clinic = member.clinic
     upload_id = uuid.uuid4()
@@ -186,6 +188,7 @@ def _create(
                 patient=matched[group.patient] if group.patient else None,
                 uploaded_by=member.user,
                 upload_id=upload_id,
+                upload_token_id=token_id,
                 is_simulated=is_simulated,
             )
             for group in groups
