@@ -9,7 +9,7 @@ import numpy as np
 from analysis.beats.series import BeatSeries
 from analysis.episodes.assemble import BRIEF_S
 from analysis.episodes.labels import HIDDEN_BY_PACING
-from analysis.findings.wording import FindingGroup, grouped
+from analysis.findings.wording import FindingGroup, grouped, length
 from analysis.result import Episode, Finding, Verdict
 
 _FEWEST_INTERVALS = 4
@@ -93,6 +93,6 @@ def _too_little_read(series: BeatSeries) -> str:
     main_cause = lost_ms.most_common(1)[0][0]
     warning = _LOOK_FIRST if main_cause == "noise" and series.classes is not None else ""
     return (
-        f"Only {series.analysable_s:.0f} s of {series.duration_s:.0f} s could be read: the signal mostly "
-        f"{_CAUSE_WORDS[main_cause]}.{warning}{_CHECK_THE_SENSOR}"
+        f"Only {length(round(series.analysable_s))} of {length(round(series.duration_s))} could be read: "
+        f"the signal mostly {_CAUSE_WORDS[main_cause]}.{warning}{_CHECK_THE_SENSOR}"
     )

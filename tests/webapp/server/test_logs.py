@@ -48,7 +48,7 @@ def test_a_fault_in_an_analysis_is_logged_by_kind_and_place(owner, work, log, mo
 
 
 def test_a_failed_request_is_logged_by_its_route(db, log, monkeypatch):
-    monkeypatch.setattr("webapp.shares.models.Share.objects.get_queryset", _raise(None))
+    monkeypatch.setattr("webapp.shares.links.find_active", _raise(None))
 
     response = Client(raise_request_exception=False).get(f"/shared/{PLANTED}/?q={PLANTED}")
 

@@ -23,14 +23,20 @@ def propose(measures: Measures, earlier: Earlier | None = None) -> str:
     """One paragraph a line, with the urgent findings first."""
     report = measures.report
     head = headline(report)
+    extra_beats = _extra_beats(report)
+    # The counts by class say more than the finding of frequent ectopy does.
+    told = {"frequent_ectopy"} if extra_beats else set()
+    others = [
+        each for each in report.finding_groups if not each.worst.is_urgent and each.kind.code not in told
+    ]
     lines = [
         *(_finding(report, group) for group in report.finding_groups if group.worst.is_urgent),
         _conclusion(report, head),
         head.not_searched.removesuffix(" Re-analyse the recording."),
         _recording(measures),
         _rates(report),
-        " ".join(_finding(report, group) for group in report.finding_groups if not group.worst.is_urgent),
-        *_extra_beats(report),
+        " ".join(_finding(report, group) for group in others),
+        *extra_beats,
         _pauses(measures),
         symptom_rows.sentence(symptom_rows.all_rows(report)),
         f"The previous recording ({earlier.when}): {earlier.description}" if earlier else "",
@@ -71,8 +77,8 @@ def _rates(report: Report) -> str:
         return ""
     at = report.clock.label
     return (
-        f"Mean {rate_name(report.kind)} {bpm(result.mean_hr_bpm)}, from {bpm(slowest.rate_bpm)} at "
-        f"{at(slowest.time_s)} to {bpm(fastest.rate_bpm)} at {at(fastest.time_s)}."
+        f"Mean {rate_name(report.kind)} {bpm(result.mean_hr_bpm)}; over eight intervals, from "
+        f"{bpm(slowest.rate_bpm)} at {at(slowest.time_s)} to {bpm(fastest.rate_bpm)} at {at(fastest.time_s)}."
     )
 
 

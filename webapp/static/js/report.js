@@ -32,6 +32,9 @@ const viewer = createViewer(byId("viewer"), settings, (startS, endS) => {
 });
 const review = byId("stretch") && createReview(settings, viewer, (url) => refreshPage(url, redraw));
 const pdfToggle = review && createPdfToggle(byId("put-in-pdf"), settings, viewer, review.send);
+document.addEventListener("report-changed", ({ detail }) => {
+  detail.shown = refreshPage(detail.url, redraw);
+});
 let atrial = null;
 
 function showAtrial() {
