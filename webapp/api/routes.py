@@ -8,7 +8,17 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 
 from analysis import InputError
-from webapp.api import authentication, cohorts, patients, reanalyses, recordings, results, review, shares
+from webapp.api import (
+    audit,
+    authentication,
+    cohorts,
+    patients,
+    reanalyses,
+    recordings,
+    results,
+    review,
+    shares,
+)
 from webapp.clinics.roles import RoleError
 from webapp.recordings.uploads import StorageError
 
@@ -34,6 +44,7 @@ api.add_router("", shares.router)
 api.add_router("", patients.router)
 api.add_router("", cohorts.router)
 api.add_router("", reanalyses.router)
+api.add_router("", audit.router)
 
 
 def _error(status: int, message: str) -> JsonResponse:

@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from webapp.metrics import views
+
+urlpatterns = [
+    path("metrics", views.metrics, name="metrics"),
+]

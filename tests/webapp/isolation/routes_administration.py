@@ -1,4 +1,6 @@
-from tests.webapp.isolation.answers import CLINIC, members, only, public
+from dataclasses import replace
+
+from tests.webapp.isolation.answers import API, CLINIC, members, only, public
 
 ANSWERS = {
     "GET /healthz": public(200),
@@ -16,4 +18,7 @@ ANSWERS = {
     f"GET {CLINIC}/queue/": only("admin", 200),
     f"POST {CLINIC}/queue/retry/": only("admin", 302),
     f"GET {CLINIC}/audit/": only("admin", 200),
+    f"GET {CLINIC}/audit/export/": only("admin", 200),
+    f"GET {API}/audit/export": replace(only("admin", 200), outsider=200),  # About their own clinic.
+    "GET /metrics": public(404),  # It has no token here.
 }
