@@ -74,6 +74,7 @@ def test_it_opens_whole(tmp_path, archive, way):
         if archive.name == "0.1.0.tar.xz":
             _assert_not_passed_off_as_searched(server, session, known["token"])
             _assert_reports_show_as_stored(server, session, known)
+            assert set(server.query("SELECT scope, expires_at FROM clinics_apitoken")) == {("standard", None)}
         assert server.stored_keys() == server.named_keys()
         assert server.request("GET", known["shared_path"]).status_code == 200
         for path in [path.partition("?")[0] for path in known["answers"] if "/results/" in path]:
