@@ -11,6 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from webapp import datadir, environment
 from webapp.mail import configuration as mail_configuration
+from webapp.sso import configuration as sso_configuration
 
 _PACKAGE = Path(__file__).resolve().parent
 
@@ -48,6 +49,8 @@ INSTALLED_APPS = [
     "ninja",  # For the Swagger UI files in its wheel.
     "webapp.clinics",
     "webapp.audit",
+    "webapp.factors",
+    "webapp.sso",
     "webapp.patients",
     "webapp.recordings",
     "webapp.jobs",
@@ -70,6 +73,7 @@ MIDDLEWARE = [
     "webapp.clinics.idle.sign_out_when_idle",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "webapp.factors.gate.require_second_factor",
     "axes.middleware.AxesMiddleware",
     "webapp.server.middleware.ExplainTrouble",
 ]
@@ -138,7 +142,10 @@ AXES_SENSITIVE_PARAMETERS = [
     "old_password",
     "new_password1",
     "new_password2",
+    "code",
 ]
+# None while there is no single sign-on.
+OIDC = sso_configuration.read()
 
 # None while afscreen sends no mail.
 MAIL = mail_configuration.read(SITE_URL)

@@ -6,6 +6,8 @@ from webapp.server.health import healthz
 urlpatterns = [
     path("", include("webapp.clinics.urls")),
     path("", include("webapp.audit.urls")),
+    path("", include("webapp.factors.urls")),
+    path("", include("webapp.sso.urls")),
     path("", include("webapp.patients.urls")),
     path("", include("webapp.recordings.urls")),
     path("", include("webapp.jobs.urls")),

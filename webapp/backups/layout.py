@@ -17,7 +17,20 @@ ROWS = "rows"
 FILES = "files"
 SECRET_KEY = "secret_key"
 MANIFEST = "manifest.json"
-APPS = ("clinics", "audit", "patients", "recordings", "jobs", "symptoms", "shares", "cohorts", "bulk", "mail")
+APPS = (
+    "clinics",
+    "audit",
+    "patients",
+    "recordings",
+    "jobs",
+    "symptoms",
+    "shares",
+    "cohorts",
+    "bulk",
+    "mail",
+    "factors",
+    "sso",
+)
 # These are about the processes and the storage of one installation.
 _LEFT_OUT = (
     "clinics.setuplink",

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 from analysis import __version__
 from webapp import _interrupts
-from webapp.cli import add_user, analyze, backup, health, restore, serve, train_ppg, verify
+from webapp.cli import add_user, analyze, backup, health, reset_sign_in, restore, serve, train_ppg, verify
 
 _COMMANDS = (
     ("serve", serve, "migrate, then run the web server and a worker"),
     ("add-user", add_user, "add a person to a clinic, creating the clinic if it is new"),
+    ("reset-sign-in", reset_sign_in, "remove a person's second factor, or their link to single sign-on"),
     ("analyze", analyze, "analyse recordings with no server or database"),
     ("backup", backup, "copy the database and the stored files to a new folder; the server may be running"),
     ("restore", restore, "fill an empty installation from a backup"),

@@ -8,10 +8,11 @@ from django.core.exceptions import ValidationError
 from django.core.validators import EmailValidator
 from django.db import transaction
 from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
-from webapp.clinics import members, tokens
+from webapp.clinics import members, signals, tokens
 from webapp.clinics.models import Clinic, Membership, Role, SetupLink, User
 
 
@@ -28,6 +29,12 @@ def add_member(email: str, clinic_name: str, role: str | Collection[str]) -> Mem
     member, _ = Membership.objects.get_or_create(user=user, clinic=clinic, defaults=columns)
     members.change(member, role=role, is_active=True)
     return member
+
+
+def record_change(request: HttpRequest | None, user: User, detail: str) -> None:
+    """Audit a change to the account in each of its clinics, even one that may yet reactivate it."""
+    for member in Membership.objects.filter(user=user):
+        signals.access_changed.send(None, request=request, subject=member, detail=detail)
 
 
 def password_path(user: User) -> str:

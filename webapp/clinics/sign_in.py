@@ -10,7 +10,8 @@ from django.contrib.auth.decorators import login_required
 from django.db import IntegrityError, transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse_lazy
+from django.urls import reverse, reverse_lazy
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_safe
@@ -41,9 +42,19 @@ set_password = _OperatorsLinkView.as_view()
 
 
 def admit(request: HttpRequest, user: User) -> None:
-    """Sign in someone who has just chosen a password."""
+    """Sign in someone who has just chosen a password, or come from the identity provider.
+
+    Any second factor is still owed: ``webapp.factors.gate`` sees to that.
+    """
     forget_failures(username=user.email)
     login(request, user, _BACKEND)
+
+
+def next_path(request: HttpRequest, default_route: str = "home") -> str:
+    """Where the address says to go on to, if that is a path on this site."""
+    asked = request.GET.get("next", "")
+    is_ours = asked.startswith("/") and asked.isprintable() and url_has_allowed_host_and_scheme(asked, None)
+    return asked if is_ours else reverse(default_route)
 
 
 @login_required
