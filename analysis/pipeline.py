@@ -1,8 +1,10 @@
 """The whole chain, from a recording to a result."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from analysis import threads
 from analysis._types import Floats
 from analysis.arrhythmias.reading import EcgReading, read_ecg
 from analysis.arrhythmias.screening import screen_signal
@@ -39,17 +41,34 @@ def analyze(
     *,
     progress: Progress | None = None,
     trace_folder: Path | None = None,
+    n_threads: int | Callable[[], int] = 1,
 ) -> Result:
-    """Screen one recording for AF.
+    """Screen one recording for AF and the other findings.
 
-    ``progress`` is called with a stage's name and the finished share of the whole; an exception
-    raised in it stops the analysis. Waveforms for viewing are written to ``trace_folder``.
+    Args:
+        recording: What ``read`` gave, or a ``Recording`` made from arrays.
+        settings: The methods and their limits. By default, those that the model card measures.
+        progress: Called with a stage's name and the finished share of the whole, from 0 to 1. An exception
+            raised in it stops the analysis.
+        trace_folder: An existing folder, to which the waveforms are written for viewing.
+        n_threads: How many blocks of a long recording to work on at once, up to four. The result is the
+            same for any number. A function is asked again before each block.
+
+    Raises:
+        InputError: The recording is past a limit, or the settings do not suit it.
+
+    Example:
+        ```python
+        result = analysis.analyze(analysis.read("201.hea"), n_threads=2)
+        print(result.verdict, result.af_burden_pct)
+        ```
     """
     check_recording(recording)
     saves_traces = trace_folder is not None and recording.kind != "rr"
     begin = Stages(progress, 1 + _TRACES_SHARE * saves_traces).begin
     chain = {"ecg": _ecg_chain, "ppg": _ppg_chain, "rr": _interval_chain}[recording.kind]
-    result = chain(recording, settings or Settings(), begin, trace_folder)
+    with threads.using(n_threads if callable(n_threads) else lambda: n_threads):
+        result = chain(recording, settings or Settings(), begin, trace_folder)
     if progress:
         progress("Finishing", 1.0)
     return result

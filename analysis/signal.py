@@ -1,6 +1,7 @@
 """A derived multi-channel signal of any length, written once and read by range."""
 
 import tempfile
+import threading
 import weakref
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -23,6 +24,8 @@ class Signal:
         self.n_samples = 0
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
         self._block_edges = [0]
+        # Threads that read at once share the file's position.
+        self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
 
     @classmethod
@@ -38,8 +41,9 @@ class Signal:
 
     def append(self, block: Floats) -> None:
         """Add samples of shape (channels, samples) to the end."""
-        self._file.seek(0, 2)
-        self._file.write(np.ascontiguousarray(block, np.float32).data)
+        with self._lock:
+            self._file.seek(0, 2)
+            self._file.write(np.ascontiguousarray(block, np.float32).data)
         self.n_samples += block.shape[1]
         self._block_edges.append(self.n_samples)
 
@@ -56,8 +60,9 @@ class Signal:
             if left >= stop:
                 break
             for row in range(n_channels if first < last else 0):
-                self._file.seek(4 * (left * n_channels + row * (right - left) + first - left))
-                self._file.readinto(samples[row, first - start : last - start].data)
+                with self._lock:
+                    self._file.seek(4 * (left * n_channels + row * (right - left) + first - left))
+                    self._file.readinto(samples[row, first - start : last - start].data)
         return samples
 
     def close(self) -> None:

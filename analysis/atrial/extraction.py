@@ -24,6 +24,7 @@ from analysis.errors import InputError
 from analysis.filtering.leads import Filtered
 from analysis.signal import Signal
 from analysis.spans import covered_s, merged, true_runs
+from analysis.threads import in_order
 from analysis.usability import CELLS_PER_S, Cause, padded
 
 _GROUPED_SEGMENT_S = 300
@@ -112,15 +113,13 @@ def extract_atrial(
     # A short remainder joins the segment before it.
     edges = [*range(0, max(ecg.n_samples - length // 2, 1), length), ecg.n_samples]
     atrial = Signal(FS_HZ, ("Atrial",), ecg.units[:1] if len(set(ecg.units)) == 1 else ("",))
-    chosen = []
-    all_gaps = [np.empty((0, 2), np.int64)]
-    for start, stop in pairwise(edges):
-        if wanted_s is not None and not covered_s(
-            wanted_s, start / FS_HZ - _REACH_S, stop / FS_HZ + _REACH_S
-        ):
-            atrial.append(np.zeros((1, stop - start), np.float32))
-            chosen.append((0, methods[0]))
-            continue
+
+    def extract_between(ends: tuple[int, int]) -> tuple[Floats, int, str, Ints]:
+        """The samples, the lead and the method that gave them, and their gaps."""
+        start, stop = ends
+        reach_s = (start / FS_HZ - _REACH_S, stop / FS_HZ + _REACH_S)
+        if wanted_s is not None and not covered_s(wanted_s, *reach_s):
+            return np.zeros(stop - start, np.float32), 0, methods[0], np.empty((0, 2), np.int64)
         segment = _read_segment(recording, start, stop)
         outputs = {method: _extract(segment, method, settings) for method in methods}
         method = max(methods, key=lambda name: _merit(outputs[name].samples)) if methods[1:] else methods[0]
@@ -129,10 +128,15 @@ def extract_atrial(
         # The published methods' output stays as their authors define it.
         if method in _OWN_METHODS:
             _blank(output.samples, gaps)
-        atrial.append(output.samples[None])
-        chosen.append((output.lead, method))
-        all_gaps.append(start + gaps)
-        tick(stop / ecg.n_samples)
+        return output.samples, output.lead, method, start + gaps
+
+    chosen = []
+    all_gaps = []
+    for samples, lead, method, gaps in in_order(extract_between, pairwise(edges)):
+        atrial.append(samples[None])
+        chosen.append((lead, method))
+        all_gaps.append(gaps)
+        tick(atrial.n_samples / ecg.n_samples)
     leads, used = zip(*chosen, strict=True)
     gaps_s = merged(np.vstack(all_gaps)) / FS_HZ
     return AtrialSignal(atrial, np.array(edges) / FS_HZ, np.array(leads), used, gaps_s)

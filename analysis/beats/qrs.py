@@ -10,6 +10,7 @@ from analysis.beats.envelope import ENVELOPE_FS_HZ, REACH_S, qrs_envelope
 from analysis.beats.settings import BeatSettings
 from analysis.filtering.leads import Filtered
 from analysis.signal import block_ranges
+from analysis.threads import in_order
 from analysis.usability import CELL_S, CELLS_PER_S, Cause, Cells, padded
 
 # Heights are shares of the local QRS height.
@@ -35,15 +36,20 @@ def detect_qrs(
     n_cells = filtered.faults.shape[1]
     margin, cell_samples = REACH_S * CELLS_PER_S, round(filtered.signal.fs_hz * CELL_S)
     floor = np.empty(n_cells, np.float32)
-    found_s, found_heights = [], []
-    for start, stop in block_ranges(n_cells, block_s * CELLS_PER_S, tick):
-        first, last = start - margin, stop + margin
+
+    def peaks_in(cells: tuple[int, int]) -> tuple[Floats, Floats]:
+        start, stop = cells
+        first = start - margin
+        last = stop + margin
         leads = filtered.signal.read(first * cell_samples, last * cell_samples)
         envelope = qrs_envelope(leads, padded(filtered.faults, first, last) == Cause.NONE)
         floor[start:stop] = envelope.floor[margin:-margin]
         peaks = _peaks(envelope.height, margin * ENVELOPE_FS_HZ // CELLS_PER_S)
-        found_s.append((peaks[:, 0] + first * ENVELOPE_FS_HZ // CELLS_PER_S + peaks[:, 2]) / ENVELOPE_FS_HZ)
-        found_heights.append(peaks[:, 1].astype(np.float32))
+        peaks_s = (peaks[:, 0] + first * ENVELOPE_FS_HZ // CELLS_PER_S + peaks[:, 2]) / ENVELOPE_FS_HZ
+        return peaks_s, peaks[:, 1].astype(np.float32)
+
+    blocks = block_ranges(n_cells, block_s * CELLS_PER_S, tick)
+    found_s, found_heights = zip(*in_order(peaks_in, blocks), strict=True)
     times_s, heights = np.concatenate(found_s), np.concatenate(found_heights)
     del found_s, found_heights  # A fortnight of noise has ten million peaks.
     floors = floor.take((times_s / CELL_S).astype(np.int32), mode="clip")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._types import Bools, Floats, Ints, Tick, ignore_tick, part_of
+from analysis._types import Bools, Floats, Ints, Tick, ignore_tick
 from analysis.beats.groups import BeatGroups
 from analysis.beats.series import intervals_s
 from analysis.classification.beat_windows import beat_windows
@@ -29,6 +29,7 @@ from analysis.classification.network import (
 )
 from analysis.filtering.leads import Filtered
 from analysis.signal import block_ranges
+from analysis.threads import in_order
 
 # The encoder's convolutions, as (size, stride).
 CONVOLUTIONS = ((8, 4), (3, 2))
@@ -115,24 +116,29 @@ def weigh_waveform(
     rr_s = intervals_s(beats_s, filtered.faults.min(axis=0))
     dominance = find_dominance(groups, filtered.signal, beats_s, rr_s)
     margin = INTERVAL_FEATURES_REACH + reach_of("intervals") + reach_of("waveform")
-    for start, stop in block_ranges(n_beats, _BLOCK_BEATS):
+
+    def weigh(beats: tuple[int, int]) -> int:
+        start, stop = beats
         block = slice(max(start - margin, 0), min(stop + margin, n_beats))
-        own_tick = part_of(tick, start / n_beats, stop / n_beats)
-        evidence = _weigh_block(filtered, beats_s, rr_s, dominance, block, own_tick)
+        evidence = _weigh_block(filtered, beats_s, rr_s, dominance, block)
         for name, values in vars(evidence).items():
             getattr(whole, name)[start:stop] = values[start - block.start : stop - block.start]
+        return stop
+
+    for n_done in in_order(weigh, block_ranges(n_beats, _BLOCK_BEATS)):
+        tick(n_done / n_beats)
     return whole
 
 
 def _weigh_block(
-    filtered: Filtered, beats_s: Floats, rr_s: Floats, dominance: Dominance, block: slice, tick: Tick
+    filtered: Filtered, beats_s: Floats, rr_s: Floats, dominance: Dominance, block: slice
 ) -> WaveformEvidence:
     weights = load_weights("waveform")
     n_beats = block.stop - block.start
     n_leads = len(filtered.signal.names)
     embedding = np.empty((n_beats, EMBEDDING), np.float32)
     is_clean = np.empty((n_beats, n_leads), bool)
-    for start, stop in block_ranges(n_beats, _WINDOWS_IN_BATCH // n_leads, part_of(tick, 0, 0.6)):
+    for start, stop in block_ranges(n_beats, _WINDOWS_IN_BATCH // n_leads):
         batch = slice(block.start + start, block.start + stop)
         windows, usable = beat_windows(
             filtered, beats_s, batch, dominance.mean_beats, dominance.groups_of(batch)
@@ -140,7 +146,6 @@ def _weigh_block(
         embedding[start:stop], lead_noise = _embed(windows, usable, weights)
         is_clean[start:stop] = usable & (lead_noise < 0)
     logits = interval_logits(rr_s[block])
-    tick(0.8)
     outputs = run_sequence(
         "waveform", embedding, sequence_inputs(rr_s[block], logits, dominance.features(block))
     )

@@ -12,6 +12,7 @@ from analysis.classification.network import convolved, load_weights, pooled, run
 from analysis.filtering.leads import Filtered
 from analysis.signal import block_ranges
 from analysis.spans import merged, true_runs
+from analysis.threads import in_order
 from analysis.usability import CELL_S, Cause
 
 
@@ -61,7 +62,8 @@ def read_states(
     """The states of the wanted cells, in order. Long stretches come in parts that adjoin."""
     is_mv = np.array([unit == "mV" for unit in filtered.signal.units])
     n_cells = len(is_wanted)
-    for batch in _batches(is_wanted):
+
+    def states_in(batch: Ints) -> list[SignalStates]:
         # Many short stretches are joined, each with its context, because a call costs more than a cell.
         firsts = np.maximum(batch[:, 0] - _CONTEXT_CELLS, 0)
         lasts = np.minimum(batch[:, 1] + _CONTEXT_CELLS, n_cells)
@@ -72,10 +74,15 @@ def read_states(
         states = softmax(outputs[:, :BLOCKED])
         blocked = sigmoid(outputs[:, BLOCKED])
         offsets = np.cumsum(lasts - firsts) - lasts
+        found = []
         for (start, stop), offset in zip(batch.tolist(), offsets.tolist(), strict=True):
             own = slice(start + offset, stop + offset)
-            yield SignalStates(start, states[own], blocked[own])
-        tick(batch[-1, 1] / n_cells)
+            found.append(SignalStates(start, states[own], blocked[own]))
+        return found
+
+    for stretches in in_order(states_in, _batches(is_wanted)):
+        yield from stretches
+        tick((stretches[-1].first_cell + len(stretches[-1].states)) / n_cells)
 
 
 def run_network(leads: Floats, usable: Bools, sizes: Floats, is_mv: Bools) -> Floats:

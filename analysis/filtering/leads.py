@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from analysis.filtering.settings import FilterSettings
 from analysis.filtering.spikes import find_spikes
 from analysis.recording import Channel
 from analysis.signal import Signal, block_ranges
+from analysis.threads import in_order
 from analysis.usability import Cells, cell_count
 
 # Covers the reach of the longest cascade plus the longest ramp across a gap.
@@ -29,6 +31,15 @@ class Filtered:
     """One row a channel."""
     spikes: tuple[Floats, ...] = ()
     """For each ECG lead, rows of (time in seconds, height) of what may be pacing spikes."""
+
+
+@dataclass(frozen=True, eq=False)
+class _RawBlock:
+    start: int
+    stop: int
+    """Both at the common rate."""
+    parts: list[tuple[Stretch, int, int]]
+    """For each channel, its samples with a margin, and the block's ends at its own rate."""
 
 
 def filter_ecg(
@@ -53,25 +64,40 @@ def filter_channels(
     units = tuple("mV" if channel.millivolts_per_unit else channel.unit for channel in channels)
     signal = Signal(fs_hz, tuple(channel.name for channel in channels), units)
     finders = [FaultFinder(channel.fs_hz, channel.n_samples, saturated_s) for channel in channels]
-    spikes: list[list[Floats]] = [[] for _ in channels]
-    for start, stop in block_ranges(max(round(duration_s * fs_hz), 1), round(block_s * fs_hz), tick):
-        block = np.empty((len(channels), stop - start), np.float32)
-        for row, (channel, finder) in enumerate(zip(channels, finders, strict=True)):
-            raw_start, raw_stop = (math.ceil(index / fs_hz * channel.fs_hz) for index in (start, stop))
+    n_samples = max(round(duration_s * fs_hz), 1)
+
+    def read(start: int, stop: int) -> _RawBlock:
+        """Readers and fault finders keep state, so they take the blocks in order."""
+        parts = []
+        for channel, finder in zip(channels, finders, strict=True):
+            first, last = (math.ceil(index / fs_hz * channel.fs_hz) for index in (start, stop))
             margin = math.ceil(_MARGIN_S * channel.fs_hz)
-            raw = Stretch(
-                channel.read(raw_start - margin, raw_stop + margin), channel.fs_hz, raw_start - margin
-            )
-            finder.inspect(raw, raw_start, raw_stop)
+            raw = Stretch(channel.read(first - margin, last + margin), channel.fs_hz, first - margin)
+            finder.inspect(raw, first, last)
             if is_ecg:
-                finder.inspect_for_ramps(raw, raw_start, raw_stop)
+                finder.inspect_for_ramps(raw, first, last)
+            parts.append((raw, first, last))
+        return _RawBlock(start, stop, parts)
+
+    def filter_block(block: _RawBlock) -> tuple[Floats, list[Floats]]:
+        samples = np.empty((len(channels), block.stop - block.start), np.float32)
+        found = []
+        for row, (raw, first, last) in enumerate(block.parts):
             fill_gaps(raw)
-            gain = channel.millivolts_per_unit or 1.0
+            gain = channels[row].millivolts_per_unit or 1.0
             if is_ecg:
-                spikes[row].append(find_spikes(raw, raw_start, raw_stop) * [1.0, gain])
-            np.multiply(cascade(raw).between(start, stop), gain, out=block[row])
-        signal.append(block)
+                found.append(find_spikes(raw, first, last) * [1.0, gain])
+            np.multiply(cascade(raw).between(block.start, block.stop), gain, out=samples[row])
+        return samples, found
+
+    spikes_by_block = []
+    for samples, found in in_order(
+        filter_block, starmap(read, block_ranges(n_samples, round(block_s * fs_hz)))
+    ):
+        signal.append(samples)
+        spikes_by_block.append(found)
+        tick(signal.n_samples / n_samples)
     faults = np.zeros((len(channels), cell_count(duration_s)), np.uint8)
     for finder, row_cells in zip(finders, faults, strict=True):
         finder.mark(row_cells)
-    return Filtered(signal, faults, tuple(np.concatenate(blocks) for blocks in spikes if blocks))
+    return Filtered(signal, faults, tuple(map(np.concatenate, zip(*spikes_by_block, strict=True))))

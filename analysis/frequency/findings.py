@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from statistics import median
 from typing import TypeVar
 
 import numpy as np
 
-from analysis._types import Floats, Tick, ignore_tick, part_of
+from analysis._types import Floats, Tick, ignore_tick
 from analysis.atrial.extraction import AtrialSignal
 from analysis.atrial.quality import extraction_quality
 from analysis.beats.series import BeatSeries
@@ -31,6 +32,7 @@ from analysis.result import (
 )
 from analysis.signal import Signal
 from analysis.spans import contains, covered_s, merged
+from analysis.threads import in_order
 
 _CHUNK_S = 600
 # The slower measures are taken on ten seconds of each minute, twelve times at most.
@@ -65,6 +67,17 @@ class _Frames:
     spectrum: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class _Chunk:
+    """Some minutes of an episode."""
+
+    columns: tuple[Floats, Floats, Floats, Floats, Floats]
+    """The times, the track, its valid part, the amplitudes and the decays, as in ``_Frames``."""
+    n_valid: int
+    n_read: int
+    spectrum: Floats
+
+
 def measure_episodes(
     episodes: Sequence[Episode],
     atrial: AtrialSignal,
@@ -77,56 +90,70 @@ def measure_episodes(
         return (), None
     gaps_s = merged(np.vstack([series.unreadable_spans_s, atrial.gaps_s]))
     ends_s = np.ascontiguousarray(gaps_s[:, 1])
+
+    def near(episode: Episode) -> Floats:
+        """Only the nearby spans, or the time would grow with the square of the length."""
+        first, last = np.searchsorted(ends_s, [episode.start_s - 2, episode.end_s + 2])
+        return gaps_s[first : last + 1]
+
+    def track(job: tuple[Episode, tuple[float, float]]) -> _Chunk:
+        episode, (start_s, end_s) = job
+        return _tracked_chunk(atrial.signal, start_s, end_s, near(episode), settings)
+
+    jobs = [(episode, span_s) for episode in episodes for span_s in _chunk_spans_s(episode)]
     measured = []
     framed = []
-    total_s, done_s = sum(episode.duration_s for episode in episodes), 0.0
-    for episode in episodes:
-        reach = part_of(tick, done_s / total_s, min((done_s := done_s + episode.duration_s) / total_s, 1.0))
-        # Only the nearby spans, or the time would grow with the square of the length.
-        first, last = np.searchsorted(ends_s, [episode.start_s - 2, episode.end_s + 2])
-        near_gaps_s = gaps_s[first : last + 1]
-        frames = _episode_frames(episode, atrial.signal, near_gaps_s, settings, reach)
-        measures = _episode_measures(episode, frames, atrial, ecg, series.time_s, near_gaps_s, settings)
-        measured.append(replace(episode, atrial=measures))
-        framed.append(frames)
+    n_done = 0
+    with closing(in_order(track, jobs)) as chunks:
+        for episode in episodes:
+            own = []
+            for chunk in islice(chunks, len(_chunk_spans_s(episode))):
+                own.append(chunk)
+                n_done += 1
+                tick(n_done / len(jobs))
+            frames = _joined(own)
+            measures = _episode_measures(episode, frames, atrial, ecg, series.time_s, near(episode), settings)
+            measured.append(replace(episode, atrial=measures))
+            framed.append(frames)
     return tuple(measured), _findings(measured, framed, settings)
 
 
-def _episode_frames(
-    episode: Episode, atrial: Signal, gaps_s: Floats, settings: FrequencySettings, tick: Tick
-) -> _Frames:
-    edges_s = np.linspace(episode.start_s, episode.end_s, int(episode.duration_s // _CHUNK_S) + 2)
-    parts, spectrum, n_valid, n_read = [], np.zeros(len(SPECTRUM_HZ)), 0, 0
-    for start_s, end_s in pairwise(edges_s):
-        tick((start_s - episode.start_s) / episode.duration_s)
-        samples = at_tracking_rate(atrial, start_s, end_s, gaps_s=gaps_s)
-        track, profile = track_frequency(samples, settings), fit_profile(samples, settings.profile_gain)
-        track_read, profile_read = (
-            covered_s(gaps_s, start_s + times_s - 1, start_s + times_s + 1) < _LONGEST_GAP_IN_FRAME_S
-            for times_s in (track.times_s, profile.times_s)
-        )
-        valid = profile.valid & profile_read
-        n_valid, n_read = n_valid + int(valid.sum()), n_read + int(profile_read.sum())
-        is_backed = (
-            np.interp(track.times_s, profile.times_s, valid) > 0.2 if len(valid) else track_read & False
-        )
-        track_hz = np.where(track_read, track.frequency_hz, np.nan)
-        valid_hz = track_hz[is_backed & ~np.isnan(track_hz)]
-        parts.append(
-            (start_s + track.times_s, track_hz, valid_hz, profile.amplitude[valid], profile.decay[valid])
-        )
-        power = spectrogram(split_frames(samples)[0])
+def _chunk_spans_s(episode: Episode) -> list[tuple[float, float]]:
+    n_edges = int(episode.duration_s // _CHUNK_S) + 2
+    return list(pairwise(np.linspace(episode.start_s, episode.end_s, n_edges)))
+
+
+def _tracked_chunk(
+    atrial: Signal, start_s: float, end_s: float, gaps_s: Floats, settings: FrequencySettings
+) -> _Chunk:
+    samples = at_tracking_rate(atrial, start_s, end_s, gaps_s=gaps_s)
+    track = track_frequency(samples, settings)
+    profile = fit_profile(samples, settings.profile_gain)
+    track_read, profile_read = (
+        covered_s(gaps_s, start_s + times_s - 1, start_s + times_s + 1) < _LONGEST_GAP_IN_FRAME_S
+        for times_s in (track.times_s, profile.times_s)
+    )
+    valid = profile.valid & profile_read
+    is_backed = np.interp(track.times_s, profile.times_s, valid) > 0.2 if len(valid) else track_read & False
+    track_hz = np.where(track_read, track.frequency_hz, np.nan)
+    valid_hz = track_hz[is_backed & ~np.isnan(track_hz)]
+    power = spectrogram(split_frames(samples)[0])
+    return _Chunk(
+        (start_s + track.times_s, track_hz, valid_hz, profile.amplitude[valid], profile.decay[valid]),
+        n_valid=int(valid.sum()),
+        n_read=int(profile_read.sum()),
         # Each frame counts the same, so that one burst of noise does not become the spectrum.
-        spectrum += (power / np.maximum(power.sum(axis=1, keepdims=True), 1e-30)).sum(axis=0)
-    times_s, track_hz, valid_hz, amplitudes, decays = map(np.concatenate, zip(*parts, strict=True))
+        spectrum=(power / np.maximum(power.sum(axis=1, keepdims=True), 1e-30)).sum(axis=0),
+    )
+
+
+def _joined(chunks: list[_Chunk]) -> _Frames:
+    columns = zip(*(chunk.columns for chunk in chunks), strict=True)
+    times_s, track_hz, valid_hz, amplitudes, decays = map(np.concatenate, columns)
+    valid_share = sum(chunk.n_valid for chunk in chunks) / max(sum(chunk.n_read for chunk in chunks), 1)
+    spectrum = sum((chunk.spectrum for chunk in chunks), np.zeros(len(SPECTRUM_HZ)))
     return _Frames(
-        times_s,
-        track_hz,
-        valid_hz,
-        n_valid / max(n_read, 1),
-        amplitudes,
-        decays,
-        spectrum / (spectrum.max() or 1),
+        times_s, track_hz, valid_hz, valid_share, amplitudes, decays, spectrum / (spectrum.max() or 1)
     )
 
 
