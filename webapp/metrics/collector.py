@@ -67,8 +67,7 @@ def _active_jobs() -> Iterator[Metric]:
 
 
 def _ended_lately() -> QuerySet[Job]:
-    # Without the upper bound, SQLite may guess that scanning the table is quicker.
-    return Job.objects.filter(finished_at__gte=Now() - _RECENT, finished_at__lte=Now())
+    return Job.objects.filter(finished_at__gte=Now() - _RECENT)
 
 
 def _outcomes() -> Metric:
