@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from analysis.findings.catalogue import kinds_for
 from webapp.bulk.models import Item, Reanalysis, Scope, State
+from webapp.bulk.signals import reanalysis_ended
 from webapp.clinics.models import Clinic, User
 from webapp.cohorts.models import Cohort
 from webapp.cohorts.selection import Selection
@@ -93,6 +94,7 @@ def cancel(reanalysis: Reanalysis) -> bool:
     running.filter(job__is_cancelled=False).update(state=State.FAILED)
     running.update(state=State.CANCELLED)
     reanalysis.refresh_from_db()
+    reanalysis_ended.send(Reanalysis, reanalysis=reanalysis)
     return True
 
 

@@ -8,6 +8,7 @@ from django.utils import timezone
 from webapp.audit import trail
 from webapp.audit.models import Action
 from webapp.bulk.models import Item, Reanalysis, State
+from webapp.bulk.signals import reanalysis_ended
 from webapp.jobs import queue
 from webapp.recordings.models import ACTIVE, Recording, Status
 
@@ -21,7 +22,7 @@ def feed(**_: Any) -> None:
     for reanalysis in active.all():
         _note_failures(reanalysis)
         if not reanalysis.items.filter(state__in=(State.WAITING, State.RUNNING)).exists():
-            active.filter(pk=reanalysis.pk).update(ended_at=timezone.now())
+            _end(reanalysis)
     turns = list(active.order_by("served_at"))
     for _step in range(_MOST_ITEMS):
         if not turns or not queue.has_room_for_bulk():
@@ -29,6 +30,12 @@ def feed(**_: Any) -> None:
         reanalysis = turns.pop(0)
         if _take_next(reanalysis):
             turns.append(reanalysis)
+
+
+@transaction.atomic
+def _end(reanalysis: Reanalysis) -> None:
+    if Reanalysis.objects.filter(pk=reanalysis.pk, ended_at=None).update(ended_at=timezone.now()):
+        reanalysis_ended.send(Reanalysis, reanalysis=reanalysis)
 
 
 def _note_failures(reanalysis: Reanalysis) -> None:

@@ -1,4 +1,4 @@
-"""Invitations and password resets, as links that an administrator hands over: afscreen sends no mail.
+"""Invitations and password resets, as links that an administrator hands over. Invitations are also mailed.
 
 The administrator sees the link, so it must never open more than they already command. An invitation
 therefore sets a password only for a new account, and a reset is only for someone wholly in their charge.
@@ -13,14 +13,21 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from django.utils.http import urlsafe_base64_encode
 
-from webapp.clinics import members, tokens
+from webapp.clinics import members, signals, tokens
 from webapp.clinics.models import Invitation, IssuedLink, Membership, ResetLink, User
 
 _INVITATION_LIFE = timedelta(days=7)
 _RESET_LIFE = timedelta(days=1)
 
 _Link = TypeVar("_Link", bound=IssuedLink)
+
+
+def secret_from(seed: str) -> str:
+    """A link's secret. A waiting mail keeps only the random seed, which is useless without the server's key."""
+    return urlsafe_base64_encode(salted_hmac("afscreen.links", seed, algorithm="sha256").digest())
 
 
 def pending(model: type[_Link]) -> QuerySet[_Link]:
@@ -44,7 +51,10 @@ def invite(issuer: Membership, email: str, role: str | Iterable[str]) -> tuple[I
         )
     pending(Invitation).filter(clinic=issuer.clinic, email=email).update(expires_at=timezone.now())
     columns = Invitation.columns_for(role)
-    invitation, secret = _issue(Invitation, issuer, _INVITATION_LIFE, email=email, **columns)
+    seed = tokens.new_secret()
+    secret = secret_from(seed)
+    invitation = _issue(Invitation, issuer, _INVITATION_LIFE, secret, email=email, **columns)
+    signals.invitation_made.send(Invitation, invitation=invitation, seed=seed)
     return invitation, reverse("join", args=[secret])
 
 
@@ -84,7 +94,8 @@ def issue_reset(issuer: Membership, member: Membership) -> str:
         )
     pending(ResetLink).filter(member__user=member.user).update(expires_at=timezone.now())
     stamp = member.user.get_session_auth_hash()
-    _, secret = _issue(ResetLink, issuer, _RESET_LIFE, member=member, password_stamp=stamp)
+    secret = tokens.new_secret()
+    _issue(ResetLink, issuer, _RESET_LIFE, secret, member=member, password_stamp=stamp)
     return reverse("reset-password", args=[secret])
 
 
@@ -96,13 +107,11 @@ def find_reset(secret: str) -> ResetLink | None:
     return link if may_reset(link.issued_by, link.member) else None
 
 
-def _issue(model: type[_Link], issuer: Membership, life: timedelta, **fields: Any) -> tuple[_Link, str]:
-    secret = tokens.new_secret()
-    link = model._default_manager.create(
+def _issue(model: type[_Link], issuer: Membership, life: timedelta, secret: str, **fields: Any) -> _Link:
+    return model._default_manager.create(
         clinic=issuer.clinic,
         issued_by=issuer,
         sha256=tokens.digest(secret),
         expires_at=timezone.now() + life,
         **fields,
     )
-    return link, secret

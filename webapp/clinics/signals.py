@@ -1,6 +1,6 @@
-"""What this app tells the audit trail, which stands above it.
+"""What this app tells the apps above it.
 
-Each is sent with the ``request``, the row concerned as ``subject``, and perhaps a ``detail``.
+Those for the audit trail are sent with the ``request``, the row concerned as ``subject``, and perhaps a ``detail``.
 """
 
 from django.dispatch import Signal
@@ -8,3 +8,6 @@ from django.dispatch import Signal
 access_changed = Signal()
 invitation_withdrawn = Signal()
 settings_changed = Signal()
+
+# Sent inside the transaction, with the ``invitation`` and the ``seed`` of its link.
+invitation_made = Signal()

@@ -24,6 +24,7 @@ from webapp.reports.content.audience import Audience
 from webapp.reports.content.headline import DISCLAIMER
 from webapp.reports.content.report import Report
 from webapp.reports.loading import load_report
+from webapp.reports.signals import report_opened
 from webapp.reports.web import clinic, page, reading, windows
 from webapp.reports.web.figures.comparison import figure as comparison_figure
 
@@ -43,6 +44,7 @@ def report(request: HttpRequest, recording_id: UUID, version: int | None = None)
     context |= clinic.context(stored) | reading.context(stored, context["measures"])
     # A clock without dates has no zone either, but the log of edits is written in the clinic's.
     context["clock"] = replace(context["clock"], zone=context["clock"].zone or recording.clinic.time_zone)
+    report_opened.send(StoredResult, request=request, stored=stored)
     return render(request, "reports/report.html", context)
 
 

@@ -1,4 +1,4 @@
-"""The gunicorn and Celery processes of ``afscreen serve``.
+"""The gunicorn, Celery and mail processes of ``afscreen serve``.
 
 They are forks of the command, so what it has loaded is loaded once and held in memory once.
 """
@@ -20,6 +20,7 @@ from django.conf import settings
 from gunicorn.app.base import BaseApplication
 
 from webapp.celery import app
+from webapp.server.mail_sender import MailSender
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _STOP_TIMEOUT_S = 10
@@ -60,6 +61,16 @@ def start_web(listener: socket.socket) -> BaseProcess:
 
 def start_worker(listener: socket.socket | None, *, is_short: bool) -> BaseProcess:
     return _fork(partial(_work, listener, is_short))
+
+
+def start_mail_sender(listener: socket.socket | None) -> BaseProcess:
+    return _fork(partial(_send_mail, listener, MailSender()))
+
+
+def _send_mail(listener: socket.socket | None, sender: MailSender) -> None:
+    if listener:
+        listener.close()
+    sender.run(STOP_SIGNALS)
 
 
 def _work(listener: socket.socket | None, is_short: bool) -> None:

@@ -107,6 +107,8 @@ class Supervisor:
         # The short worker starts second, so that trouble that would stop both is reported once.
         if self._has_workers and self._is_ready and "short worker" not in self._children:
             self._children["short worker"] = children.start_worker(self._listener, is_short=True)
+        if self._is_sweeper and settings.MAIL and "mail sender" not in self._children:
+            self._children["mail sender"] = children.start_mail_sender(self._listener)
         return True
 
     def _do_round(self) -> None:
