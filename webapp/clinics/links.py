@@ -26,7 +26,7 @@ _Link = TypeVar("_Link", bound=IssuedLink)
 
 
 def secret_from(seed: str) -> str:
-    """A link's secret. A waiting mail keeps only the random seed, which is useless without the server's key."""
+    """A link's secret. A waiting mail keeps only the random seed, useless without the server's key."""
     return urlsafe_base64_encode(salted_hmac("afscreen.links", seed, algorithm="sha256").digest())
 
 

@@ -55,7 +55,7 @@ _REASONS: tuple[tuple[type[Exception], str], ...] = (
     (ValueError, "An address or the server’s name cannot be used in mail. Check how it is written."),
     (
         OSError,
-        "The mail server cannot be reached. Check that it runs, and AFSCREEN_SMTP_HOST and AFSCREEN_SMTP_PORT.",
+        "The mail server cannot be reached. Check that it runs at AFSCREEN_SMTP_HOST and AFSCREEN_SMTP_PORT.",
     ),
 )
 

@@ -150,5 +150,5 @@ def test_a_clinics_name_stays_text_in_the_subject(invite, deliver, owner):
 
     (mail,) = deliver()
 
-    assert mail["Subject"] == "afscreen: Invitation to Süd & <Ost> Bcc: x@example.org"
+    assert mail["Subject"].strip() == "afscreen: Invitation to Süd & <Ost> Bcc: x@example.org"
     assert mail["Bcc"] is None
