@@ -1,6 +1,6 @@
 """What this app tells the apps above it.
 
-Those for the audit trail are sent with the ``request``, the row concerned as ``subject``, and perhaps a ``detail``.
+The audit trail is sent the ``request``, the row concerned as ``subject``, and perhaps a ``detail``.
 """
 
 from django.dispatch import Signal

@@ -10,7 +10,7 @@ class MailConfig(AppConfig):
         from webapp.clinics.signals import invitation_made
         from webapp.mail import notices, outbox, unopened
         from webapp.recordings.models import StoredResult
-        from webapp.reports.signals import report_opened
+        from webapp.recordings.signals import report_opened
 
         invitation_made.connect(outbox.add_invitation)
         post_save.connect(notices.note_findings, StoredResult)

@@ -17,6 +17,7 @@ from webapp.audit.models import Action
 from webapp.clinics import roles
 from webapp.clinics.access import signed_in
 from webapp.recordings.models import StoredResult
+from webapp.recordings.signals import report_opened
 from webapp.recordings.views import recording_or_404, version_or_404
 from webapp.reports import downloads, review
 from webapp.reports.content import comparison
@@ -24,7 +25,6 @@ from webapp.reports.content.audience import Audience
 from webapp.reports.content.headline import DISCLAIMER
 from webapp.reports.content.report import Report
 from webapp.reports.loading import load_report
-from webapp.reports.signals import report_opened
 from webapp.reports.web import clinic, page, reading, windows
 from webapp.reports.web.figures.comparison import figure as comparison_figure
 

@@ -1,0 +1,6 @@
+"""What happens to a recording that the apps above this one must know."""
+
+from django.dispatch import Signal
+
+# Sent by ``reports`` with a member's ``request`` and the version as ``stored``, before it renders the page.
+report_opened = Signal()
