@@ -55,7 +55,7 @@ def _set_up_factor(page):
 
 
 def test_an_invitee_joins_by_single_sign_on_in_a_clinic_that_requires_a_factor(browser, with_provider):
-    phone = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark"}
+    phone = {"viewport": {"width": 375, "height": 700}}
     with browser.new_context() as desk, browser.new_context(**phone) as pocket:
         # The mock's page asks another site for a style sheet.
         pocket.route(

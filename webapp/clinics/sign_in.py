@@ -22,6 +22,8 @@ from webapp.clinics.forms import ChangePasswordForm, JoinForm, SetPasswordForm, 
 from webapp.clinics.models import Invitation, User
 
 _BACKEND = "django.contrib.auth.backends.ModelBackend"
+# The key in a session that began with single sign-on, and so with no proof of the password.
+BY_PROVIDER = "by_provider"
 
 
 class _OperatorsLinkView(auth_views.PasswordResetConfirmView):
@@ -111,7 +113,11 @@ def join(request: HttpRequest, invitation_secret: str) -> HttpResponse:
     if user is None:
         return _join_as_new(request, invitation)
     if request.user != user or request.method != "POST":
-        context = {"invitation": invitation, "is_invitee": request.user == user}
+        context = {
+            "invitation": invitation,
+            "is_invitee": request.user == user,
+            "has_unproven_password": _has_unproven_password(request, user),
+        }
         return render(request, "clinics/join.html", context, status=403 if request.method == "POST" else 200)
     return _accept(request, invitation, user)
 
@@ -129,14 +135,25 @@ def _join_as_new(request: HttpRequest, invitation: Invitation) -> HttpResponse:
 
 
 def _accept(request: HttpRequest, invitation: Invitation, user: User) -> HttpResponse:
-    member = links.accept(invitation, user)
-    if member is None:
-        return _spent(request)
+    with transaction.atomic():
+        member = links.accept(invitation, user)
+        if member is None:
+            return _spent(request)
+        if request.user == user and _has_unproven_password(request, user):
+            user.set_unusable_password()
+            user.save(update_fields=["password"])
+            update_session_auth_hash(request, user)
+            _record_password(request, user, "password removed")
     if request.user != user:
         admit(request, user)
     detail = f"joined as {' '.join(member.roles)}"
     signals.access_changed.send(None, request=request, subject=member, detail=detail)
     return redirect("recordings", member.clinic_id) if member.is_active else redirect("home")
+
+
+def _has_unproven_password(request: HttpRequest, user: User) -> bool:
+    """Another clinic's administrator may have chosen it through a link, and must not follow them here."""
+    return BY_PROVIDER in request.session and user.has_usable_password()
 
 
 def _record_password(request: HttpRequest, user: User, detail: str) -> None:

@@ -47,7 +47,7 @@ def matching_step(key: str, typed: str, after_step: int = 0) -> int | None:
 
 
 def qr_image(key: str, email: str) -> str:
-    """A ``data:`` address. It has a white ground in dark mode too, which scanners need."""
+    """A ``data:`` address. It has a white ground of its own, which scanners need."""
     import segno
 
     address = f"otpauth://totp/afscreen:{quote(email)}?{urlencode({'secret': key, 'issuer': 'afscreen'})}"

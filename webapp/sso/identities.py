@@ -1,5 +1,7 @@
 """Which account a provider's claims open. Only an invitation ever makes a new one."""
 
+from typing import Any
+
 from django.contrib.auth.hashers import make_password
 from django.db import IntegrityError, transaction
 from django.http import HttpRequest
@@ -7,7 +9,7 @@ from django.http import HttpRequest
 from webapp.clinics import accounts, links, signals
 from webapp.clinics.access import memberships
 from webapp.clinics.models import Invitation, User
-from webapp.clinics.sign_in import admit
+from webapp.clinics.sign_in import BY_PROVIDER, admit
 from webapp.sso.answers import Claims, SignOnError
 from webapp.sso.models import Identity
 
@@ -45,12 +47,18 @@ def sign_in(request: HttpRequest, claims: Claims, invitation: Invitation | None)
             "Your account was changed at the same moment in another browser: try again."
         ) from error
     admit(request, user)
+    request.session[BY_PROVIDER] = True
     if joined:
         detail = f"joined as {' '.join(joined.roles)}"
         signals.access_changed.send(None, request=request, subject=joined, detail=detail)
     if not known:
         accounts.record_change(request, user, "single sign-on linked")
     return joined is not None
+
+
+def forget_way_in(request: HttpRequest, **signal: Any) -> None:
+    """Django keeps the session when the same person signs in again, perhaps with their password."""
+    request.session.pop(BY_PROVIDER, None)
 
 
 @transaction.atomic

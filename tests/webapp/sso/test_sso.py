@@ -16,7 +16,7 @@ from django.urls import reverse
 from joserfc import jwt
 from oidc_provider_mock import run_server_in_thread
 
-from tests.webapp.factors.phone import after_password, enrol, give, stop_of, with_password
+from tests.webapp.factors.phone import PASSWORD, after_password, enrol, give, stop_of, with_password
 from webapp.audit.models import AuditEntry
 from webapp.cli import main
 from webapp.clinics import links, members
@@ -127,6 +127,24 @@ def test_an_invitation_is_accepted_with_no_password_and_by_its_addressee_only(pr
     assert not user.has_usable_password()
     assert user.membership_set.get().roles == ["researcher"]
     assert Client().get(path).status_code == 404
+
+
+@pytest.mark.parametrize("gives_password", [False, True])
+def test_a_password_that_someone_else_may_have_chosen_does_not_open_the_next_clinic(
+    provider, teammate, outsider, gives_password
+):
+    chooser = after_password(with_password(teammate))
+    _, path = links.invite(outsider.member, EMAIL, "clinician")
+    browser, _ = _sign_on(provider, onward=path)
+    assert "joining removes this account’s password" in browser.get(path).text
+    if gives_password:
+        browser.post(reverse("sign-in"), {"username": EMAIL, "password": PASSWORD})
+
+    browser.post(path)
+
+    assert browser.get(reverse("recordings", args=[outsider.clinic.pk])).status_code == 200
+    assert User.objects.get(email=EMAIL).check_password(PASSWORD) == gives_password
+    assert stop_of(chooser) == ("account" if gives_password else "sign-in")
 
 
 def test_a_second_factor_is_still_owed_even_to_accept_an_invitation(provider, teammate, outsider):
