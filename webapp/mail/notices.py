@@ -42,7 +42,7 @@ def note_findings(instance: StoredResult, **_: Any) -> None:
     chosen = subscriptions().filter(member__clinic=stored.clinic_id).select_related("member")
     for subscription in chosen.select_for_update(of=("self",)).order_by("pk"):
         if urgency in subscription.urgencies and subscription.member.user_id != stored.reviewer_id:
-            _next_notice(subscription, urgency).recordings.add(stored.recording_id)
+            _next_notice(subscription, urgency).recordings.add(stored.recording)
 
 
 def summarise(reanalysis: Reanalysis, **_: Any) -> None:

@@ -92,7 +92,7 @@ class Backend(EmailBackend):
         self._ca_file = ca_file
 
     @cached_property
-    def ssl_context(self) -> ssl.SSLContext:  # type: ignore[override]
+    def ssl_context(self) -> ssl.SSLContext:
         return ssl.create_default_context(cafile=self._ca_file or None)
 
 

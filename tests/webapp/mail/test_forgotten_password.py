@@ -4,6 +4,7 @@ from django.test import Client
 from django.urls import reverse
 
 from tests.mail_server import link_in
+from tests.webapp.factors.phone import enrol, stop_of, with_password
 from webapp.audit.models import AuditEntry
 from webapp.clinics import members
 from webapp.mail import resets
@@ -104,3 +105,14 @@ def test_a_link_ends_when_its_person_is_deactivated(forgetful, deliver):
     members.change(forgetful.member, is_active=False)
 
     assert Client().post(link, NEW).status_code == 404
+
+
+def test_the_second_factor_is_still_asked_for(teammate, deliver):
+    enrol(with_password(teammate).browser)
+    _ask(teammate.user.email)
+    browser = Client()
+    browser.post(link_in(deliver()[0]), NEW)
+
+    browser.post(reverse("sign-in"), {"username": teammate.user.email, "password": NEW["new_password1"]})
+
+    assert stop_of(browser) == "factor-code"
