@@ -1,23 +1,27 @@
 """``afscreen analyze``: screen files with no server and no database."""
 
 import argparse
-import json
+import os
+import signal
 import sys
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import analysis
-from webapp.cli._progress_line import progress_line
+
+# What a shell reports for any program that wrote to a pipe that nobody reads.
+_CLOSED_PIPE_STATUS = 128 + signal.SIGPIPE
 
 
 class _ListSettings(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        for option in analysis.Settings().describe():
-            allowed = ", ".join(option.choices) or f"{option.low:g} to {option.high:g}"
-            print(f"{option.name}={option.value}\n    {option.text} ({allowed})")
+        try:
+            for option in analysis.Settings().describe():
+                allowed = ", ".join(option.choices) or f"{option.low:g} to {option.high:g}"
+                print(f"{option.name}={option.value}\n    {option.text} ({allowed})", flush=True)
+        except BrokenPipeError:
+            parser.exit(_end_quietly())
         parser.exit()
 
 
@@ -25,8 +29,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files", nargs="+", metavar="FILE", help="a recording, a zip or a folder; for WFDB, its .hea"
     )
-    parser.add_argument("--json", action="store_true", help="print one line of JSON for each input")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print one line of JSON for each input")
+    form.add_argument("--csv", action="store_true", help="print a table with one row for each recording")
+    parser.add_argument("--full", action="store_true", help="list every finding and episode, not a summary")
     parser.add_argument("--beats", action="store_true", help="include the beat times")
+    parser.add_argument(
+        "--pdf", metavar="PATH", help="also write an unsigned report: to NAME.pdf, or one each into a folder"
+    )
+    parser.add_argument(
+        "--time-zone", metavar="ZONE", help="for the PDF's clock times, such as Europe/Vilnius"
+    )
+    parser.add_argument("--jobs", type=_core_count, metavar="N", help="how many cores to use; by default all")
     parser.add_argument("--fs", type=float, metavar="HZ", help="the sampling rate, for files that state none")
     parser.add_argument("--kind", choices=("ecg", "ppg", "rr"), help="what to analyse")
     parser.add_argument(
@@ -39,65 +53,78 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--list-settings", action=_ListSettings, nargs=0, help="describe every setting and exit"
     )
+    # 0.1.0 took these as abbreviations, and newer flags start with the same letters.
+    parser.add_argument("--j", dest="json", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--f", dest="fs", type=float, help=argparse.SUPPRESS)
+    parser.add_argument("--c", dest="channel", action="append", help=argparse.SUPPRESS)
+    parser.add_argument("--p", dest="ppg_model", type=Path, help=argparse.SUPPRESS)
 
 
 def run(args: argparse.Namespace) -> int:
+    # These are imported only now, so that the other commands and ``--help`` start without them.
+    from analysis.threads import available_cores
+    from webapp.cli._analyze import batch
+    from webapp.cli._analyze.screening import Request
+
     try:
-        settings = analysis.Settings.from_options(
-            {name: value for name, _, value in (item.partition("=") for item in args.set)}
+        _check_flags(args)
+        request = Request(
+            settings=_settings(args),
+            fs_hz=args.fs,
+            kind=args.kind,
+            channels=tuple(args.channel),
+            form="json" if args.json else "csv" if args.csv else "text",
+            with_beats=args.beats,
+            with_full_lists=args.full,
+            with_pdf=args.pdf is not None,
+            time_zone=args.time_zone or "",
         )
+        is_complete = batch.run(args.files, request, args.pdf, args.jobs or available_cores())
     except analysis.InputError as error:
         print(error, file=sys.stderr)
         return 2
-    settings = replace(settings, ppg=replace(settings.ppg, svm_model=args.ppg_model))
-    any_refused = False
-    for name, paths in _recordings(args.files):
-        try:
-            result = _screen(paths, args, settings)
-        except analysis.InputError as error:
-            any_refused = True
-            _print_refusal(name, error, args)
-        else:
-            _print_result(name, result, args)
-    return int(any_refused)
+    except BrokenPipeError:
+        return _end_quietly()
+    return 0 if is_complete else 1
 
 
-def _recordings(names: list[str]) -> Iterator[tuple[str, list[Path]]]:
-    """A zip or folder of several recordings gives a line for each, named by its place inside."""
-    from analysis.io import split_recordings
-
-    for name in names:
-        with TemporaryDirectory(prefix="afscreen-") as scratch:
-            for paths in split_recordings([Path(name)], Path(scratch)):
-                root = Path(scratch, "0", Path(name).name) if paths[0].is_relative_to(scratch) else Path(name)
-                yield (name if paths[0] == root else str(name / paths[0].relative_to(root))), paths
+def _core_count(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number of cores: give a whole number from 1 up")
+    return int(text)
 
 
-def _screen(paths: list[Path], args: argparse.Namespace, settings: analysis.Settings) -> analysis.Result:
-    with progress_line() as progress:
-        recording = analysis.read(
-            paths, fs_hz=args.fs, kind=args.kind, channels=args.channel, progress=progress
-        )
-        return analysis.analyze(recording, settings, progress=progress)
-
-
-def _print_refusal(name: str, error: analysis.InputError, args: argparse.Namespace) -> None:
-    if args.json:
-        print(json.dumps({"file": name, "error": str(error)}), flush=True)
-    else:
-        print(_printable([f"{name}: {error}"]), file=sys.stderr, flush=True)
-
-
-def _print_result(name: str, result: analysis.Result, args: argparse.Namespace) -> None:
-    if args.json:
-        print(json.dumps({"file": name, **result.summary(beats=args.beats)}), flush=True)
+def _check_flags(args: argparse.Namespace) -> None:
+    if args.csv and args.beats:
+        raise analysis.InputError("The table of --csv has no room for beats. Use --json with --beats.")
+    if args.time_zone is None:
         return
-    # This is imported only now, so that the other commands and ``--help`` start without it.
-    from webapp.reports import terminal
+    if args.pdf is None:
+        raise analysis.InputError("--time-zone sets the clock times in a PDF. Add --pdf, or leave it out.")
+    from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-    print(_printable(terminal.lines(name, result, beats=args.beats)), flush=True)
+    try:
+        ZoneInfo(args.time_zone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise analysis.InputError(
+            f"There is no time zone '{args.time_zone}'. Give a name such as Europe/Vilnius or UTC."
+        ) from None
 
 
-def _printable(rows: list[str]) -> str:
-    """Names from a file must not be able to send control codes to the terminal."""
-    return "\n".join("".join(char if char.isprintable() else "?" for char in row) for row in rows)
+def _settings(args: argparse.Namespace) -> "analysis.Settings":
+    settings = analysis.Settings.from_options(
+        {name: value for name, _, value in (item.partition("=") for item in args.set)}
+    )
+    return replace(settings, ppg=replace(settings.ppg, svm_model=args.ppg_model))
+
+
+def _end_quietly() -> int:
+    """Python flushes both streams as it exits, and would complain of the closed pipe again."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except BrokenPipeError:
+            os.dup2(nowhere, stream.fileno())
+    os.close(nowhere)
+    return _CLOSED_PIPE_STATUS

@@ -15,6 +15,7 @@ from reportlab.platypus import BaseDocTemplate, Frame, NextPageTemplate, PageBre
 
 from webapp.reports.content.report import Report
 from webapp.reports.pdf import charts, holter, strips, style, summary, tables
+from webapp.reports.pdf.origin import is_from_file_alone
 from webapp.reports.pdf.style import BOLD, MARGIN, label
 
 _TITLE = "AF screening report"
@@ -96,7 +97,8 @@ def _margins(canvas: Canvas, size: tuple[float, float], report: Report, page: st
     canvas.line(MARGIN, top - 2 * mm, right, top - 2 * mm)
     standing = {"preliminary": "Not signed", "final": "Signed", "amended": "Signed amendment"}[report.status]
     software = f"afscreen {report.result.software_version}".strip()
-    facts = [f"Version {report.version}", standing, software, report.recording_id]
+    version = "" if is_from_file_alone(report) else f"Version {report.version}"
+    facts = [version, standing, software, report.recording_id]
     label(canvas, MARGIN, 11 * mm, " · ".join(filter(None, facts)))
     label(canvas, right, 11 * mm, page, 1)
 
@@ -106,7 +108,8 @@ def _patient(report: Report, room: float) -> str:
     if (heading := report.heading) is None:
         return "De-identified"
     named = " · ".join(filter(None, [heading.patient_identifier, heading.patient_name]))
-    words = style.printable(named or f"No patient assigned · {heading.title}")
+    nobody = "No patient named" if is_from_file_alone(report) else "No patient assigned"
+    words = style.printable(named or f"{nobody} · {heading.title}")
     while stringWidth(words, BOLD, style.SMALL_PT) > room:
         words = words[:-2] + "…"
     return words

@@ -8,6 +8,7 @@ from reportlab.platypus import Flowable, Spacer
 from webapp.reports.content import holter
 from webapp.reports.content.report import Report
 from webapp.reports.pdf import style
+from webapp.reports.pdf.origin import is_from_file_alone
 from webapp.reports.pdf.style import CELL, ruled, text
 from webapp.wording.quantities import NO_VALUE
 
@@ -35,7 +36,9 @@ def section(report: Report) -> list[Flowable]:
         blocks += [text(summary.ectopy_note, style.LEAD_IN), _ectopy(report, summary), Spacer(0, 3 * mm)]
     if rows := summary.hours or summary.days:
         notes = [
-            "By day; the CSV has each hour." if summary.days else "By hour.",
+            ("By day." if is_from_file_alone(report) else "By day; the CSV has each hour.")
+            if summary.days
+            else "By hour.",
             "A ! marks an urgent or critical finding." if any(row.period.urgency for row in rows) else "",
             summary.periods_note,
         ]

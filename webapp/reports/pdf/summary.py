@@ -11,6 +11,7 @@ from webapp.reports.content.headline import DISCLAIMER, Alert, headline
 from webapp.reports.content.measures import Measure, Measures
 from webapp.reports.content.report import Report
 from webapp.reports.pdf import style, timeline
+from webapp.reports.pdf.origin import is_from_file_alone
 from webapp.reports.pdf.style import HINT, SECTION, STRONG, WIDTH, grid, panel, text
 from webapp.wording.quantities import counted
 
@@ -50,12 +51,17 @@ def _patient(report: Report) -> _Pairs:
     if (heading := report.heading) is None:
         return [("Patient", "De-identified")]
     born = date.fromisoformat(heading.patient_birth_date) if heading.patient_birth_date else None
+    is_unchecked = is_from_file_alone(report) and bool(
+        heading.patient_name or heading.patient_identifier or born
+    )
+    nobody = "Not named in the file" if is_from_file_alone(report) else "None assigned"
     pairs = [
-        ("Patient", heading.patient_name or ("" if heading.patient_identifier else "None assigned")),
+        ("Patient", heading.patient_name or ("" if heading.patient_identifier else nobody)),
         ("Patient ID", heading.patient_identifier),
         ("Date of birth", f"{born.day} {born:%b %Y}" if born else ""),
         ("Sex", heading.patient_sex.capitalize()),
         ("Clinic", heading.clinic),
+        ("Details", "As the file states them, not checked" if is_unchecked else ""),
     ]
     return [(name, value) for name, value in pairs if value]
 
@@ -66,11 +72,18 @@ def _recording(report: Report, measures: Measures) -> _Pairs:
     leads = f", {counted(n_channels, 'lead')}" if report.is_ecg and n_channels else ""
     pairs = [
         ("Recording", report.heading.title if report.heading else ""),
-        ("Started", "\n".join(filter(None, [facts.started, facts.started_in_clinic]))),
+        ("Started", "\n".join(filter(None, [facts.started, _started_locally(report, facts)]))),
         ("Signal", facts.signal + leads),
         (measures.recorded_time.label, measures.recorded_time.text),
     ]
     return [(name, value) for name, value in pairs if value]
+
+
+def _started_locally(report: Report, facts: source.SourceFacts) -> str:
+    if not is_from_file_alone(report):
+        return facts.started_in_clinic
+    is_moved = facts.started_in_clinic and report.heading and report.heading.time_zone
+    return f"{report.clock.label(0)} in {report.clock.zone}" if is_moved else ""
 
 
 def _alerts(report: Report, alerts: list[Alert]) -> Flowable:

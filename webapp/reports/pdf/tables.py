@@ -7,6 +7,7 @@ from webapp.reports.content import listings, symptom_rows
 from webapp.reports.content.findings import table as findings_table
 from webapp.reports.content.report import Report
 from webapp.reports.pdf import style
+from webapp.reports.pdf.origin import pointing_to_full_lists
 from webapp.reports.pdf.style import CELL, ruled, text
 from webapp.wording.quantities import NO_VALUE
 
@@ -34,6 +35,7 @@ def findings(report: Report) -> list[Flowable]:
         return []
     widths = [width_mm * mm for width_mm in _FINDING_COLUMNS_MM.values()]
     note = f"One row for each kind; the CSV lists every finding. {report.clock.basis}"
+    note = pointing_to_full_lists(report, note, "--full")
     table = ruled([list(_FINDING_COLUMNS_MM), *rows], widths)
     return [text("Findings", style.SECTION), text(note, style.LEAD_IN), table, Spacer(0, 4 * mm)]
 
@@ -57,6 +59,7 @@ def symptoms(report: Report) -> list[Flowable]:
     ]
     strips_note = symptom_rows.strips_note(rows) if report.open_signal else ""
     note = " ".join(filter(None, [*symptom_rows.notes(report, rows), strips_note, report.clock.basis]))
+    note = pointing_to_full_lists(report, note, "--json")
     widths = [width_mm * mm for width_mm in _SYMPTOM_COLUMNS_MM.values()]
     table = ruled([list(_SYMPTOM_COLUMNS_MM), *cells], widths)
     return [text("Symptoms", style.SECTION), text(note, style.LEAD_IN), table, Spacer(0, 4 * mm)]
@@ -77,7 +80,9 @@ def episodes(report: Report) -> list[Flowable]:
     if any(row.review for row in listing.rows):
         columns["Review"] = [row.review or NO_VALUE for row in listing.rows]
     notes = [
-        f"{listing.note} The CSV lists all." if listing.note else "",
+        pointing_to_full_lists(report, f"{listing.note} The CSV lists all.", "--full")
+        if listing.note
+        else "",
         "Brief runs stay out of the burden." if any(row.run.brief for row in listing.rows) else "",
         report.clock.basis,
     ]

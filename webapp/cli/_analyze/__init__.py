@@ -1,0 +1,1 @@
+"""The parts of ``afscreen analyze``. ``batch`` shows the whole run."""
