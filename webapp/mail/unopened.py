@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
 
@@ -36,10 +37,16 @@ def note_opening(request: HttpRequest, stored: StoredResult, **_: Any) -> None:
     """A clinician's opening counts. Where a clinic has none, anyone's does, or the notice could never go."""
     if stored.urgency not in (Urgency.CRITICAL, Urgency.URGENT) or not _is_shown_to_a_person(request):
         return
+    if Opening.objects.filter(result=stored.pk).exists():
+        return
     members = Membership.objects.filter(clinic=stored.clinic_id, is_active=True, user__is_active=True)
     clinician_ids = {each.user_id for each in members if roles.allows(each, Can.REVIEW)}
-    if not clinician_ids or signed_in(request).pk in clinician_ids:
-        Opening.objects.get_or_create(result_id=stored.pk)
+    if clinician_ids and signed_in(request).pk not in clinician_ids:
+        return
+    with transaction.atomic():
+        # An erasure locks the recording too, so it cannot miss this row.
+        if Recording.objects.filter(pk=stored.recording_id).select_for_update(no_key=True).exists():
+            Opening.objects.get_or_create(result_id=stored.pk)
 
 
 def _is_shown_to_a_person(request: HttpRequest) -> bool:
