@@ -100,7 +100,7 @@ def _end_with_the_command(scratch: Path) -> None:
     os.killpg(0, signal.SIGKILL)
 
 
-class _CompilingInTurn(event.Listener):
+class _CompilingInTurn(event.Listener):  # type: ignore[misc]
     """Extends numba's compiler lock to all the workers.
 
     numba looks in its cache, compiles and saves under that lock. So a kernel that the command has not
