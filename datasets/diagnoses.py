@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from datasets.reference import DATA
+from datasets.location import folder_of
 
 # For each diagnosis, its SNOMED codes in chapman and resting, and its words in ludb's headers.
 _TERMS = {
@@ -62,7 +62,7 @@ def alarm_of(header: Path) -> Alarm:
 @cache
 def cinc_labels() -> dict[str, str]:
     """``N``, ``A``, ``O`` or ``~`` for each record of cinc2017."""
-    rows = (line.split(",") for line in (DATA / "cinc2017" / "REFERENCE.csv").read_text().split())
+    rows = (line.split(",") for line in (folder_of("cinc2017") / "REFERENCE.csv").read_text().split())
     return dict(rows)
 
 
@@ -72,5 +72,5 @@ def mimic_rhythm(header: Path) -> str:
 
 @cache
 def _rows(database: str, name: str) -> dict[str, dict[str, str]]:
-    with (DATA / database / name).open(newline="") as file:
+    with (folder_of(database) / name).open(newline="") as file:
         return {row["record"]: row for row in csv.DictReader(file)}

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.signal import resample_poly
 
 import analysis
-from datasets.reference import DATA, load_reference
+from datasets.location import folder_of
+from datasets.reference import load_reference
 from datasets.splits import NOISE_SPLIT_S, blind_headers
 
 NOISES = ("em", "ma", "bw")
@@ -29,7 +30,7 @@ def with_noise(header: Path, kind: str, snr_db: float) -> analysis.Recording:
     noise's is measured second by second, without its drift.
     """
     sources = analysis.read(
-        DATA / "nstdb" / f"{kind}.hea", kind="ecg", channels=["noise1", "noise2"]
+        folder_of("nstdb") / f"{kind}.hea", kind="ecg", channels=["noise1", "noise2"]
     ).channels
     beats_s = load_reference(header).beats_s[5:305]
     channels = []

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -13,10 +12,8 @@ import wfdb
 
 from analysis._types import Floats
 from analysis.spans import merged, true_runs
-
-DATA = Path(
-    os.environ.get("AFSCREEN_REFERENCE_DATA", Path(__file__).resolve().parents[2] / "shared" / "data")
-)
+from datasets.location import DATA as DATA
+from datasets.location import MissingDatabaseError
 
 CACHE = Path(__file__).resolve().parents[1] / ".cache"
 
@@ -42,9 +39,7 @@ def headers(database: str) -> list[Path]:
     """One path for each record. vitaldb has a table in place of a header."""
     found = sorted((DATA / database).glob("*.csv" if database == "vitaldb" else "*.hea"))
     if not found:
-        raise SystemExit(
-            f"No records in {DATA / database}. Set AFSCREEN_REFERENCE_DATA to the folder of databases."
-        )
+        raise MissingDatabaseError.named(database)
     return found
 
 

@@ -16,7 +16,8 @@ from analysis.pulses.upstrokes import find_upstrokes
 from analysis.signal import block_ranges
 from analysis.usability import CELLS_PER_S
 from datasets.finger_ppg import LabelledPpg, load_finger
-from datasets.reference import DATA, headers
+from datasets.location import folder_of
+from datasets.reference import headers
 from datasets.splits import fold_of, patient_of
 
 _CELL = PPG_FS_HZ // CELLS_PER_S
@@ -39,7 +40,7 @@ class Parts:
 
 
 def resting_wrists() -> list[Path]:
-    return sorted(path for path in (DATA / "e4_healthy").iterdir() if path.is_dir())
+    return sorted(path for path in folder_of("e4_healthy").iterdir() if path.is_dir())
 
 
 def is_smooth(pulses_s: Floats, likeness: Floats) -> Bools:

@@ -7,7 +7,13 @@ from pathlib import Path
 
 import pytest
 
+from datasets.location import DATA, MissingDatabaseError, folder_of
 from tests import postgres
+
+
+def pytest_configure():
+    """The test settings cleared this variable, and the processes that pytest starts need it."""
+    os.environ["AFSCREEN_REFERENCE_DATA"] = str(DATA)
 
 
 def _missing(reason):
@@ -16,12 +22,40 @@ def _missing(reason):
     pytest.skip(reason)
 
 
+class _ReferenceData:
+    """``shared_data / "mitdb/100.hea"`` is a plain path, given only if that set is there."""
+
+    def __truediv__(self, path):
+        database, *rest = Path(path).parts
+        return folder_of(database).joinpath(*rest)
+
+    def require(self, *databases):
+        """For a test whose helpers make their own paths."""
+        for database in databases:
+            folder_of(database)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        _missing("Needs the reference recordings in ../shared/data.")
-    return folder
+    return _ReferenceData()
+
+
+def _naming_a_missing_set():
+    try:
+        return (yield)
+    except MissingDatabaseError as error:
+        reason = str(error)
+    return _missing(reason)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup():
+    return (yield from _naming_a_missing_set())
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    return (yield from _naming_a_missing_set())
 
 
 @pytest.fixture(scope="session")

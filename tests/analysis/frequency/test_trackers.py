@@ -35,6 +35,7 @@ def test_silence_has_no_frequency(tracker, length):
 
 
 def test_accuracy_in_real_noise(shared_data):
+    shared_data.require("mitdb", "nstdb")
     signals = noises()
     assert tracking_error("viterbi", signals["muscle"], 4)[0] < 0.05
     assert tracking_error("viterbi", signals["average-beat remainders"], 4)[0] < 0.05
