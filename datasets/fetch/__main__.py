@@ -1,0 +1,5 @@
+import sys
+
+from datasets.fetch.command import main
+
+sys.exit(main())
