@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis._jit import kernel
+from analysis._loops import argmax
 from analysis._types import Bools, Floats, Ints
 
 FS_HZ = 200
@@ -95,7 +96,7 @@ def match_shape(patch: Floats, shape: Floats, usable: Bools) -> tuple[float, flo
             products[shift] += total
         for index in range(width):
             shape_energy += row[index] ** 2
-    best = int(np.argmax(products))
+    best = argmax(products)
     for lead in range(len(usable)):
         if usable[lead]:
             total_sum = 0.0

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis._jit import kernel
+from analysis._loops import argmax
 from analysis._types import Bools, Floats, Ints, Tick, ignore_tick
 from analysis.beats.cutting import usable_leads, windows_at
 from analysis.filtering.leads import Filtered
@@ -130,7 +131,7 @@ def _fit(patch: Floats, shape: Floats, weights: Floats, distances: Floats) -> tu
                 total += part[index] * row[index]
             products[lead, shift] = total
             scores[shift] += weights[lead] * total / (energies[lead] + np.float32(1e-30))
-    best = int(np.argmax(scores))
+    best = argmax(scores)
     distance = 0.0
     for lead in range(n_leads):
         part = patch[lead, best : best + width]

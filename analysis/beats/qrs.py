@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis._jit import kernel
+from analysis._loops import true_positions
 from analysis._types import Bools, Floats, Tick, ignore_tick
 from analysis.beats.envelope import ENVELOPE_FS_HZ, REACH_S, qrs_envelope
 from analysis.beats.settings import BeatSettings
@@ -113,7 +114,7 @@ def _usual_interval_s(beats_s: Floats, position: int) -> float:
 @kernel
 def _drop_interposed(times_s: Floats, heights: Floats, accepted: Bools) -> None:
     """A small peak that splits one usual interval in two is noise."""
-    beats = np.flatnonzero(accepted)
+    beats = true_positions(accepted)
     beats_s, previous = times_s[beats], 0
     for position in range(1, len(beats) - 1):
         neighbours = min(heights[beats[previous]], heights[beats[position + 1]], 1.0)
@@ -128,7 +129,7 @@ def _drop_interposed(times_s: Floats, heights: Floats, accepted: Bools) -> None:
 
 @kernel
 def _search_back(times_s: Floats, heights: Floats, eligible: Bools, accepted: Bools) -> None:
-    beats = np.flatnonzero(accepted)
+    beats = true_positions(accepted)
     beats_s = times_s[beats]
     for position in range(1, len(beats)):
         usual_s = _usual_interval_s(beats_s, position)

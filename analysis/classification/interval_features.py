@@ -75,7 +75,8 @@ def _squash(value: float, scale: float) -> float:
 def _features(log_rr: Floats) -> Floats:
     features = np.zeros((len(log_rr), N_FEATURES), np.float32)
     padded = np.full(len(log_rr) + 2 * _NEIGHBOURS + 2, np.nan, np.float32)
-    padded[_NEIGHBOURS + 1 : -_NEIGHBOURS - 1] = log_rr
+    for beat in range(len(log_rr)):
+        padded[_NEIGHBOURS + 1 + beat] = log_rr[beat]
     for beat in range(len(log_rr)):
         at = beat + _NEIGHBOURS + 1
         value, row = padded[at], features[beat]

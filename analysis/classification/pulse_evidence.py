@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter
+import scipy
 
 from analysis._types import Floats, Tick, ignore_tick
 from analysis.beats.cutting import windows_at
@@ -58,7 +58,7 @@ def size_inputs(detection: PulseDetection) -> Floats:
     columns = [
         2 * np.log(np.clip(detection.height, 0.05, 8)),
         3 * (1 - detection.likeness),
-        2 * (log_level - median_filter(log_level, _LEVEL_PULSES, mode="reflect")),
+        2 * (log_level - scipy.ndimage.median_filter(log_level, _LEVEL_PULSES, mode="reflect")),
         4 * np.diff(log_level, prepend=log_level[:1]),
     ]
     return np.clip(np.column_stack(columns), -4, 4).astype(np.float32)

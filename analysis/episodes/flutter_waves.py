@@ -6,7 +6,6 @@ because under a fixed block the flutter waves would be cancelled with it.
 """
 
 import numpy as np
-from scipy import fft
 
 from analysis._types import Bools, Floats
 from analysis.beats.series import BeatSeries
@@ -29,7 +28,7 @@ _RATE_BINS = np.arange(round(3.0 / _BIN_HZ), round(6.3 / _BIN_HZ))
 _N_HARMONICS = 3
 _LEAST_FUNDAMENTAL = 0.05
 # The slope of a signal exaggerates muscle noise, so its higher frequencies count less.
-_WEIGHTS = (1 / (1 + (fft.rfftfreq(_N_FFT, 1 / _FS_HZ) / 9) ** 2)).astype(np.float32)
+_WEIGHTS = (1 / (1 + (np.fft.rfftfreq(_N_FFT, 1 / _FS_HZ) / 9) ** 2)).astype(np.float32)
 _BEFORE_QRS_S = 0.06
 _AFTER_QRS_S = 0.08
 _TAPER_S = 0.04
@@ -83,7 +82,7 @@ def periodic_share(signal: Signal, beats_s: Floats, start_s: float, end_s: float
         return 0.0
     slopes -= np.average(slopes, axis=1, weights=weights)[:, None]
     limits = 3 * np.sqrt(np.average(slopes**2, axis=1, weights=weights))[:, None]
-    powers = _WEIGHTS * np.abs(fft.rfft(np.clip(slopes, -limits, limits) * weights, _N_FFT)) ** 2
+    powers = _WEIGHTS * np.abs(np.fft.rfft(np.clip(slopes, -limits, limits) * weights, _N_FFT)) ** 2
     on_comb = np.sum([powers[:, order * _RATE_BINS] for order in range(1, _N_HARMONICS + 1)], axis=0)
     # Without its fundamental, the comb has only met a faster wave, such as that of AF, with a later tooth.
     on_comb *= powers[:, _RATE_BINS] >= _LEAST_FUNDAMENTAL * on_comb

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from analysis._types import Floats
 from analysis.beats.series import BeatSeries
@@ -47,7 +47,7 @@ def too_few_intervals(series: BeatSeries) -> str:
 def propose_from_intervals(series: BeatSeries, probability: Floats) -> Proposal:
     is_counted = ~np.isnan(series.rr_s)
     # AF can be almost regular for minutes. That is believed only where it is plain before or after.
-    lenience = _LENIENCE_IN_AF * uniform_filter1d(
+    lenience = _LENIENCE_IN_AF * scipy.ndimage.uniform_filter1d(
         (probability > _PLAIN).astype(np.float32), _CONTEXT_BEATS, mode="constant"
     )
     is_af = decode(sigmoid(log_odds(probability) + _LENIENCE + lenience), is_counted, _SWITCH_COST)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from analysis._jit import kernel
+from analysis._loops import dot
 from analysis._types import Floats
 from analysis.frequency.frames import FRAME, split_frames
 from analysis.indexes.entropy import sample_entropy, shannon_entropy
@@ -44,12 +45,12 @@ def _lanczos(frame: Floats) -> Floats:
     small = np.zeros((_LANCZOS_STEPS + 1, _LANCZOS_STEPS + 1))
     # A chirp, which has a part along every wave.
     vector, previous = np.cos(0.013 * np.arange(_EMBEDDING) ** 2), np.zeros(_EMBEDDING)
-    vector, length = vector / np.sqrt(np.sum(vector**2)), 0.0
+    vector, length = vector / np.sqrt(dot(vector, vector)), 0.0
     for step in range(_LANCZOS_STEPS):
         product = _times_trajectory(frame, _times_trajectory(frame, vector)) / trace
-        small[step, step] = np.sum(product * vector)
+        small[step, step] = dot(product, vector)
         product -= small[step, step] * vector + length * previous
-        length = np.sqrt(np.sum(product**2))
+        length = np.sqrt(dot(product, product))
         if length < 1e-9:
             break
         small[step + 1, step], previous, vector = length, vector, product / length

@@ -105,12 +105,16 @@ def _rice_density(levels: Floats, magnitude: float) -> Floats:
 def viterbi(log_initial: Floats, log_transitions: Floats, log_likelihoods: Floats) -> Ints:
     """The likeliest states (equations 35-40). ``log_likelihoods`` has shape (frames, states)."""
     n_frames, n_states = log_likelihoods.shape
-    scores = np.empty_like(log_likelihoods)
-    scores[0] = log_initial + log_likelihoods[0]
+    scores = np.empty((n_frames, n_states), log_likelihoods.dtype)
+    for state in range(n_states):
+        scores[0, state] = log_initial[state] + log_likelihoods[0, state]
     for frame in range(1, n_frames):
-        previous, current = scores[frame - 1], scores[frame]
-        top = previous.max()
-        current[:] = -np.inf
+        previous = scores[frame - 1]
+        current = scores[frame]
+        top = previous[0]
+        for state in range(n_states):
+            top = max(top, previous[state])
+            current[state] = -np.inf
         for source in range(n_states):
             start, moves = previous[source] - top, log_transitions[source]
             for target in range(n_states):
@@ -120,7 +124,14 @@ def viterbi(log_initial: Floats, log_transitions: Floats, log_likelihoods: Float
             current[target] += log_likelihoods[frame, target]
     # Finding each predecessor again on the way back is cheaper than storing all of them.
     states = np.empty(n_frames, np.int64)
-    states[-1] = scores[-1].argmax()
-    for frame in range(n_frames - 2, -1, -1):
-        states[frame] = (scores[frame] + log_transitions[:, states[frame + 1]]).argmax()
+    for frame in range(n_frames - 1, -1, -1):
+        best = -np.inf
+        states[frame] = 0
+        for state in range(n_states):
+            score = scores[frame, state]
+            if frame < n_frames - 1:
+                score += log_transitions[state, states[frame + 1]]
+            if score > best:
+                best = score
+                states[frame] = state
     return states

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from analysis._jit import kernel
+from analysis._loops import sum_of
 from analysis._types import Bools, Floats
 from analysis.frequency.frames import BAND_HZ, FS_HZ, fourier_basis, magnitudes, split_frames
 
@@ -73,7 +74,8 @@ def _validity(spectrum: Floats, peak: int) -> tuple[float, float, float]:
     """Equations 20-22. The background lies between the fundamental and the first harmonic."""
     octave = _OFFSETS[1]
     harmonic = min(peak + octave, _N_BINS - 1)
-    background = spectrum[peak + octave // 3 : peak + 5 * octave // 6].mean()
+    between = spectrum[peak + octave // 3 : peak + 5 * octave // 6]
+    background = sum_of(between) / len(between)
     snr = (spectrum[peak] + spectrum[harmonic]) / 2 / max(background, 1e-12)
     second, height = peak, 0.0
     for index in range(1, _N_BINS - 1):
@@ -96,7 +98,9 @@ def _follow(spectra: Floats, gain: float) -> Floats:
         for index in range(_N_BINS):
             weighted[index] = spectrum[index] * _ROOT_WEIGHTS[index] ** 2
         # Equations 10 and 11: the shift, and the scale, that leave the least error.
-        best, best_scale = _LOWEST, 0.0
+        # As a plain constant, it would make numba compile ``_validity`` twice.
+        best = np.int64(_LOWEST)
+        best_scale = 0.0
         fits[:] = 0
         for peak in range(_LOWEST - 1, _HIGHEST + 1):
             shifted = profile[_PEAK - peak : _PEAK - peak + _N_BINS]
@@ -106,7 +110,8 @@ def _follow(spectra: Floats, gain: float) -> Floats:
                 norm += (shifted[index] * _ROOT_WEIGHTS[index]) ** 2
             fits[peak] = product / np.sqrt(norm)
             if _LOWEST <= peak < _HIGHEST and (peak == _LOWEST or fits[peak] > fits[best]):
-                best, best_scale = peak, float(product / norm)
+                best = np.int64(peak)
+                best_scale = float(product / norm)
         if best_scale <= 0:
             continue
         shifted = profile[_PEAK - best : _PEAK - best + _N_BINS]
@@ -114,7 +119,7 @@ def _follow(spectra: Floats, gain: float) -> Floats:
         for index in range(_N_BINS):
             error += ((spectrum[index] - best_scale * shifted[index]) * _ROOT_WEIGHTS[index]) ** 2
         error /= fits[best] ** 2
-        snr, position, height = _validity(spectrum, best)
+        snr, position, height = _validity(spectrum, int(best))
         is_valid = (
             snr > _LEAST_SNR
             and height < (_LARGEST_NEAR_PEAK if position < _NEAR_POSITION else _LARGEST_SECOND_PEAK)
@@ -129,7 +134,7 @@ def _follow(spectra: Floats, gain: float) -> Floats:
             if n_valid == 1:
                 # Bins that no frame has shown yet must look like background, or their edge would
                 # hold every later fit at this frequency.
-                profile[:] = spectrum.mean() / 2 / spectrum[best]
+                profile[:] = sum_of(spectrum) / _N_BINS / 2 / spectrum[best]
             usual_error += weight * (error - usual_error)
             for index in range(_N_BINS):
                 shifted[index] += weight * (spectrum[index] / spectrum[best] - shifted[index])
@@ -142,5 +147,9 @@ def _follow(spectra: Floats, gain: float) -> Floats:
             place = _PEAK + _OFFSETS[order]
             heights[order] = max(profile[place - 1], profile[place], profile[place + 1])
         decay = harmonic_decay(heights)
-        measures[:, frame] = np.array([best + fraction, spectrum[best], decay, snr, 1.0 * is_valid])
+        measures[0, frame] = best + fraction
+        measures[1, frame] = spectrum[best]
+        measures[2, frame] = decay
+        measures[3, frame] = snr
+        measures[4, frame] = is_valid
     return measures

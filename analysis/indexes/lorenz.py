@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis._jit import kernel
+from analysis._loops import sum_of
 from analysis._types import Floats
 
 NAMES = (
@@ -67,7 +68,7 @@ def _regular_medians(rr_s: Floats, length: int, reference_s: float) -> int:
                 recent[slot], slot = recent[slot - 1], slot - 1
             recent[slot] = value
         median_s = (recent[length // 2 - 1] + recent[length // 2]) / 2
-        count += not np.isnan(recent.sum()) and abs(median_s - reference_s) <= _REGULAR_WITHIN_S
+        count += not np.isnan(sum_of(recent)) and abs(median_s - reference_s) <= _REGULAR_WITHIN_S
     return count
 
 
@@ -88,12 +89,14 @@ def _measures(
         seen[_HALF_BINS + column, _HALF_BINS + row] = True
         origin += segment == 0 if origin_is_mask else column == 0 and row == 0
     repeats = points - bins
-    irregularity, density = bins[1:].sum(), repeats[5:].sum()
-    regularity = _regular_medians(rr_s, 6, previous_median_s) + _regular_medians(rr_s, 12, previous_median_s)
+    irregularity, density = sum_of(bins[1:]), sum_of(repeats[5:])
+    regularity = 0
+    for length in (6, 12):
+        regularity += _regular_medians(rr_s, length, previous_median_s)
     anisotropy = abs(points[9] + points[11] - points[10] - points[12]) + abs(
         points[6] + points[7] - points[5] - points[8]
     )
-    pac = repeats[1:7].sum() + repeats[10] - repeats[7] - repeats[8] - repeats[12]
+    pac = sum_of(repeats[1:7]) + repeats[10] - repeats[7] - repeats[8] - repeats[12]
     af = irregularity - origin - 2 * pac
     at = irregularity + anisotropy + density + regularity - 4 * pac
     organisation = origin + regularity + anisotropy + density - 2 * irregularity

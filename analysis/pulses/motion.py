@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from analysis._types import Bools, Floats
 from analysis.recording import Channel, g_per_unit
@@ -131,8 +131,11 @@ def _summarise(axes: Sequence[Channel], n_cells: int) -> _Summary:
         samples = np.array([_nearest_samples(axis, times_s) for axis in axes])
         by_cell = samples.reshape(len(axes), -1, per_cell)
         means = by_cell.mean(axis=2)
-        counts = uniform_filter1d((~np.isnan(means)).astype(np.float32), _STEADY_CELLS)
-        steady = uniform_filter1d(np.nan_to_num(means), _STEADY_CELLS) / np.maximum(counts, 1e-3) + 0 * means
+        counts = scipy.ndimage.uniform_filter1d((~np.isnan(means)).astype(np.float32), _STEADY_CELLS)
+        steady = (
+            scipy.ndimage.uniform_filter1d(np.nan_to_num(means), _STEADY_CELLS) / np.maximum(counts, 1e-3)
+            + 0 * means
+        )
         sizes = np.sqrt(np.square(by_cell).sum(axis=0))
         swings = np.square(by_cell - steady[..., None]).sum(axis=0)
         steps = np.square(np.diff(samples, prepend=samples[:, :1])).sum(axis=0).reshape(-1, per_cell)

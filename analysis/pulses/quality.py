@@ -1,7 +1,7 @@
 """Unreadable time in PPG: faults, motion, and pulses whose times the network does not trust."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+import scipy
 
 from analysis._types import Bools, Floats
 from analysis.spans import contains, merged
@@ -22,7 +22,7 @@ def unreadable_cells(pulses_s: Floats, noise: Floats, faults: Cells, is_moving: 
     cells = faults.copy()
     edges_s = np.concatenate([[0], pulses_s, [len(cells) * CELL_S]])
     halves_s = np.concatenate([[0], (pulses_s[1:] + pulses_s[:-1]) / 2, edges_s[-1:]])
-    nearby = uniform_filter1d(noise, _NEARBY_PULSES)
+    nearby = scipy.ndimage.uniform_filter1d(noise, _NEARBY_PULSES)
     distrusted = np.flatnonzero((np.minimum(noise, nearby) > MISTIMED) | (noise > _HOPELESS))
     gaps = np.flatnonzero(np.diff(edges_s) > min(_LONGEST_INTERVAL_S, edges_s[-1] - CELL_S))
     spans_s = np.column_stack(

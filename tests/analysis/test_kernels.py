@@ -5,6 +5,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
+import analysis
+
 CHECKOUT = Path(__file__).resolve().parents[2]
 
 _AFTER_WARM_UP = """
@@ -86,3 +90,62 @@ def test_with_nowhere_to_write_it_still_runs_and_names_the_remedy(tmp_path):
     run = _run_read_only(tmp_path, tmp_path / "module.py")
     assert run.stdout == "4 0\n"
     assert "Set NUMBA_CACHE_DIR" in run.stderr
+
+
+_LOADED = """
+import sys
+from numba.core.dispatcher import Dispatcher
+from analysis import _first_calls
+
+def loaded():
+    modules = [module for name, module in sys.modules.items() if name.startswith("analysis.")]
+    kernels = {each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)}
+    return {(each.py_func.__qualname__, signature) for each in kernels for signature in each.signatures}
+"""
+
+
+@pytest.fixture(scope="module")
+def _compiled():
+    analysis.warm_up()
+
+
+def _printed(source):
+    return subprocess.check_output([sys.executable, "-c", _LOADED + source], cwd=CHECKOUT, text=True).split(
+        "\n"
+    )
+
+
+@pytest.mark.usefixtures("_compiled")
+def test_the_parts_that_compile_apart_make_what_the_chain_needs_and_nothing_else():
+    each = "\nprint(*loaded(), sep='\\n')"
+    by_parts = set(_printed("for call, _ in _first_calls.ECG_PARTS.values(): call()" + each))
+    by_chain = set(_printed("_first_calls.whole_ecg()" + each))
+
+    assert by_parts <= by_chain
+    assert len(by_chain - by_parts) <= 3
+
+
+@pytest.mark.usefixtures("_compiled")
+def test_an_ecg_is_analysed_without_the_libraries_that_are_slow_to_load():
+    slow = {"pandas", "scipy.linalg", "scipy.ndimage", "scipy.fft", "sklearn"}
+
+    assert _printed(f"_first_calls.whole_ecg()\nprint(sorted({slow} & set(sys.modules)))")[0] == "[]"
+
+
+def test_a_cold_start_compiles_in_other_processes_and_tells_its_progress(tmp_path):
+    source = """
+from analysis import _first_calls, warmup
+
+warmup.available_cores = lambda: 2
+parts = {name: _first_calls.ECG_PARTS[name] for name in ("indexes", "table")}
+before = warmup._is_compiled(parts["table"][0])
+shares = list(warmup._compile_apart(parts))
+print(before, len(shares), shares[-1], all(warmup._is_compiled(call) for call, _ in parts.values()))
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+
+    printed = subprocess.check_output(
+        [sys.executable, "-c", source], cwd=CHECKOUT, env=environment, text=True
+    )
+
+    assert printed.split() == ["False", "2", "1.0", "True"]
