@@ -7,13 +7,19 @@ BIOME_VERSION := 2.3.11
 # For two cores: the system tests spend much of their time waiting.
 PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test test-postgres lint format screenshot
+# These start real servers and browsers.
+SLOW := tests/system tests/browser
+
+.PHONY: run test test-all test-postgres kernels lint format screenshot
 
 run: $(VENV)/.runtime
 	@exec $(BIN)/afscreen serve --host $(HOST) --port $(PORT)
 
-test: $(VENV)/.development
-	$(PYTEST) $(ARGS)
+test: kernels
+	$(PYTEST) $(addprefix --ignore ,$(SLOW)) $(ARGS)
+
+test-all: test
+	$(PYTEST) $(SLOW) $(SLOW_ARGS)
 
 # The analysis and the lint script use no database.
 test-postgres: $(VENV)/.development
@@ -39,6 +45,10 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("afscreen needs Python 3.11 to 3.14: name one, as in make run PYTHON=python3.12")'
 	@$(PYTHON) -c 'import platform, sys; (sys.platform, platform.machine()) != ("darwin", "x86_64") or sys.exit("The pinned packages are not built for Intel Macs. On Apple silicon, name a Python for arm64; otherwise use Docker Compose, as in docs/deployment.md.")'
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+# Once, here, or each test process would compile the kernels for itself.
+kernels: $(VENV)/.development
+	$(BIN)/python -c 'import analysis; analysis.warm_up()'
 
 # Biome's makers publish it for npm, and not for pip.
 $(BIN)/biome: | $(BIN)/python

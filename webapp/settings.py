@@ -11,6 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from webapp import datadir, environment
 from webapp.mail import configuration as mail_configuration
+from webapp.metrics.configuration import checked_token
 from webapp.sso import configuration as sso_configuration
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -33,7 +34,7 @@ if SITE_URL.startswith("https:"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_SSL_HOST = _site.netloc
-    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
     SECURE_HSTS_SECONDS = 365 * 86_400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 PROXIES = environment.count("PROXIES", 0, least=0)
@@ -149,7 +150,7 @@ OIDC = sso_configuration.read()
 
 # None while afscreen sends no mail.
 MAIL = mail_configuration.read(SITE_URL)
-METRICS_TOKEN = environment.text("METRICS_TOKEN")
+METRICS_TOKEN = checked_token(environment.text("METRICS_TOKEN"))
 
 NINJA_PAGINATION_CLASS = "webapp.api.paging.Paging"
 

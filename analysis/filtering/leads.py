@@ -81,7 +81,7 @@ def filter_channels(
 
     def filter_block(block: _RawBlock) -> tuple[Floats, list[Floats]]:
         samples = np.empty((len(channels), block.stop - block.start), np.float32)
-        found = []
+        found: list[Floats] = []
         for row, (raw, first, last) in enumerate(block.parts):
             fill_gaps(raw)
             gain = channels[row].millivolts_per_unit or 1.0

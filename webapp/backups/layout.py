@@ -38,6 +38,10 @@ _LEFT_OUT = (
     "recordings.service",  # Its label in 0.1.0.
     "recordings.pendingfiles",
     "recordings.erasedfile",
+    # Restored, these would send old mail again. With the backup's key, they would also give secret links.
+    "mail.outgoingmail",
+    "mail.outgoingmail_recordings",
+    "mail.resetrequest",
 )
 
 Migration = tuple[str, str]

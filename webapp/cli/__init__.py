@@ -5,7 +5,18 @@ from collections.abc import Sequence
 
 from analysis import __version__
 from webapp import _interrupts
-from webapp.cli import add_user, analyze, backup, health, reset_sign_in, restore, serve, train_ppg, verify
+from webapp.cli import (
+    add_user,
+    analyze,
+    backup,
+    health,
+    reset_sign_in,
+    restore,
+    serve,
+    train_ppg,
+    trial_mail,
+    verify,
+)
 
 _COMMANDS = (
     ("serve", serve, "migrate, then run the web server and a worker"),
@@ -16,6 +27,7 @@ _COMMANDS = (
     ("restore", restore, "fill an empty installation from a backup"),
     ("verify", verify, "check that every stored file is there and whole; the server may be running"),
     ("health", health, "exit with 0 if the server on this machine is ready"),
+    ("trial-mail", trial_mail, "send a mail through the SMTP server, or say why that fails"),
     ("train-ppg", train_ppg, "fit the PPG classifier to your own labelled recordings"),
 )
 

@@ -4,9 +4,12 @@ import argparse
 import os
 import socket
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import analysis
+from analysis.progress import Progress
+from webapp.cli._progress_line import progress_line
 
 _EVERY_INTERFACE = ("0.0.0.0", "::")
 PARTS = ("web", "worker", "scheduler")
@@ -52,14 +55,11 @@ def _supervise(only: str | None, listener: socket.socket | None, url: str) -> in
     _installation.open_database()
     if url:
         _installation.remember_address(url)
-    if only in (None, "worker"):
-        print("Starting. The first start compiles the analysis and takes longer.", flush=True)
-
     from webapp.server.supervisor import Supervisor
 
-    return Supervisor(only, listener).run(
-        _announce if listener else lambda: print(f"The {only} is running. Press Ctrl-C to stop.", flush=True)
-    )
+    with ExitStack() as cleanup:
+        herald = _Herald(only, has_web=listener is not None, cleanup=cleanup)
+        return Supervisor(only, listener).run(herald.on_compiling, herald.on_ready)
 
 
 def _set_library_variables() -> None:
@@ -74,8 +74,42 @@ def _set_library_variables() -> None:
         os.environ.setdefault("NUMBA_CACHE_DIR", str(datadir.locate() / "cache"))
 
 
-def _announce() -> None:
+class _Herald:
+    """Says where the server is once it is ready or, on a first start, as soon as its pages can be used."""
+
+    def __init__(self, only: str | None, *, has_web: bool, cleanup: ExitStack) -> None:
+        self._only = only
+        self._has_web = has_web
+        self._cleanup = cleanup
+        self._has_compiled = False
+        self._draw: Progress | None = None
+
+    def on_compiling(self, share: float) -> None:
+        if not self._has_compiled:
+            self._has_compiled = True
+            if self._has_web:
+                _print_address()
+            print("The first start compiles the analysis. Uploads wait until that is done.", flush=True)
+            self._draw = self._cleanup.enter_context(progress_line())
+        if self._draw:
+            self._draw("Compiling", share)
+        else:
+            print(f"Compiling: {share:.0%}", flush=True)
+
+    def on_ready(self) -> None:
+        self._cleanup.close()
+        if not self._has_web:
+            print(f"The {self._only} is running. Press Ctrl-C to stop.", flush=True)
+        elif self._has_compiled:
+            print("Ready. Press Ctrl-C to stop.", flush=True)
+        else:
+            _print_address()
+            print("Press Ctrl-C to stop.", flush=True)
+
+
+def _print_address() -> None:
     from django.conf import settings
+    from django.db import connection
 
     from webapp.cli import _installation
     from webapp.clinics import accounts
@@ -84,4 +118,6 @@ def _announce() -> None:
     if setup_path := accounts.issue_setup_path():
         lines.append("Create the first administrator and clinic with this one-time link:")
         lines.append(f"  {_installation.address()}{setup_path}")
-    print("", *lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
+    # Processes are forked after this, and must not share the connection.
+    connection.close()
+    print(*lines, sep="\n", flush=True)

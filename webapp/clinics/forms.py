@@ -81,10 +81,6 @@ class InviteForm(RoleForm):
     field_order = ("email",)
 
 
-class TokenForm(forms.Form):
-    name = forms.CharField(label="What is it for?", max_length=80)
-
-
 class ZoneForm(forms.Form):
     time_zone = forms.ChoiceField(choices=zones.choices)
 

@@ -106,7 +106,7 @@ def _change(
 
 
 def _page(request: HttpRequest, admin: Membership, *, status: int = 200, **extra: Any) -> HttpResponse:
-    listed = Membership.objects.filter(clinic=admin.clinic).select_related("user")
+    listed = Membership.objects.filter(clinic=admin.clinic).select_related("user__authenticator")
     context = {
         "clinic": admin.clinic,
         "members": listed.order_by("-is_active", "user__email"),

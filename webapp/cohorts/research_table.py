@@ -27,7 +27,7 @@ from webapp.patients.pseudonyms import table_code
 from webapp.recordings import reviewed, storage
 from webapp.recordings.models import Recording, StoredResult
 from webapp.reports.content.tables import index_column
-from webapp.reports.exports.csv_files import inert_lines
+from webapp.wording.spreadsheets import inert_lines
 
 _log = logging.getLogger(__name__)
 _BATCH_ROWS = 200

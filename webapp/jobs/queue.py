@@ -184,6 +184,12 @@ def has_room_for_bulk() -> bool:
     return Job.objects.filter(status__in=ACTIVE, is_bulk=True).count() < max(1, services.n_slots() - 1)
 
 
+def cores_to_spare(n_cores: int) -> int:
+    """How many a running job may use: its even share among all jobs that run or wait, and at least one."""
+    n_active = Job.objects.filter(status__in=ACTIVE)[:n_cores].count()
+    return max(n_cores // max(n_active, 1), 1)
+
+
 def refill_bulk(*, wake: bool) -> None:
     """Ask for more bulk jobs. A worker that will take them itself need not wake another."""
     bulk_jobs_wanted.send_robust(Job)

@@ -17,6 +17,7 @@ from django.db import DatabaseError, OperationalError, connection, transaction
 import analysis
 from analysis.progress import spanning_both
 from analysis.recording import Kind
+from analysis.threads import available_cores
 from webapp import _interrupts
 from webapp.files import scratch
 from webapp.files.local import OnProgress
@@ -80,9 +81,13 @@ def _analyze(lease: queue.Lease) -> None:
     job = lease.job
     with _watchdog() as feed, scratch.as_default(), scratch.folder() as inputs, scratch.folder() as outputs:
 
+        n_threads = 1
+
         def report(stage: str, fraction: float) -> None:
+            nonlocal n_threads
             feed()
             lease.report(stage, fraction)
+            n_threads = queue.cores_to_spare(available_cores())
 
         throttled = _throttled(report)
         on_transfer = _feeding(feed)
@@ -97,7 +102,7 @@ def _analyze(lease: queue.Lease) -> None:
             progress=progress,
         )
         options = analysis.Settings.from_options(job.options)
-        result = analysis.analyze(recording, options, progress=progress, trace_folder=outputs)
+        result = analysis.analyze(recording, options, progress=progress, trace_folder=outputs, n_threads=lambda: n_threads)
         throttled("Saving the report", 1.0)
         traces = sorted(outputs.iterdir())
         result_path = outputs / "result.npz"

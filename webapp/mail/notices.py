@@ -27,11 +27,9 @@ def subscriptions() -> QuerySet[Subscription]:
     return Subscription.objects.filter(member__is_active=True, member__user__is_active=True)
 
 
-def note_findings(instance: StoredResult, **_: Any) -> None:
-    """Receives ``post_save``, which every analysis, edit and amendment passes with its recording locked."""
-    stored = instance
-    # The summaries are written only after this signal.
-    news = _remember(stored, stored._unsaved_findings or ())
+def note_findings(stored: StoredResult, groups: Iterable[FindingGroup], **_: Any) -> None:
+    """Every analysis, edit and amendment comes here, with its recording locked."""
+    news = _remember(stored, groups)
     if not news or not settings.MAIL or stored.recording.is_simulated:
         return
     is_reviewed = stored.reviewer_id is not None

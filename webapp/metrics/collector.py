@@ -20,6 +20,7 @@ from analysis import __version__
 from webapp.bulk.models import Item, Reanalysis, State
 from webapp.clinics.models import Clinic
 from webapp.jobs import services
+from webapp.mail import outbox
 from webapp.recordings.models import ACTIVE, Attention, ErasedFile, Job, Recording, Status
 
 _RECENT = timedelta(hours=1)
@@ -133,6 +134,9 @@ def _backlogs() -> Iterator[Metric]:
     yield _count(
         "files_awaiting_deletion", "Erased files that are still in storage.", ErasedFile.objects.count()
     )
+    n_mails, oldest_mail_s = outbox.backlog()
+    yield _count("mails_waiting", "Mails that are due and not yet sent.", n_mails)
+    yield _gauge("oldest_mail_age_seconds", "How long the oldest has waited; 0 if none.", [], {(): oldest_mail_s})
 
 
 def _seconds(duration: timedelta) -> float:

@@ -13,6 +13,7 @@ from analysis.findings.wording import FindingGroup, describe
 from webapp.clinics.models import ClinicRow, User
 from webapp.patients.models import Patient, Sex
 from webapp.recordings.search_key import NOT_SEARCHED, SearchKeyField
+from webapp.recordings.signals import findings_saved
 from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S, SIGNAL_NAMES
 
 
@@ -258,6 +259,7 @@ class StoredResult(ClinicRow):
                     FindingSummary.of(self, position, group)
                     for position, group in enumerate(self._unsaved_findings)
                 )
+                findings_saved.send(StoredResult, stored=self, groups=self._unsaved_findings)
                 self._unsaved_findings = None
 
     @property

@@ -4,3 +4,5 @@ from django.dispatch import Signal
 
 # Sent by ``reports`` with a member's ``request`` and the version as ``stored``, before it renders the page.
 report_opened = Signal()
+# Sent inside the transaction that saves a version's findings, with it as ``stored`` and them as ``groups``.
+findings_saved = Signal()

@@ -37,7 +37,7 @@ class Supervisor:
         self._is_stopping = False
         self._is_compiling = False
 
-    def run(self, on_ready: Callable[[], None]) -> int:
+    def run(self, on_compiling: Callable[[float], None], on_ready: Callable[[], None]) -> int:
         """Run until a signal comes or the server cannot go on. Returns the exit status."""
         for number in children.STOP_SIGNALS:
             # Under nohup, SIGHUP is ignored and must stay so.
@@ -46,7 +46,7 @@ class Supervisor:
         is_announced = False
         next_round_s = 0.0
         try:
-            self._prepare()
+            self._prepare(on_compiling)
             while not self._is_stopping:
                 if not self._keep_children_running():
                     return 1
@@ -70,12 +70,12 @@ class Supervisor:
 
     def _stop(self, number: int, frame: FrameType | None) -> None:
         self._is_stopping = True
-        # Compiling may take minutes, so it is interrupted instead of awaited.
+        # Compiling may take a minute, so it is interrupted instead of awaited.
         if self._is_compiling:
             self._is_compiling = False
             raise SystemExit
 
-    def _prepare(self) -> None:
+    def _prepare(self, on_compiling: Callable[[float], None]) -> None:
         if self._has_workers:
             settings.WORKER_READY_FILE = self._ready_file
         if self._listener:
@@ -84,7 +84,7 @@ class Supervisor:
         if self._has_workers and not self._is_stopping:
             self._is_compiling = True
             try:
-                prepare_analysis()
+                prepare_analysis(on_compiling)
             finally:
                 self._is_compiling = False
 

@@ -138,3 +138,24 @@ def test_a_slow_transfer_feeds_the_watchdog(queued, work, monkeypatch, transfer)
     work()
 
     assert fed_during_transfer == [1]
+
+
+@pytest.mark.parametrize(("n_others", "expected"), [(0, 4), (1, 2), (2, 1), (9, 1)])
+def test_a_job_uses_only_the_cores_that_other_jobs_leave(owner, queued, monkeypatch, n_others, expected):
+    lease = queue.claim(queued.job.pk)
+    for number in range(n_others):
+        owner.add_recording(samples.named(f"{number}.csv", b"1\n%d\n" % number))
+    allowed = []
+    analyze = analysis.analyze
+
+    def note_threads(*args, **options):
+        result = analyze(*args, **options)
+        allowed.append(options["n_threads"]())
+        return result
+
+    monkeypatch.setattr(runner, "_REPORT_INTERVAL_S", 0)
+    monkeypatch.setattr(runner, "available_cores", lambda: 4)
+    monkeypatch.setattr(analysis, "analyze", note_threads)
+    runner.run(lease)
+
+    assert allowed == [expected]

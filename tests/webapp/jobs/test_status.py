@@ -2,6 +2,7 @@ from django.urls import reverse
 from django.utils.html import escape
 
 from tests.webapp import samples
+from webapp import compiling
 from webapp.jobs import queue
 from webapp.recordings.models import Status
 
@@ -32,3 +33,13 @@ def test_an_unreadable_file_is_explained_and_kept(owner, work, stored_files, set
     assert str(settings.DATA_DIR) not in recording.job.error
     assert escape(recording.job.error) in _page(owner, recording).text
     assert [path.read_bytes() for path in stored_files()] == [samples.unreadable_file().getvalue()]
+
+
+def test_a_recording_that_waits_for_the_first_start_shows_how_far_that_is(owner, queued):
+    url = reverse("recording", args=[queued.pk])
+
+    with compiling.published() as publish:
+        publish(0.4)
+        assert "at the first start only · 40%" in owner.browser.get(url).text
+
+    assert "Waiting in the queue" in owner.browser.get(url).text

@@ -6,7 +6,7 @@ from webapp.cohorts.dashboard.definitions import SOURCES
 from webapp.cohorts.dashboard.proportions import Proportion
 from webapp.cohorts.dashboard.statistics import Statistics
 from webapp.reports.content.tables import Cell
-from webapp.reports.exports.csv_files import inert_lines
+from webapp.wording.spreadsheets import inert_lines
 
 _HEADER = (
     *("cohort", "simulated", "first_day", "last_day", "figure", "group"),

@@ -6,6 +6,7 @@ from itertools import groupby
 from django import template
 
 from analysis.findings.catalogue import kinds_for
+from webapp import compiling
 from webapp.recordings import attention
 from webapp.recordings.models import Kind, StoredResult
 from webapp.wording import rhythms
@@ -36,6 +37,7 @@ def burden_label(result: StoredResult) -> str:
 
 
 register.filter(attention.has_unlisted_pause)
+register.simple_tag(compiling.share_done, name="share_compiled")
 
 
 @register.filter

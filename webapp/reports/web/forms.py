@@ -31,7 +31,7 @@ class ChangeForm(ProblemsForm):
     position = forms.IntegerField(required=False, min_value=1, max_value=2**31 - 1)
     subject_s = forms.FloatField(required=False)
     chosen = forms.TypedChoiceField(
-        choices=[("0", "No"), ("1", "Yes")], coerce=int, required=False, empty_value=1
+        choices=[("0", "No"), ("1", "Yes")], coerce=int, required=False, empty_value="1"
     )
     interpretation = forms.CharField(required=False, max_length=2 * MAX_INTERPRETATION)
 
