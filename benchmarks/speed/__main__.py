@@ -1,17 +1,17 @@
 import argparse
 
 from benchmarks import speed
-from benchmarks.speed import commands, parsers, served
+from benchmarks.speed import batch, commands, parsers, served
 
 _PARTS = {
     "day": commands.day,
+    "start": served.first_start,
     "long": commands.long,
-    "ppg": commands.ppg,
     "stages": commands.stages,
     "parsers": parsers.against_pyarrow,
     "served": served.fortnight_and_strip,
     "workers": served.zip_of_strips,
-    "cores": commands.cores,
+    "batch": batch.batch,
     "restart": served.restart,
 }
 

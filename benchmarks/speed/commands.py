@@ -1,9 +1,6 @@
 """``afscreen analyze`` beside its peers, and the time in each of its stages."""
 
 import json
-import subprocess
-import sys
-import time
 from pathlib import Path
 from statistics import median
 
@@ -11,17 +8,15 @@ from benchmarks._table import print_table
 from benchmarks.speed import _files
 from benchmarks.speed._process import Run, run_python, side_by_side
 
-_SLEEPECG = """
+PEER = """
 import sys, sleepecg, wfdb
-record = wfdb.rdrecord(sys.argv[1].removesuffix(".hea"))
-for lead in record.p_signal.T:
-    sleepecg.detect_heartbeats(lead, record.fs)
-"""
-_NEUROKIT = """
-import sys, warnings, neurokit2, wfdb
-warnings.simplefilter("ignore")
-record = wfdb.rdrecord(sys.argv[1].removesuffix(".hea"), 0, 3600 * 360, [0])
-neurokit2.ecg_process(record.p_signal[:, 0], record.fs)
+name = sys.argv[1].removesuffix(".hea")
+header = wfdb.rdheader(name)
+step = round(600 * header.fs)
+for start in range(0, header.sig_len, step):
+    record = wfdb.rdrecord(name, start, min(start + step, header.sig_len))
+    for lead in record.p_signal.T:
+        sleepecg.detect_heartbeats(lead, record.fs)
 """
 _STAGES = """
 import collections, json, pathlib, sys, tempfile, time
@@ -56,58 +51,32 @@ def _found(run: Run) -> str:
 
 def day() -> None:
     contents = {
-        "mixed": "mitdb joined",
-        "af": "all AF",
-        "noise": "all noise",
-        "bursts": "AF and sinus rhythm by turns of 90 s",
+        "mixed": "A day of mitdb",
+        "af": "A day of AF",
+        "noise": "A day of noise",
+        "bursts": "A day of AF and sinus rhythm by turns of 90 s",
     }
     paths = [_files.as_wfdb(content) for content in contents]
     _warm_up()
-    peer, *runs = side_by_side([("-c", _SLEEPECG, paths[0]), *map(_analyze, paths)], n_rounds=5)
-    neurokit = run_python("-c", _NEUROKIT, paths[0])
+    commands = {
+        ("wfdb and sleepecg, beats only", "A day of mitdb", 1): ("-c", PEER, paths[0]),
+        ("`afscreen analyze`", "A day of mitdb", 2): _analyze(paths[0]),
+        **{
+            ("`afscreen analyze`", name, 1): _analyze(path)
+            for name, path in zip(contents.values(), paths, strict=True)
+        },
+        ("`afscreen analyze`", "A 30 s strip, CSV", 1): _analyze(_files.as_strip()),
+    }
+    runs = side_by_side([(n_cores, command) for (*_, n_cores), command in commands.items()], n_rounds=5)
+    if runs[1].output != runs[2].output:
+        raise SystemExit("Two cores gave another result than one.")
     print_table(
-        "A day of two leads at 360 Hz; medians of five runs",
-        [
-            "Program",
-            "Recording",
-            "Time, s",
-            "Against sleepecg",
-            "Against the mixed day",
-            "Peak memory, MB",
-            "Found",
-        ],
-        [
-            [
-                "wfdb and sleepecg, beats only",
-                contents["mixed"],
-                f"{peer.wall_s:.1f}",
-                "",
-                "",
-                f"{peer.peak_mb:.0f}",
-                "",
-            ],
-            *(
-                [
-                    "`afscreen analyze`",
-                    name,
-                    f"{run.wall_s:.1f}",
-                    f"{run.wall_s / peer.wall_s:.2f}" if run is runs[0] else "",
-                    f"{run.wall_s / runs[0].wall_s:.2f}",
-                    f"{run.peak_mb:.0f}",
-                    _found(run),
-                ]
-                for name, run in zip(contents.values(), runs, strict=True)
-            ),
-            [
-                "NeuroKit2 `ecg_process`, one run",
-                "the first hour of one lead",
-                f"{neurokit.wall_s:.1f}",
-                "",
-                "",
-                f"{neurokit.peak_mb:.0f}",
-                "",
-            ],
-        ],
+        "Whole processes by turns; medians of five runs",
+        ["Program", "Recording", "Cores", "Time, s", "Against the peer", "Peak memory, MB"],
+        (
+            [*row, f"{run.wall_s:.2f}", f"{run.wall_s / runs[0].wall_s:.2f}", f"{run.peak_mb:.0f}"]
+            for row, run in zip(commands, runs, strict=True)
+        ),
     )
 
 
@@ -138,15 +107,6 @@ def long() -> None:
     )
 
 
-def ppg() -> None:
-    (run,) = side_by_side([_analyze(_files.as_e4_export())], n_rounds=3)
-    print_table(
-        "A day of 64 Hz PPG with motion, from an Empatica E4; the median of three runs",
-        ["Time, s", "Peak memory, MB", "Found"],
-        [[f"{run.wall_s:.1f}", f"{run.peak_mb:.0f}", _found(run)]],
-    )
-
-
 def stages() -> None:
     paths = {
         "Mixed day": _files.as_wfdb(),
@@ -167,22 +127,4 @@ def stages() -> None:
             [name, *(f"{median(run[name] for run in runs):.2f}" if name in runs[0] else "" for runs in spent)]
             for name in names
         ),
-    )
-
-
-def cores() -> None:
-    """What a second process gains with no server at all, which bounds what a second worker can."""
-    command = [sys.executable, *_analyze(_files.as_zip_of_strips(200))]
-
-    def seconds(n_processes: int) -> float:
-        started_s = time.perf_counter()
-        processes = [subprocess.Popen(command, stdout=subprocess.DEVNULL) for _ in range(n_processes)]
-        assert {process.wait() for process in processes} == {0}
-        return time.perf_counter() - started_s
-
-    one_s, two_s = map(median, zip(*[(seconds(1), seconds(2)) for _ in range(7)], strict=True))
-    print_table(
-        "`afscreen analyze` on the zip of 200 strips; medians of seven runs",
-        ["One process, s", "Two at once, each on the whole zip, s", "Speed-up"],
-        [[f"{one_s:.1f}", f"{two_s:.1f}", f"{2 * one_s / two_s:.2f}"]],
     )

@@ -13,15 +13,20 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import urljoin
 
 import requests
 
 from benchmarks._table import print_table
+from benchmarks.processes import wait_for
 from benchmarks.server import Server
 from benchmarks.speed import _files
+from benchmarks.speed._process import run_python
+from benchmarks.speed.commands import PEER
 
 _BOUNDARY = "benchmark-boundary"
 _N_STRIPS = 200
+_PASSWORD = "a long enough phrase"
 
 
 class _Clinic:
@@ -31,7 +36,7 @@ class _Clinic:
         self._browser = requests.Session()
         self._browser.trust_env = False
         form_url = self._browser.get(link).url
-        fields = dict.fromkeys(("new_password1", "new_password2"), "a long enough phrase")
+        fields = dict.fromkeys(("new_password1", "new_password2"), _PASSWORD)
         self._browser.post(form_url, fields | {"csrfmiddlewaretoken": self._browser.cookies["csrftoken"]})
 
     def upload(self, *paths: Path) -> list[str]:
@@ -148,6 +153,54 @@ def fortnight_and_strip() -> None:
         ["Server", "Median, s", "Slowest, s"],
         rows,
     )
+
+
+def first_start() -> None:
+    """As a newcomer would: follow the link while the server compiles, and upload a strip at once."""
+    strip = _files.as_strip()
+    rounds = []
+    for _ in range(3):
+        peer_s = run_python("-c", PEER, _files.as_wfdb()).wall_s
+        with TemporaryDirectory() as folder:
+            empty_cache = str(Path(folder, "kernels"))
+            server = Server(Path(folder), NUMBA_CACHE_DIR=empty_cache, PYTHONDONTWRITEBYTECODE="")
+            rounds.append((peer_s, *_first_steps_s(server, strip)))
+    peer_s, *steps_s = map(median, zip(*rounds, strict=True))
+    print_table(
+        "A first `afscreen serve`, with no data and no compiled kernel; medians of three runs",
+        ["Until", "Time, s", "Against the peer"],
+        (
+            [name, f"{time_s:.1f}", f"{time_s / peer_s:.1f}"]
+            for name, time_s in zip(
+                ("The link is printed", "The first report is shown"), steps_s, strict=True
+            )
+        ),
+    )
+
+
+def _first_steps_s(server: Server, strip: Path) -> tuple[float, float]:
+    started_s = time.perf_counter()
+    try:
+        server.groups[0].start()
+        (link,) = wait_for(lambda: re.findall(r"(http\S+/setup/\S+)\n", server.log()))
+        link_s = time.perf_counter() - started_s
+        with requests.Session() as browser, strip.open("rb") as file:
+            browser.trust_env = False
+            browser.get(link)
+            fields = {"clinic": "Benchmark", "email": "benchmark@example.org", "time_zone": "UTC"}
+            fields |= dict.fromkeys(("password", "password_again"), _PASSWORD)
+            worklist = browser.post(link, fields, headers={"X-CSRFToken": browser.cookies["csrftoken"]})
+            sent = browser.post(
+                worklist.url.replace("recordings", "upload"),
+                files={"files": file},
+                headers={"X-CSRFToken": browser.cookies["csrftoken"]},
+            )
+            assert sent.status_code == 202, sent.text
+            while "report-settings" not in browser.get(urljoin(link, sent.json()["url"])).text:
+                time.sleep(0.5)
+        return link_s, time.perf_counter() - started_s
+    finally:
+        server.kill()
 
 
 def zip_of_strips() -> None:

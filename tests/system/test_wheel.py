@@ -61,6 +61,8 @@ def test_the_installed_wheel_serves_pages_and_analyses_outside_the_checkout(tmp_
 
     # With nothing compiled, the link comes first and the progress after it.
     log = server.log()
-    assert log.index("/setup/") < log.index("Compiling: 0%") < log.index("Compiling: 100%") < log.index("Ready.")
+    assert (
+        log.index("/setup/") < log.index("Compiling: 0%") < log.index("Compiling: 100%") < log.index("Ready.")
+    )
     assert set(packages.rglob("*")) == installed
     assert list((server.data / "cache").rglob("*.nbi"))

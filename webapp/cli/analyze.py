@@ -1,6 +1,8 @@
 """``afscreen analyze``: screen files with no server and no database."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -61,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    _spare_the_collector()
     # These are imported only now, so that the other commands and ``--help`` start without them.
     from analysis.threads import available_cores
     from webapp.cli._analyze import batch
@@ -86,6 +89,15 @@ def run(args: argparse.Namespace) -> int:
     except BrokenPipeError:
         return _end_quietly()
     return 0 if is_complete else 1
+
+
+def _spare_the_collector() -> None:
+    """Loading numba makes some hundred thousand objects that never become garbage.
+
+    Searching them again and again, and once more at the exit, would take a quarter of a strip's time.
+    """
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _core_count(text: str) -> int:

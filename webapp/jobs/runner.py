@@ -80,7 +80,6 @@ def _analyze_or_ask(lease: queue.Lease) -> None:
 def _analyze(lease: queue.Lease) -> None:
     job = lease.job
     with _watchdog() as feed, scratch.as_default(), scratch.folder() as inputs, scratch.folder() as outputs:
-
         n_threads = 1
 
         def report(stage: str, fraction: float) -> None:
@@ -102,7 +101,9 @@ def _analyze(lease: queue.Lease) -> None:
             progress=progress,
         )
         options = analysis.Settings.from_options(job.options)
-        result = analysis.analyze(recording, options, progress=progress, trace_folder=outputs, n_threads=lambda: n_threads)
+        result = analysis.analyze(
+            recording, options, progress=progress, trace_folder=outputs, n_threads=lambda: n_threads
+        )
         throttled("Saving the report", 1.0)
         traces = sorted(outputs.iterdir())
         result_path = outputs / "result.npz"

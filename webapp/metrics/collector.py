@@ -136,7 +136,9 @@ def _backlogs() -> Iterator[Metric]:
     )
     n_mails, oldest_mail_s = outbox.backlog()
     yield _count("mails_waiting", "Mails that are due and not yet sent.", n_mails)
-    yield _gauge("oldest_mail_age_seconds", "How long the oldest has waited; 0 if none.", [], {(): oldest_mail_s})
+    yield _gauge(
+        "oldest_mail_age_seconds", "How long the oldest has waited; 0 if none.", [], {(): oldest_mail_s}
+    )
 
 
 def _seconds(duration: timedelta) -> float:

@@ -7,6 +7,7 @@ import signal
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from multiprocessing.connection import wait
 from pathlib import Path
@@ -43,6 +44,7 @@ def _load_before_forking(request: Request) -> None:
     """Screen a simulated strip, so that the workers share one copy of the usual modules and kernels."""
     from analysis.simulation.ecg import simulate_ecg
     from analysis.simulation.rhythm import simulate_rhythm
+    from analysis.warmup import prepare_for_ecg
 
     if request.with_pdf:
         import_module("webapp.cli._analyze.pdf_report")
@@ -53,6 +55,7 @@ def _load_before_forking(request: Request) -> None:
     with progress_line() as progress, suppress(analysis.InputError), _interrupts.unwrapped():
         if progress:
             progress("Loading the analysis", 0)
+        prepare_for_ecg(partial(progress, "Compiling, this once") if progress else lambda share: None)
         strip = simulate_ecg(simulate_rhythm([("af", 40)], seed=0), seed=0).recording()
         analysis.analyze(strip, request.settings)
 

@@ -65,7 +65,7 @@ def _print_fields(fields: dict[str, Any], form: Form) -> None:
 
 def _print_cells(cells: Iterable[Any]) -> None:
     """As bytes, so that the table is UTF-8 whatever the locale is."""
-    from webapp.reports.exports.csv_files import inert_lines
+    from webapp.wording.spreadsheets import inert_lines
 
     row = [_printable(cell) if isinstance(cell, str) else cell for cell in cells]
     sys.stdout.buffer.write(inert_lines([row]))
