@@ -10,7 +10,7 @@ PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 # These start real servers and browsers.
 SLOW := tests/system tests/browser
 
-.PHONY: run test test-all test-postgres kernels lint format screenshot
+.PHONY: run test test-all test-postgres kernels lint format pins screenshot
 
 run: $(VENV)/.runtime
 	@exec $(BIN)/afscreen serve --host $(HOST) --port $(PORT)
@@ -38,12 +38,16 @@ format: $(VENV)/.development $(BIN)/biome
 	$(BIN)/ruff check --fix .
 	$(BIN)/python .ci/lint_pages.py --fix
 
+pins: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/python .ci/update_pins.py $(ARGS)
+
 screenshot: $(VENV)/.development
 	$(BIN)/python -m tests.browser.screenshot
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("afscreen needs Python 3.11 to 3.14: name one, as in make run PYTHON=python3.12")'
-	@$(PYTHON) -c 'import platform, sys; (sys.platform, platform.machine()) != ("darwin", "x86_64") or sys.exit("The pinned packages are not built for Intel Macs. On Apple silicon, name a Python for arm64; otherwise use Docker Compose, as in docs/deployment.md.")'
+	@$(PYTHON) -c 'import platform, sys; (sys.platform, platform.machine()) != ("darwin", "x86_64") or sys.exit("The pinned packages are not built for Intel Macs. On Apple silicon, name a Python for arm64; otherwise use Docker Compose, as in docs/operations/deployment.md.")'
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
 # Once, here, or each test process would compile the kernels for itself.

@@ -62,7 +62,7 @@ def _passes(tool: str, options: list[str], paths: list[Path]) -> bool:
     search_path = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
     program = shutil.which(tool, path=search_path)
     if program is None:
-        print(f"{tool} is not installed. See Checks in docs/architecture.md.")
+        print(f"{tool} is not installed. See Checks in docs/development/architecture.md.")
         return False
     return subprocess.run([program, *options, *paths], check=False).returncode == 0
 

@@ -18,7 +18,7 @@ class MissingDatabaseError(SystemExit, Exception):
     @classmethod
     def named(cls, database: str) -> Self:
         return cls(
-            f"Needs the set '{database}' in {DATA}. docs/data.md says how to get it, "
+            f"Needs the set '{database}' in {DATA}. docs/research/data.md says how to get it, "
             "and AFSCREEN_REFERENCE_DATA names another folder."
         )
 

@@ -1,1 +1,1 @@
-"""Seeded scripts that rebuild the shipped models. See docs/model-card.md."""
+"""Seeded scripts that rebuild the shipped models. See docs/research/model-card.md."""

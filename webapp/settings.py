@@ -1,4 +1,4 @@
-"""Settings. Each choice is an ``AFSCREEN_`` environment variable, listed in docs/operations.md."""
+"""Settings. Each choice is an ``AFSCREEN_`` environment variable, listed in docs/operations/server.md."""
 
 import os
 from datetime import timedelta

@@ -1,1 +1,1 @@
-"""Fetching the databases that PhysioNet serves: ``python -m datasets.fetch``. See docs/data.md."""
+"""Fetching the databases that PhysioNet serves: ``python -m datasets.fetch``. See docs/research/data.md."""

@@ -60,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _database(name: str) -> Database:
     if name in ELSEWHERE:
-        raise argparse.ArgumentTypeError(f"PhysioNet does not serve {name}. See docs/data.md.")
+        raise argparse.ArgumentTypeError(f"PhysioNet does not serve {name}. See docs/research/data.md.")
     if name not in DATABASES:
         raise argparse.ArgumentTypeError(f"There is no set {name!r}. Choose from {', '.join(DATABASES)}.")
     return DATABASES[name]
@@ -89,7 +89,9 @@ def _announce(chosen: Sequence[Database], data: Path) -> tuple[list[Database], i
         print(f"{database.name:<12}{len(database.records):>6} records  {state}")
     total_mb = sum(database.download_mb for database in wanted)
     if wanted:
-        print(f"About {total_mb:,} MB to download into {data}. docs/data.md gives each set's licence.")
+        print(
+            f"About {total_mb:,} MB to download into {data}. docs/research/data.md gives each set's licence."
+        )
     sys.stdout.flush()
     for refusal in refusals:
         print(refusal, file=sys.stderr)

@@ -126,7 +126,7 @@ class Server:
             with self._session().get(url, stream=True, timeout=_TIMEOUT_S) as response:
                 if response.status_code == HTTPStatus.NOT_FOUND:
                     raise _NotFoundError(
-                        f"There is no {url}. Check --from, or see docs/data.md for its source."
+                        f"There is no {url}. Check --from, or see docs/research/data.md for its source."
                     )
                 if response.status_code != HTTPStatus.OK:
                     raise FetchError(f"{url} answered with status {response.status_code}. Try again later.")

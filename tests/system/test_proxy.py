@@ -25,7 +25,7 @@ def _proxy(nginx, port, upstream, folder):
     request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
     files = ["-keyout", folder / "key.pem", "-out", certificate]
     subprocess.run([*request.split(), *files], check=True, capture_output=True)
-    site = (CHECKOUT / "docs/examples/nginx.conf").read_text()
+    site = (CHECKOUT / "docs/operations/examples/nginx.conf").read_text()
     site = site.replace("127.0.0.1:8000", upstream).replace("listen 443", f"listen 127.0.0.1:{port}")
     temporary = "".join(f"{name}_temp_path {folder};\n" for name in _TEMPORARY)
     (folder / "nginx.conf").write_text(

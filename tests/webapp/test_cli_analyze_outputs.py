@@ -83,7 +83,7 @@ def test_a_row_gives_the_burden_and_the_urgent_findings():
 
 
 def test_the_manual_lists_the_columns_in_their_order():
-    manual = (Path(__file__).parents[2] / "docs" / "library.md").read_text()
+    manual = (Path(__file__).parents[2] / "docs/research/library.md").read_text()
     section = manual.split("### A table")[1].split("\n### ")[0]
     first_cells = " ".join(re.findall(r"^\| (`[^|]+) \|", section, re.MULTILINE))
 

@@ -1,4 +1,4 @@
-"""PDFs whose ECG is drawn as lines. docs/pdf.md describes the steps."""
+"""PDFs whose ECG is drawn as lines. docs/clinic/pdf.md describes the steps."""
 
 from analysis.io.pdf._reader import holds_ecg, identity, read
 

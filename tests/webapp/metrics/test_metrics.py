@@ -182,6 +182,6 @@ def test_old_recordings_cost_a_scrape_nothing(owner, scrape):
 
 def test_the_guide_names_every_metric_and_no_other(scrape):
     services.record_heartbeat(uuid.uuid4(), n_slots=1, is_sweeper=True)
-    guide = (Path(__file__).parents[3] / "docs" / "monitoring.md").read_text()
+    guide = (Path(__file__).parents[3] / "docs/operations/monitoring.md").read_text()
 
     assert set(re.findall(r"\bafscreen_(\w+)", guide)) == {key.split()[0] for key in scrape()}
