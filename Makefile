@@ -10,7 +10,7 @@ PYTEST := $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 # These start real servers and browsers.
 SLOW := tests/system tests/browser
 
-.PHONY: run test test-all test-postgres kernels lint format pins screenshot
+.PHONY: run test test-all test-postgres kernels lint format pins docs screenshot
 
 run: $(VENV)/.runtime
 	@exec $(BIN)/afscreen serve --host $(HOST) --port $(PORT)
@@ -41,6 +41,10 @@ format: $(VENV)/.development $(BIN)/biome
 pins: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/python .ci/update_pins.py $(ARGS)
+
+# The manual as a site, in site/. A broken link or anchor fails the build.
+docs: $(VENV)/.development
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 screenshot: $(VENV)/.development
 	$(BIN)/python -m tests.browser.screenshot
