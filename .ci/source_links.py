@@ -1,6 +1,6 @@
 """A MkDocs hook for links that leave docs/, such as those to source files.
 
-They work where the pages are read as files. The site does not hold their targets, so it shows each one's path.
+They work where the pages are read as files. The site does not hold their targets, so it shows their paths.
 """
 
 import logging
