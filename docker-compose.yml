@@ -28,7 +28,7 @@ x-afscreen: &afscreen
     AFSCREEN_S3_REGION: ${AFSCREEN_S3_REGION:-}
     AFSCREEN_S3_ACCESS_KEY: ${AFSCREEN_S3_ACCESS_KEY:-}
     AFSCREEN_S3_SECRET_KEY: ${AFSCREEN_S3_SECRET_KEY:-}
-    # Single sign-on: see docs/clinic/signing-in.md.
+    # Single sign-on: see docs/operations/single-sign-on.md.
     AFSCREEN_OIDC_ISSUER: ${AFSCREEN_OIDC_ISSUER:-}
     AFSCREEN_OIDC_CLIENT_ID: ${AFSCREEN_OIDC_CLIENT_ID:-}
     AFSCREEN_OIDC_CLIENT_SECRET: ${AFSCREEN_OIDC_CLIENT_SECRET:-}
