@@ -54,12 +54,16 @@ def analyze(
         n_threads: How many blocks of a long recording to work on at once, up to four. The result is the
             same for any number. A function is asked again before each block.
 
+    Returns:
+        All that was found. A recording that is too poor to judge gives the verdict ``inconclusive``,
+            and no error.
+
     Raises:
         InputError: The recording is past a limit, or the settings do not suit it.
 
     Example:
         ```python
-        result = analysis.analyze(analysis.read("201.hea"), n_threads=2)
+        result = analysis.analyze(analysis.read("holter.edf"), n_threads=2)
         print(result.verdict, result.af_burden_pct)
         ```
     """

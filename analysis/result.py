@@ -29,14 +29,21 @@ class Source:
     """What was read."""
 
     format: str
+    """The name of the file's format."""
     kind: Kind
+    """What decided the rhythm: ``ecg``, ``ppg``, or ``rr`` for beat intervals."""
     fs_hz: float | None
+    """The sampling rate of the first channel. None for intervals."""
     duration_s: float
+    """The whole length, unreadable time included."""
     channels: tuple[str, ...] = ()
+    """The names of the channels that decided the rhythm."""
     units: tuple[str, ...] = ()
+    """The unit of each of those channels."""
     start_time: datetime | None = None
+    """As the device's clock showed it. It has a time zone only where the file states one."""
     marks: PatientMarks | None = None
-    """None in a result of 0.1.0, which did not read them."""
+    """The moments that the patient marked. None in a result of 0.1.0, which did not read them."""
 
     @classmethod
     def of(cls, recording: Recording) -> "Source":
@@ -55,24 +62,38 @@ class Source:
 
 @dataclass(frozen=True)
 class ExtractionQuality:
-    """The nine indexes of Llinares and Igual."""
+    """How clean an extracted atrial signal is, by the nine indexes of Llinares and Igual (2009)."""
 
     peak_hz: float
+    """The spectrum's highest point from 3 to 10 Hz."""
     spectral_concentration: float
+    """The share of all power that lies from 0.82 to 1.17 times that frequency. Higher is cleaner."""
     centroid_hz: float
+    """The mean frequency from 3 to 10 Hz, weighted by power."""
     low_index: float
+    """From 0 to 1. It falls as more power lies under 3 Hz."""
     high_index: float
+    """From 0 to 1. It falls as more power lies over 10 Hz."""
     ventricular_residue: float
+    """The size of what is left at the QRS complexes, against the signal's variance. Lower is cleaner."""
     depolarisation_reduction_db: float
+    """How much smaller the QRS complexes have become."""
     significant_residua_pct: float
+    """The share of beats whose remainder stands out from the signal."""
     kurtosis: float
+    """Excess kurtosis: near zero for f-waves, and large where QRS remainders are left."""
 
 
 @dataclass(frozen=True)
 class Complexity:
+    """How disordered the atrial waves are, by the three measures in Sandberg (2007)."""
+
     spectral_entropy: float
+    """How evenly the power is spread over frequencies, with logarithms to base 10."""
     sample_entropy: float
+    """How hard it is to predict the next sample."""
     fractional_spectral_radius: float
+    """The share of the signal that its strongest component explains. Higher is more orderly."""
 
 
 @dataclass(frozen=True)
@@ -80,17 +101,25 @@ class AtrialMeasures:
     """The atrial waves of one episode. Where ``problem`` is set, the measures after it are None."""
 
     method: str
+    """The extraction method that was used for most of the episode."""
     lead: str
+    """The name of the lead that gave most of its atrial signal."""
     valid_share: float
+    """The share of frames that show a clear wave, from 0 to 1."""
     quality: ExtractionQuality
     problem: str
+    """Why the waves could not be measured, as a sentence; otherwise empty."""
     frequency_hz: float | None = None
+    """The mean frequency of the waves."""
     spread_hz: float | None = None
+    """Its standard deviation."""
     amplitude_uv: float | None = None
     """Of the fundamental. None where the file gives no voltage."""
     harmonic_decay: float | None = None
+    """How fast the harmonics fall off. It is high for a wave that is nearly a sine."""
     complexity: Complexity | None = None
     termination: Termination | None = None
+    """A prediction for research: ``terminating`` or ``sustained``. None in flutter, or too near to tell."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +127,15 @@ class AtrialFindings:
     """The atrial waves of the whole recording."""
 
     frequency_hz: float | None
+    """The mean over the AF episodes or, with none, over flutter. None if it could not be measured."""
     termination: Termination | None
+    """The prediction from all AF episodes together."""
     track_time_s: Floats
+    """The time of each value in ``track_hz``."""
     track_hz: Floats
     """Over the episodes with a good extraction; NaN where the tracker finds no wave."""
     spectrum_hz: Floats
+    """The frequency of each column in ``spectra``."""
     spectra: Floats
     """One row for each episode, with its peak at 1."""
 
@@ -116,6 +149,7 @@ class Evidence:
     atrial: float | None = None
     """That of AF or flutter from the beats' shapes: no consistent P wave, f-waves between beats."""
     ventricular_share: float | None = None
+    """Beats that are classed as ventricular."""
     clean_share: float | None = None
     """Beats with at least one clean lead."""
 
@@ -127,9 +161,12 @@ class Episode:
     start_s: float
     end_s: float
     rhythm: Rhythm
+    """``af`` or ``flutter``."""
     brief: bool
+    """Whether it is too short to count as an episode, which by default takes 30 s."""
     mean_hr_bpm: float | None = None
     atrial: AtrialMeasures | None = None
+    """ECG only: the measures of its atrial waves."""
     confidence: float | None = None
     """The calibrated probability that it is AF or flutter. The published detectors give none.
 
@@ -141,6 +178,7 @@ class Episode:
 
     @property
     def duration_s(self) -> float:
+        """Its length in seconds."""
         return self.end_s - self.start_s
 
 
@@ -149,10 +187,11 @@ class Finding:
     """Something beside the AF episodes that a reader should know of."""
 
     code: str
-    """Its kind, as :mod:`analysis.findings.catalogue` lists them."""
+    """Its kind, such as ``vt`` or ``pause``."""
     start_s: float
     end_s: float
     urgency: Urgency
+    """``routine``, ``review``, ``urgent`` or ``critical``. Without an ECG it is at most ``review``."""
     measures: dict[str, float] = field(default_factory=dict)
     """By names that carry their unit, such as ``n_beats`` and ``rate_bpm``."""
     review: Literal["", "confirmed", "added"] = ""
@@ -160,13 +199,16 @@ class Finding:
 
     @property
     def duration_s(self) -> float:
+        """Its length in seconds."""
         return self.end_s - self.start_s
 
     @property
     def is_urgent(self) -> bool:
+        """Whether it is urgent or critical."""
         return self.urgency in ("urgent", "critical")
 
     def summary(self) -> dict[str, Any]:
+        """Its entry in the JSON form, with the measures beside the other fields."""
         measures = {
             name: round(value) if name.startswith("n_") else _rounded(value, 2)
             for name, value in self.measures.items()
@@ -196,6 +238,7 @@ class Unreadable:
     start_s: float
     end_s: float
     cause: UnreadableCause
+    """``missing``, ``flat``, ``saturated``, ``noise`` or ``motion``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,6 +262,8 @@ class Beats:
 
 @dataclass(frozen=True)
 class Pause:
+    """An interval of 2 s or more. Without an ECG, it may be a beat that the sensor missed."""
+
     start_s: float
     duration_s: float
 
@@ -240,6 +285,7 @@ class Events:
     slowest: RateExtreme | None = None
     fastest: RateExtreme | None = None
     n_premature: int = 0
+    """Supraventricular and ventricular beats together. Without an ECG, the beats that look premature."""
     n_supraventricular: int | None = None
     n_ventricular: int | None = None
     n_paced: int | None = None
@@ -252,40 +298,71 @@ class Indexes:
     start_s: Floats
     end_s: Floats
     values: dict[str, Floats]
-    """By the names in :mod:`analysis.indexes.catalogue`."""
+    """An array for each index, by names such as ``rmssd`` and ``af_evidence``."""
     classes: tuple[str, ...] = ()
     """PPG only: the SVM's ``sinus``, ``af`` or ``other``; empty where the window has too few pulses."""
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """All that was found in one recording. Times are seconds from its start."""
+    """All that was found in one recording. Times are seconds from its start.
+
+    Look at ``urgency`` as well as at ``verdict``: a recording with AF can also hold a dangerous rhythm.
+
+    Example:
+        ```python
+        result = analysis.analyze(analysis.read("holter.edf"))
+        print(result.verdict, result.urgency)
+        for episode in result.episodes:
+            print(episode.rhythm, episode.start_s, episode.duration_s, episode.confidence)
+        for finding in result.findings:
+            print(finding.code, finding.urgency, finding.start_s, finding.measures)
+        ```
+    """
 
     source: Source
+    """What was read."""
     verdict: Verdict
+    """``af``, ``flutter``, ``other``, ``sinus`` or ``inconclusive``."""
     reason: str
     """Why the verdict is ``inconclusive`` or ``other``, as a sentence; otherwise empty."""
     analysable_s: float
+    """The time that could be read."""
     af_burden_pct: float | None
+    """The share of analysable time in AF episodes, from 0 to 100. None where AF could not be judged.
+
+    Under 5 minutes it is only the share of the strip, and should not be shown as a burden.
+    """
     flutter_burden_pct: float | None
+    """The same for flutter, which only an ECG can show."""
     mean_hr_bpm: float | None
+    """The heart rate over all intervals that were read. None if there are none."""
     episodes: tuple[Episode, ...]
+    """The runs of AF and flutter in the order of time, brief ones included."""
     unreadable: tuple[Unreadable, ...]
+    """The stretches that could not be read, each with its cause."""
     beats: Beats
+    """Every heartbeat, as arrays."""
     warnings: tuple[str, ...] = ()
+    """Sentences for the user, about the file and the analysis."""
     settings: dict[str, Any] = field(default_factory=dict)
     """Every setting that made this result, by dotted name."""
     software_version: str = ""
+    """The release that made it."""
     atrial: AtrialFindings | None = None
+    """The atrial waves over all episodes. None without an ECG, or without an episode or brief run."""
     events: Events = Events()
+    """Pauses, the extremes of the heart rate, and counts of premature beats."""
     indexes: Indexes | None = None
+    """Measures of the intervals and pulses, in windows of about two minutes."""
     clean_shares: tuple[float, ...] = ()
     """ECG only: for each of the source's channels, the share of beats in which it is clean."""
     findings: tuple[Finding, ...] = ()
-    """In the order of their starts."""
+    """What was found beside the AF episodes, in the order of their starts."""
     searched_for: tuple[str, ...] = ()
     """The codes of the findings that were looked for. Empty in a result of 0.1.0, which lists none."""
     annotations: tuple[Annotation, ...] = ()
+    """What the models saw in the waveform, from which the findings are worked out."""
     doubt: str = ""
     """Why AF could be neither shown nor ruled out, as a sentence; otherwise empty."""
 
@@ -302,7 +379,14 @@ class Result:
         return max(urgencies, key=URGENCIES.index)
 
     def summary(self, *, beats: bool = False) -> dict[str, Any]:
-        """The form that ``afscreen analyze --json`` and the API give, less the file's name."""
+        """The form that ``afscreen analyze --json`` and the API give, less the file's name.
+
+        Args:
+            beats: Whether to add the beats' times and, for an ECG, their classes and groups.
+
+        Returns:
+            Plain values, rounded, that ``json.dumps`` takes.
+        """
         summary: dict[str, Any] = {
             "kind": self.source.kind,
             "fs_hz": _rounded(self.source.fs_hz, 4),
@@ -358,7 +442,17 @@ class Result:
         return {"frequency_hz": _rounded(self.atrial.frequency_hz, 2), "termination": self.atrial.termination}
 
     def save(self, file: str | Path | IO[bytes]) -> None:
-        """Write one ``.npz`` archive: ``result.json`` and the arrays that it names."""
+        """Write one ``.npz`` archive: ``result.json`` and the arrays that it names. It holds no waveform.
+
+        Args:
+            file: A path, or a file that is open for writing bytes. An existing file is replaced.
+
+        Example:
+            ```python
+            analysis.analyze(analysis.read("holter.edf")).save("holter.npz")
+            print(analysis.Result.load("holter.npz").summary()["verdict"])
+            ```
+        """
         arrays: dict[str, Any] = {}
         document = {"format_version": FORMAT_VERSION, "result": _codec.encode(self, arrays)}
         arrays["result.json"] = np.frombuffer(json.dumps(document, allow_nan=False).encode(), np.uint8)
@@ -370,7 +464,14 @@ class Result:
 
     @classmethod
     def load(cls, file: str | Path | IO[bytes]) -> "Result":
-        """Open what :meth:`save` wrote, in this release or an earlier one."""
+        """Open what ``save`` wrote, in this release or an earlier one. Nothing is unpickled.
+
+        Args:
+            file: A path, or a file that is open for reading bytes.
+
+        Raises:
+            InputError: A newer release stored it, in a format that this one does not know.
+        """
         with np.load(file, allow_pickle=False) as archive:
             arrays = dict(archive)
         document = json.loads(arrays.pop("result.json").tobytes())

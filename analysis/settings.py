@@ -21,32 +21,61 @@ class Option:
     """One setting, described for a form or a help text."""
 
     name: str
+    """Its dotted name, such as ``atrial.method``."""
     value: Any
     text: str
+    """What it does, in a line."""
     choices: tuple[str, ...]
+    """The allowed values of a method. Empty for a number."""
     low: float | None
+    """The least allowed value of a number."""
     high: float | None
+    """The greatest allowed value of a number."""
 
 
 @dataclass(frozen=True)
 class Settings(CheckedSettings):
+    """The methods and limits of an analysis, grouped by stage. ``Settings()`` gives the defaults.
+
+    Settings cannot be changed once they are made. Make others with ``from_options``.
+    """
+
     filtering: FilterSettings = field(default_factory=FilterSettings)
+    """The ECG's filters."""
     beats: BeatSettings = field(default_factory=BeatSettings)
+    """The detection of beats in an ECG."""
     atrial: AtrialSettings = field(default_factory=AtrialSettings)
+    """The extraction of the atrial signal from an ECG."""
     frequency: FrequencySettings = field(default_factory=FrequencySettings)
+    """The tracking of the atrial waves' frequency."""
     ppg: PpgSettings = field(default_factory=PpgSettings)
+    """The detection of pulses and motion in a PPG."""
     episodes: EpisodeSettings = field(default_factory=EpisodeSettings)
+    """The AF detector, and what counts as an episode."""
     block_s: int = option(
         600, "Seconds of signal processed at a time. Results do not depend on it.", 10, 3600
     )
+    """Seconds of signal processed at a time, from 10 to 3600. Results do not depend on it."""
     # Last, because programs may give the other fields by position.
     findings: FindingSettings = field(default_factory=FindingSettings)
+    """The limits at which something becomes a finding, and at which its urgency rises."""
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any]) -> "Settings":
-        """Build settings from dotted names, such as ``{"filtering.cascade": "case_3"}``.
+        """Build settings from dotted names.
 
-        Numbers may be given as text.
+        Args:
+            options: Values by name. A setting that is left out takes its default. Numbers may be text.
+
+        Raises:
+            InputError: A name is unknown, or a value is outside its setting's choices or range.
+
+        Example:
+            ```python
+            options = {"atrial.method": "svd", "episodes.min_episode_s": 60}
+            result = analysis.analyze(analysis.read("holter.edf"), analysis.Settings.from_options(options))
+            print(result.settings["atrial.method"])
+            ```
         """
         settings = cls()
         known = {item.name: item for item in settings.describe()}
@@ -58,14 +87,30 @@ class Settings(CheckedSettings):
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "Settings":
-        """The settings that a result names. Its other notes, such as a model's checksum, are passed over."""
+        """The settings that a result names. Its other notes, such as a model's checksum, are passed over.
+
+        Args:
+            stored: A result's ``settings``.
+
+        Raises:
+            InputError: A value is outside its setting's choices or range.
+        """
         known = cls().to_options()
         return cls.from_options({name: value for name, value in stored.items() if name in known})
 
     def describe(self) -> list[Option]:
+        """Every setting that has a dotted name, with its present value, its meaning and what it allows.
+
+        Example:
+            ```python
+            for option in analysis.Settings().describe():
+                print(option.name, option.value, option.text)
+            ```
+        """
         return list(_walk(self, ""))
 
     def to_options(self) -> dict[str, Any]:
+        """Every value by its dotted name, as ``from_options`` takes them."""
         return {item.name: item.value for item in self.describe()}
 
 

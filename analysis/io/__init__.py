@@ -41,11 +41,34 @@ def read(
     channels: Sequence[str] = (),
     progress: Progress | None = None,
 ) -> Recording:
-    """Open one recording: a file, a zip, a folder, or a list of the files that make it up.
+    """Open one recording, in any format that afscreen reads.
 
-    ``fs_hz`` is for files that state no rate. ``kind`` and ``channels`` choose what to analyse.
-    ``progress`` is as for ``analyze``. Only text calls it: other formats are read when they are analysed.
-    Raises :class:`InputError`, or :class:`NeedsInputError` where one of those would settle it.
+    Most binary formats are read by range as they are analysed, so leave the files in place until then.
+
+    Args:
+        path: A file, a zip, a folder, or a list of the files that make up the recording. For WFDB, the
+            ``.hea`` file is enough.
+        fs_hz: The sampling rate in hertz, for a file that states none. A file's own rate wins, with a
+            warning.
+        kind: What to analyse: ``"ecg"``, ``"ppg"``, or ``"rr"`` for beat intervals. Where a file has ECG
+            and PPG, ECG decides unless this is ``"ppg"``.
+        channels: The names of the channels to use. By default, all of the kind that is analysed.
+        progress: As for ``analyze``. It is called while text is parsed, which can take long.
+
+    Returns:
+        The chosen channels, or the list of intervals.
+
+    Raises:
+        NeedsInputError: The file is ambiguous, and ``fs_hz``, ``kind`` or ``channels`` would settle it.
+        InputError: The file is missing, damaged, of an unknown format or past a limit, or it holds several
+            recordings.
+        OSError: The disk is full or faulty.
+
+    Example:
+        ```python
+        recording = analysis.read("holter.edf", channels=["ECG II"])
+        print(recording.kind, recording.fs_hz, recording.duration_s)
+        ```
     """
     if fs_hz is not None and not (math.isfinite(fs_hz) and fs_hz > 0):
         raise InputError(f"{fs_hz} is not a sampling rate: give a positive number of hertz.")

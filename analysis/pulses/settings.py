@@ -10,7 +10,7 @@ PulseMethod = Literal["upstroke", "thesis"]
 @dataclass(frozen=True)
 class PpgSettings(CheckedSettings):
     pulses: PulseMethod = option(
-        "upstroke", "Time pulses by their upstrokes, or by the thesis's diastolic minima."
+        "upstroke", "Time pulses by their upstrokes, or by diastolic minima (Ferranti and Laureanti 2015)."
     )
     # Ferranti and Laureanti 2015, section 4.3.1.
     motion_g: float = option(
