@@ -334,7 +334,7 @@ class Result:
     Under 5 minutes it is only the share of the strip, and should not be shown as a burden.
     """
     flutter_burden_pct: float | None
-    """The same for flutter, which only an ECG can show."""
+    """The same for flutter. Only an ECG can show that, so without one a zero does not rule it out."""
     mean_hr_bpm: float | None
     """The heart rate over all intervals that were read. None if there are none."""
     episodes: tuple[Episode, ...]
