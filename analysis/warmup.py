@@ -39,8 +39,8 @@ def prepare_for_ecg(tick: Tick = ignore_tick) -> None:
             tick(_SHARE_OF_PARTS * share)
         whole_ecg()
         tick(1.0)
-    for reader in ("_edf", "_wfdb", "table._loose_rows"):
-        import_module(f"analysis.io.{reader}")
+    for reader in ("analysis.io._edf", "analysis.io._wfdb", "wfdb", "analysis.io.table._loose_rows"):
+        import_module(reader)
 
 
 def load_the_rest() -> None:

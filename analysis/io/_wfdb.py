@@ -6,11 +6,11 @@ import tempfile
 import weakref
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import soundfile
-import wfdb
 
 from analysis._types import Floats
 from analysis.errors import InputError
@@ -27,6 +27,7 @@ from analysis.io._wfdb_header import (
     is_multi_segment,
     start_time,
 )
+from analysis.io._wfdb_plain import plain_layout
 from analysis.io.guard import cut_short, refusing_damage
 from analysis.limits import check_duration
 from analysis.recording import Channel, Recording
@@ -103,7 +104,7 @@ class _Segment:
         if not self._fs_hz > 0:
             raise InputError(f"'{path.name}' gives a sampling rate of {rate}. Correct the header.")
         self._write_header(n_frames=1)
-        self._header = wfdb.rdheader(str(self._folder / "record"))
+        self._header = plain_layout(self._signal_lines) or _library().rdheader(str(self._folder / "record"))
         stated, stored = int(record_fields[3]) if len(record_fields) > 3 else 0, self._stored_frames()
         if (
             stated < 0
@@ -201,7 +202,7 @@ class _Segment:
             )
         else:
             with refusing_damage(self._path, "WFDB"):
-                record = wfdb.rdrecord(
+                record = _library().rdrecord(
                     str(self._folder / "record"),
                     first,
                     last,
@@ -223,6 +224,11 @@ class _Segment:
         return signals
 
 
+def _library() -> Any:
+    """wfdb loads pandas, which costs half a second and 80 MB. The plainest records can do without it."""
+    return import_module("wfdb")
+
+
 def _unit(signal_fields: list[str]) -> str:
     """A gain that is zero or missing marks the signal as uncalibrated, whatever unit follows it."""
     gain, _, unit = (signal_fields[2] if len(signal_fields) > 2 else "0").partition("/")
@@ -231,6 +237,8 @@ def _unit(signal_fields: list[str]) -> str:
 
 def _flac_length(path: Path) -> int:
     """The samples that can be decoded, which in a cut file are fewer than it announces."""
+    import soundfile
+
     with soundfile.SoundFile(path) as file:
         announced = int(file.frames)
 
