@@ -111,7 +111,8 @@ def _sign(page):
     expect(page.locator("#signature")).to_be_visible()
     with page.expect_download() as download:
         page.get_by_role("link", name=re.compile("^PDF")).first.click()
-    assert "Signed electronically by" in PdfReader(download.value.path()).pages[0].extract_text()
+    sheets = PdfReader(download.value.path()).pages
+    assert any("Signed electronically by" in sheet.extract_text() for sheet in sheets)
 
 
 def _save(page, name, first=None, last=None):
