@@ -41,13 +41,13 @@ def _follow_the_tutorial(page):
     page.get_by_role("link", name="Recordings", exact=True).click()
     _open_report(page, "Simulated day with symptoms")
     _save(page, "urgent", last="#viewer")
+    _add_a_symptom(page)
     _check_the_strips(page)
     _check_the_beats(page)
-    _add_a_symptom(page)
     _sign(page)
     page.get_by_role("link", name="Dashboard").click()
     expect(page.locator(".cohort-chart .cartesianlayer")).to_have_count(3)
-    _save(page, "dashboard")
+    _save(page, "dashboard", last=".cohort-chart >> nth=0")
 
 
 def _load_the_demo(page):
