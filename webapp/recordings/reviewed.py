@@ -1,9 +1,7 @@
 """A version as it stands: the findings with the reviewers' edits, and whom they are about."""
 
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, cast
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -15,24 +13,10 @@ from analysis.review import Action, Edit, apply_edits
 from analysis.spans import covered_s, merged
 from webapp.recordings import beat_times, storage
 from webapp.recordings.models import ReviewEdit, StoredResult
+from webapp.wording.heading import Heading, start_in_utc
 from webapp.wording.rhythms import is_af_judged, is_only_possible
 
 _LANE_CELLS = 100
-
-
-@dataclass(frozen=True)
-class Heading:
-    """What a report says about people and place. Signing freezes it. Unknown parts are empty."""
-
-    clinic: str
-    time_zone: str
-    title: str
-    patient_identifier: str
-    patient_name: str
-    patient_birth_date: str
-    """As YYYY-MM-DD."""
-    patient_sex: str
-    signer: str = ""
 
 
 def result(stored: StoredResult) -> Result:
@@ -71,11 +55,7 @@ def heading(stored: StoredResult) -> Heading:
 
 def started_at(findings: Result, time_zone: str) -> datetime | None:
     """In UTC, so that seconds can be added to it. A device's clock is taken to show the clinic's time."""
-    start = findings.source.start_time
-    # De-identified databases move dates by centuries, up to the ends of the calendar.
-    if start is None or not 1900 <= start.year <= 9000:
-        return None
-    return (start if start.tzinfo else start.replace(tzinfo=ZoneInfo(time_zone))).astimezone(UTC)
+    return start_in_utc(findings.source.start_time, time_zone)
 
 
 def columns(findings: Result, time_zone: str) -> dict[str, Any]:

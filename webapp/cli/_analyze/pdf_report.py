@@ -1,12 +1,11 @@
 """The PDF of a recording that belongs to no clinic: what the server knows comes from the file instead."""
 
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO, cast
-from zoneinfo import ZoneInfo
+from typing import BinaryIO
 
 from analysis.io.identity import Identity, read_identity
 from analysis.result import Result
@@ -16,27 +15,9 @@ from webapp.reports import pdf
 from webapp.reports.content.audience import Audience
 from webapp.reports.content.clock import Clock
 from webapp.reports.content.report import Report
-
-if TYPE_CHECKING:
-    from webapp.recordings.reviewed import Heading
+from webapp.wording.heading import Heading, start_in_utc
 
 _MOST_TITLE_CHARACTERS = 120
-# De-identified databases move dates by centuries, up to the ends of the calendar.
-_USABLE_YEARS = range(1900, 9001)
-
-
-@dataclass(frozen=True, repr=False)
-class _FileHeading:
-    """The fields of ``reviewed.Heading``, whose module cannot be imported without Django."""
-
-    time_zone: str
-    title: str
-    patient_identifier: str
-    patient_name: str
-    patient_birth_date: str
-    patient_sex: str
-    clinic: str = ""
-    signer: str = ""
 
 
 def render(item: Input, result: Result, trace_folder: Path, time_zone: str) -> bytes:
@@ -50,7 +31,7 @@ def render(item: Input, result: Result, trace_folder: Path, time_zone: str) -> b
             machine=result,
             clock=clock_of(result.source.start_time, result.source.duration_s, time_zone),
             audience=Audience.IDENTIFIED,
-            heading=cast("Heading", _heading(item, time_zone)),
+            heading=_heading(item, time_zone),
             open_signal=openers.get("signal"),
             open_atrial_signal=openers.get("atrial"),
         )
@@ -59,21 +40,22 @@ def render(item: Input, result: Result, trace_folder: Path, time_zone: str) -> b
 
 def clock_of(start: datetime | None, duration_s: float, time_zone: str) -> Clock:
     """Without a time zone, times are as the file gives them. This machine's own zone plays no part."""
-    if start is None or start.year not in _USABLE_YEARS:
+    in_utc = start_in_utc(start, time_zone or "UTC")
+    if start is None or in_utc is None:
         return Clock(duration_s)
     if time_zone:
-        zoned = start if start.tzinfo else start.replace(tzinfo=ZoneInfo(time_zone))
-        return Clock.of(zoned.astimezone(UTC), duration_s, time_zone)
+        return Clock.of(in_utc, duration_s, time_zone)
     as_stated = Clock.of(start.replace(tzinfo=UTC), duration_s, "UTC")
     offset = f"{start:%z}"
     zone = f"UTC{offset[:3]}:{offset[3:5]}".removesuffix("+00:00") if offset else ""
     return replace(as_stated, start=None, zone=zone)
 
 
-def _heading(item: Input, time_zone: str) -> _FileHeading:
+def _heading(item: Input, time_zone: str) -> Heading:
     named = read_identity(_files_of(item)) or Identity()
     is_long = len(item.name) > _MOST_TITLE_CHARACTERS
-    return _FileHeading(
+    return Heading(
+        clinic="",
         time_zone=time_zone,
         title="…" + item.name[1 - _MOST_TITLE_CHARACTERS :] if is_long else item.name,
         patient_identifier=named.identifier,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from analysis.findings.wording import FindingGroup, grouped
 from analysis.result import Episode, Result
@@ -13,10 +13,8 @@ from webapp.reports.content import deidentify
 from webapp.reports.content.audience import Audience
 from webapp.reports.content.clock import Clock
 from webapp.reports.content.symptoms import Symptom, in_order
+from webapp.wording.heading import Heading
 from webapp.wording.rhythms import SHORTEST_FOR_BURDEN_S
-
-if TYPE_CHECKING:
-    from webapp.recordings.reviewed import Heading
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Report:
     """Without them."""
     clock: Clock
     audience: Audience = Audience.DEIDENTIFIED
-    heading: "Heading | None" = None
+    heading: Heading | None = None
     recording_id: str = ""
     interpretation: str = ""
     strip_choices: tuple[tuple[float, bool], ...] = ()
