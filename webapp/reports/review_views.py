@@ -1,5 +1,6 @@
 """For the clinic's members: a step of a review, and a report beside the patient's previous one."""
 
+from functools import partial
 from uuid import UUID
 
 from django.contrib import messages
@@ -15,9 +16,9 @@ from webapp.audit.models import Action
 from webapp.clinics.access import signed_in
 from webapp.clinics.models import User
 from webapp.recordings import neighbours
-from webapp.recordings.models import Attention, Recording
+from webapp.recordings.models import Attention, Recording, StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
-from webapp.reports import review
+from webapp.reports import posting, review
 from webapp.reports.content import comparison
 from webapp.reports.content.headline import DISCLAIMER
 from webapp.reports.views import for_member
@@ -31,28 +32,9 @@ def change(request: HttpRequest, recording_id: UUID, version: int) -> JsonRespon
 
     A signature that asks for ``next`` is also answered with ``next_url``, the page to go on to.
     """
-    recording = recording_or_404(request, recording_id)
-    stored = version_or_404(recording, version)
-    user = signed_in(request)
-    if not review.may_review(user, stored):
-        return JsonResponse({"error": "Only a clinician can edit or sign a report."}, status=403)
+    stored = version_or_404(recording_or_404(request, recording_id), version)
     form = ChangeForm(request.POST, stored.duration_s)
-    if not form.is_valid():
-        return JsonResponse({"error": form.problems()}, status=400)
-    answer = {"url": reverse("report", args=[recording_id])}
-    # Signing moves the recording to the end of the worklist, so its place is noted first.
-    place = Attention(recording.attention)
-    try:
-        draft = form.perform(stored, user)
-    except review.RefusedError as error:
-        return JsonResponse({"error": str(error)}, status=400)
-    except review.ConflictError as error:
-        return JsonResponse({"error": str(error), **answer}, status=409)
-    action = form.cleaned_data["action"]
-    review.record(request, draft, action)
-    if action == "sign" and request.POST.get("next"):
-        answer["next_url"] = _go_on(request, recording, place, user)
-    return JsonResponse(answer)
+    return posting.answer(request, stored, form, partial(_take_step, request, stored, form), _url)
 
 
 @login_required
@@ -76,6 +58,23 @@ def previous(request: HttpRequest, recording_id: UUID, version: int) -> HttpResp
         "disclaimer": DISCLAIMER,
     }
     return render(request, "reports/previous.html", context)
+
+
+def _take_step(request: HttpRequest, stored: StoredResult, form: ChangeForm) -> dict[str, str]:
+    user = signed_in(request)
+    # Signing moves the recording to the end of the worklist, so its place is noted first.
+    place = Attention(stored.recording.attention)
+    draft = form.perform(stored, user)
+    action = form.cleaned_data["action"]
+    review.record(request, draft, action)
+    answer = {"url": _url(draft)}
+    if action == "sign" and request.POST.get("next"):
+        answer["next_url"] = _go_on(request, stored.recording, place, user)
+    return answer
+
+
+def _url(stored: StoredResult) -> str:
+    return reverse("report", args=[stored.recording_id])
 
 
 def _go_on(request: HttpRequest, signed: Recording, place: Attention, user: User) -> str:

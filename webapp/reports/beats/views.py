@@ -1,6 +1,7 @@
 """For the clinic's members: a version's groups and beats, the strip around one, and edits to them."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -21,7 +22,7 @@ from webapp.audit.models import Action
 from webapp.clinics.access import signed_in
 from webapp.recordings.models import StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
-from webapp.reports import review
+from webapp.reports import posting, review
 from webapp.reports.beats import tiles
 from webapp.reports.beats.choosing import CLASS_NAMES, ORDERS, Choice, class_counts, group_name
 from webapp.reports.beats.forms import BeatChangeForm, ChoiceForm, StripForm
@@ -97,33 +98,27 @@ def strip(request: HttpRequest, recording_id: UUID, version: int) -> HttpRespons
 def change(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     """One edit or undo. ``url`` in the answer is the page of the version that now stands."""
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    user = signed_in(request)
-    if not review.may_review(user, stored):
-        return JsonResponse({"error": "Only a clinician can edit or sign a report."}, status=403)
     form = BeatChangeForm(request.POST)
-    if not form.is_valid():
-        return JsonResponse({"error": form.problems()}, status=400)
+    return posting.answer(request, stored, form, partial(_take_step, request, stored, form), _url)
+
+
+def _take_step(request: HttpRequest, stored: StoredResult, form: BeatChangeForm) -> dict[str, Any]:
+    user = signed_in(request)
     data = form.cleaned_data
     before = edited_result(stored)
     if before.beats.groups is None:
-        return JsonResponse({"error": _NO_GROUPS}, status=400)
-    try:
-        if data["action"] == "undo":
-            draft = review.undo(stored, user, data["revision"], data["position"] or 0)
-            done = "Edit undone."
-        else:
-            edit = form.edit_of(before.beats)
-            draft = review.edit_beats(stored, user, data["revision"], edit)
-            done = _what_was_done(edit, edited_result(draft))
-    except review.RefusedError as error:
-        return JsonResponse({"error": str(error)}, status=400)
-    except review.ConflictError as error:
-        latest = recording_or_404(request, recording_id).latest_result or stored
-        return JsonResponse({"error": str(error), "url": _url(latest)}, status=409)
-    trail.record(request, Action.EDIT, draft, data["action"])
+        raise review.RefusedError(_NO_GROUPS)
+    if data["action"] == "undo":
+        draft = review.undo(stored, user, data["revision"], data["position"] or 0)
+        done = "Edit undone."
+    else:
+        edit = form.edit_of(before.beats)
+        draft = review.edit_beats(stored, user, data["revision"], edit)
+        done = _what_was_done(edit, edited_result(draft))
+    review.record(request, draft, data["action"])
     if draft.pk != stored.pk:
         done += " This is a new version; the signed one is kept."
-    return JsonResponse({"url": _url(draft), "revision": draft.revision, "done": done})
+    return {"url": _url(draft), "revision": draft.revision, "done": done}
 
 
 def _url(stored: StoredResult) -> str:

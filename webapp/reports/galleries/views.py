@@ -1,5 +1,6 @@
 """For the clinic's members: a version's gallery of strips, decisions on them, and its page view."""
 
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -18,7 +19,7 @@ from webapp.clinics.access import signed_in
 from webapp.clinics.models import User
 from webapp.recordings.models import StoredResult
 from webapp.recordings.views import recording_or_404, version_or_404
-from webapp.reports import review
+from webapp.reports import posting, review
 from webapp.reports.content import strips
 from webapp.reports.content.headline import not_searched_notice
 from webapp.reports.content.report import Report
@@ -70,22 +71,8 @@ def gallery(request: HttpRequest, recording_id: UUID, version: int) -> HttpRespo
 def decide(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     """One step, or its undo. ``url`` in the answer is the gallery of the version that now stands."""
     stored = version_or_404(recording_or_404(request, recording_id), version)
-    user = signed_in(request)
-    if not review.may_review(user, stored):
-        return JsonResponse({"error": "Only a clinician can edit or sign a report."}, status=403)
     form = DecisionForm(request.POST)
-    if not form.is_valid():
-        return JsonResponse({"error": form.problems()}, status=400)
-    data = form.cleaned_data
-    try:
-        draft, done = _perform(stored, user, data)
-    except review.RefusedError as error:
-        return JsonResponse({"error": str(error)}, status=400)
-    except review.ConflictError as error:
-        latest = recording_or_404(request, recording_id).latest_result or stored
-        return JsonResponse({"error": str(error), "url": _url(latest)}, status=409)
-    review.record(request, draft, data["action"])
-    return JsonResponse({"url": _url(draft), "done": done})
+    return posting.answer(request, stored, form, partial(_take_step, request, stored, form), _url)
 
 
 @login_required
@@ -108,6 +95,12 @@ def page_view(request: HttpRequest, recording_id: UUID, version: int) -> HttpRes
         "script_clock": {"shifts": clock.shifts, "days": clock.days} if clock.is_known else None,
     }
     return render(request, "reports/galleries/pages.html", _context(stored, report) | context)
+
+
+def _take_step(request: HttpRequest, stored: StoredResult, form: DecisionForm) -> dict[str, str]:
+    draft, done = _perform(stored, signed_in(request), form.cleaned_data)
+    review.record(request, draft, form.cleaned_data["action"])
+    return {"url": _url(draft), "done": done}
 
 
 def _perform(stored: StoredResult, user: User, data: dict[str, Any]) -> tuple[StoredResult, str]:
