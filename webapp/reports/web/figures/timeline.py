@@ -3,6 +3,7 @@
 import math
 
 from analysis.result import Indexes, Result
+from analysis.spans import merged
 from webapp.reports.content import intervals
 from webapp.reports.content.indexes import SVM_CLASSES
 from webapp.reports.content.lanes import Stretches
@@ -108,19 +109,8 @@ def _class_bands(indexes: Indexes, duration_s: float) -> list[Figure]:
     for name, colour in _CLASS_COLOURS.items():
         if own := [window for window, found in enumerate(indexes.classes) if found == name]:
             windows_s = list(zip(indexes.start_s[own], indexes.end_s[own], strict=True))
-            spans_s = _joined(windows_s, _NEIGHBOURING_WINDOWS_S)
+            spans_s = merged(windows_s, _NEIGHBOURING_WINDOWS_S)
             if len(spans_s) > _JOIN_ABOVE:
-                spans_s = _joined(spans_s, _INVISIBLE_GAP_SHARE * duration_s)
-            bands.append(band(Stretches(f"SVM: {SVM_CLASSES[name]}", colour, spans_s), "y3"))
+                spans_s = merged(spans_s, _INVISIBLE_GAP_SHARE * duration_s)
+            bands.append(band(Stretches(f"SVM: {SVM_CLASSES[name]}", colour, spans_s.tolist()), "y3"))
     return bands
-
-
-def _joined(spans_s: list[tuple[float, float]], gap_s: float) -> list[tuple[float, float]]:
-    """Spans with less than ``gap_s`` between them become one."""
-    joined = spans_s[:1]
-    for left, right in spans_s[1:]:
-        if left - joined[-1][1] < gap_s:
-            joined[-1] = (joined[-1][0], right)
-        else:
-            joined.append((left, right))
-    return joined
