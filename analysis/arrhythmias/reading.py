@@ -58,7 +58,7 @@ def read_ecg(
 ) -> EcgReading:
     """``groups`` and ``evidence`` have one entry for each detected beat."""
     witnesses = recording.channels_of("ppg") + recording.companions
-    wide_s = set_aside_conducted(screening, detection.beats_s, evidence)
+    screening, wide_s = set_aside_conducted(screening, detection.beats_s, evidence)
     spans = list(find_ventricular(screening, filtered, witnesses))
     silent_s = merged(list(likely_spans_s(screening.silent, _SILENCE_SWITCH_COST)))
     silent_s = silent_s[np.diff(silent_s)[:, 0] >= _SHORTEST_SILENCE_S]

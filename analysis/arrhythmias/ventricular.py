@@ -1,7 +1,7 @@
 """Stretches of VT and VF, and the beats within VT."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -78,8 +78,10 @@ def find_ventricular(
             yield from _parts(screening, start_s, end_s, beats_s)
 
 
-def set_aside_conducted(screening: Screening, beats_s: Floats, evidence: WaveformEvidence) -> Floats:
-    """The spans of a lasting, wide tachycardia whose beats look conducted. They stop counting as VT.
+def set_aside_conducted(
+    screening: Screening, beats_s: Floats, evidence: WaveformEvidence
+) -> tuple[Screening, Floats]:
+    """A screening in which a lasting, wide tachycardia that looks conducted is no VT, and the spans of it.
 
     The signal network sees only some seconds, in which a bundle branch block at a fast rate looks like VT.
     The waveform network knows the patient's own beat.
@@ -94,12 +96,11 @@ def set_aside_conducted(screening: Screening, beats_s: Floats, evidence: Wavefor
             axis=1
         )
         spans_s += beats_s[start + true_runs(nearby > _CONDUCTED) - [0, 1]].tolist()
+    ventricular = screening.ventricular.copy()
     for start_s, end_s in spans_s:
         cells = cells_of(start_s - CELL_S, end_s + CELL_S)
-        screening.ventricular[cells] = np.minimum(
-            screening.ventricular[cells], screening.vf[cells] + _CANDIDATE
-        )
-    return merged(spans_s, _SHORTEST_UNCLEAR_S)
+        ventricular[cells] = np.minimum(ventricular[cells], screening.vf[cells] + _CANDIDATE)
+    return replace(screening, ventricular=ventricular), merged(spans_s, _SHORTEST_UNCLEAR_S)
 
 
 def is_refuted(witnesses: Sequence[Channel], start_s: float, end_s: float, beats_s: Floats) -> bool:
