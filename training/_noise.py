@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 import analysis
 from analysis._types import Floats
 from analysis.simulation.fwaves import wander
-from datasets.reference import DATA
+from datasets.location import folder_of
 from datasets.splits import NOISE_SPLIT_S
 
 _RECORDED_HZ = 360
@@ -16,7 +16,8 @@ _RECORDED_HZ = 360
 
 @cache
 def _recorded(name: str) -> Floats:
-    leads = analysis.read(DATA / "nstdb" / f"{name}.hea", kind="ecg", channels=["noise1", "noise2"]).channels
+    header = folder_of("nstdb") / f"{name}.hea"
+    leads = analysis.read(header, kind="ecg", channels=["noise1", "noise2"]).channels
     samples = np.array([lead.read(0, NOISE_SPLIT_S * _RECORDED_HZ) for lead in leads])
     samples -= samples.mean(axis=1, keepdims=True)
     return samples / (samples - uniform_filter1d(samples, _RECORDED_HZ)).std()

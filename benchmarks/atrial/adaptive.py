@@ -12,7 +12,8 @@ from analysis.frequency.settings import FrequencySettings
 from analysis.spans import true_runs
 from benchmarks._table import print_table
 from benchmarks.atrial._signals import residual
-from datasets.reference import DATA, headers
+from datasets.location import folder_of
+from datasets.reference import headers
 
 _SETTINGS = FrequencySettings()
 _SINUS_RECORDS = ("100", "101", "103", "112", "113", "115", "117", "121", "122", "123")
@@ -79,7 +80,7 @@ def main() -> None:
     af = [residual(header, "spatiotemporal") for header in headers("aftdb") if header.stem[0] in "nt"]
     sinus: dict[str, list[Floats]] = {
         "Holter residuals (mitdb)": [
-            residual(DATA / "mitdb" / f"{name}.hea", "spatiotemporal", channels=("MLII",))
+            residual(folder_of("mitdb") / f"{name}.hea", "spatiotemporal", channels=("MLII",))
             for name in _SINUS_RECORDS
         ],
         # The thesis's one sinus residual came from a resting ECG, and behaved like white noise.

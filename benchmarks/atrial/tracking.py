@@ -13,7 +13,7 @@ from analysis.frequency.trackers import track_frequency
 from analysis.simulation.fwaves import TRENDS, sandberg_f_waves, trend_hz
 from benchmarks._table import print_table
 from benchmarks.atrial._signals import residual
-from datasets.reference import DATA
+from datasets.location import folder_of
 
 _MINUTE = 60 * FS_HZ
 _SINUS_RECORDS = ("100", "101", "103", "112", "115")
@@ -21,14 +21,14 @@ _TRACKERS: tuple[Tracker, ...] = ("stft", "profile", "hmm", "viterbi")
 
 
 def _remainders(method: Method, *, keep_p_waves: bool) -> list[Floats]:
-    records = (DATA / "mitdb" / f"{name}.hea" for name in _SINUS_RECORDS)
+    records = (folder_of("mitdb") / f"{name}.hea" for name in _SINUS_RECORDS)
     whole = (residual(header, method, keep_p_waves=keep_p_waves, channels=("MLII",)) for header in records)
     return [samples[_MINUTE : 2 * _MINUTE] for samples in whole]
 
 
 def noises() -> dict[str, list[Floats]]:
     """Five one-minute signals of each kind, as in the paper."""
-    muscle_lead = analysis.read(DATA / "nstdb" / "ma.hea", kind="ecg", channels=["noise1"]).channels
+    muscle_lead = analysis.read(folder_of("nstdb") / "ma.hea", kind="ecg", channels=["noise1"]).channels
     muscle = filter_ecg(muscle_lead, analysis.Settings().filtering).signal
     return {
         "white": list(np.random.default_rng(0).normal(size=(5, _MINUTE))),
