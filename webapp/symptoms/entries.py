@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db.models import Q, QuerySet
 
+from webapp.audit.models import AuditEntry
 from webapp.clinics.access import memberships
 from webapp.clinics.models import User
 from webapp.clinics.roles import Can, allows
@@ -12,6 +13,9 @@ from webapp.symptoms.models import DiaryEntry
 
 MAX_ENTRIES = 200
 """In one version."""
+ADDED = "add_diary_entry"
+REMOVED = "remove_diary_entry"
+"""The audit trail's words for the two changes."""
 
 
 def may_keep_diary(user: User, stored: StoredResult) -> bool:
@@ -24,6 +28,12 @@ def of_version(stored: StoredResult) -> QuerySet[DiaryEntry]:
     is_standing = Q(removed_in_version=None) | Q(removed_in_version__gt=stored.version)
     entries = DiaryEntry.objects.filter(recording=stored.recording_id, first_version__lte=stored.version)
     return entries.filter(is_standing).order_by("created_at", "pk")
+
+
+def has_changed_since(stored: StoredResult, moment: datetime | None) -> bool:
+    """In this version; with no moment, ever. It asks the audit trail, since a removal may leave no row."""
+    changes = AuditEntry.objects.filter(subject_id=stored.pk, detail__in=(ADDED, REMOVED))
+    return (changes.filter(created_at__gt=moment) if moment else changes).exists()
 
 
 def time_s(entry: DiaryEntry, start: datetime | None) -> float:

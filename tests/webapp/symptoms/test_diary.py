@@ -104,6 +104,18 @@ def test_the_rhythm_follows_a_reviewers_edits(teammate, recording):
     assert rows(teammate, recording)[0]["rhythm"] == "unreadable"
 
 
+@pytest.mark.parametrize("step", ["save", "sign"])
+def test_a_change_to_the_diary_puts_an_earlier_interpretation_in_doubt(teammate, recording, step):
+    def is_stale():
+        return teammate.browser.get(reverse("report", args=[recording.pk])).context["is_text_stale"]
+
+    for change, text in ((add, "One symptom."), (remove, "Two symptoms.")):
+        assert review(teammate, recording, step, interpretation=text).status_code == 200
+        assert not is_stale()
+        assert change(teammate, recording).status_code == 200
+        assert is_stale()
+
+
 def test_words_stay_text(owner, recording):
     add(owner, recording, text="=1+1 <b>bold</b>")
     window = owner.browser.get(reverse("report-window", args=[recording.pk, 1]), {"start_s": 55, "end_s": 65})

@@ -19,7 +19,7 @@ from webapp.reports import review
 from webapp.reports.diary import changes
 from webapp.reports.diary.forms import EntryForm
 from webapp.reports.views import for_member
-from webapp.symptoms.entries import may_keep_diary
+from webapp.symptoms.entries import ADDED, REMOVED, may_keep_diary
 
 _CONFLICT = "The report changed after you opened it, so nothing was saved. Reload the page and try again."
 
@@ -36,7 +36,7 @@ def add(request: HttpRequest, recording_id: UUID, version: int) -> JsonResponse:
     if not form.is_valid():
         return JsonResponse({"error": form.problems()}, status=400)
     change = partial(changes.add, stored, user, form.cleaned_data["time_s"], form.cleaned_data["text"])
-    return _carried_out(request, stored, change, "add_diary_entry")
+    return _carried_out(request, stored, change, ADDED)
 
 
 @login_required
@@ -46,9 +46,7 @@ def remove(request: HttpRequest, recording_id: UUID, version: int, entry_id: UUI
     user = signed_in(request)
     if not may_keep_diary(user, stored):
         return _forbidden()
-    return _carried_out(
-        request, stored, partial(changes.remove, stored, user, entry_id), "remove_diary_entry"
-    )
+    return _carried_out(request, stored, partial(changes.remove, stored, user, entry_id), REMOVED)
 
 
 def _carried_out(

@@ -10,6 +10,7 @@ from webapp.recordings.models import StoredResult
 from webapp.reports.content import interpretation, strips
 from webapp.reports.content.interpretation import Earlier
 from webapp.reports.content.measures import Measures
+from webapp.symptoms import entries
 from webapp.wording.quantities import duration, percent
 from webapp.wording.rhythms import SIGNAL_NAMES, burden_name, verdict_label
 
@@ -60,9 +61,11 @@ def _described(stored: StoredResult) -> str:
 
 
 def _is_text_stale(stored: StoredResult) -> bool:
-    """Whether the findings were changed after the text was saved. To confirm one changes nothing."""
+    """Whether the findings or the diary changed after the text was saved. To confirm a finding does not."""
     if stored.signed_at or not stored.interpretation:
         return False
+    if entries.has_changed_since(stored, stored.interpreted_at):
+        return True
     changes = stored.edits.exclude(action="confirm_finding")
     if stored.interpreted_at is None:
         return changes.exists()
