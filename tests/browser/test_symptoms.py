@@ -1,6 +1,7 @@
 """A diary typed by keyboard, beside a press of the button that came with the file."""
 
 import io
+import re
 
 import edfio
 from axe_playwright_python.sync_playwright import Axe
@@ -34,6 +35,7 @@ def test_a_clinician_types_a_diary_and_opens_a_symptom_in_the_viewer(clinician):
     page.keyboard.press("Enter")
     expect(rows.locator("td:nth-child(3)")).to_have_text(["Sinus rhythm", "AF"])
     expect(page.get_by_label("Time from the start")).to_be_focused()
+    expect(page.locator("#interpretation")).to_have_value(re.compile("2 symptoms noted"))
     driving.await_report(page)
     assert Axe().run(page, context="#symptoms").response["violations"] == []
 
@@ -44,6 +46,8 @@ def test_a_clinician_types_a_diary_and_opens_a_symptom_in_the_viewer(clinician):
     page.mouse.click(symbol["x"] + 2, symbol["y"] + 3)
     expect(page.locator("#viewer .annotation-text", has_text="Palpitations")).to_be_visible()
 
+    # Signing in again in another tab changes this cookie, and leaves the old token in the page.
+    page.evaluate("token => { document.cookie = `csrftoken=${token}; path=/` }", "a" * 32)
     page.get_by_role("button", name="Remove the entry at 0:00:30").press("Enter")
     expect(page.locator("#diary-status")).to_have_text("Entry removed.")
     expect(rows).to_have_count(1)

@@ -2,11 +2,10 @@
 
 import { isAdding, moveStrip, placeCursor, showStrip, startAdding, stopAdding, stripTimeS } from "./beat-strip.js";
 import * as tiles from "./beat-tiles.js";
+import { post } from "./post.js";
+import { isPlainClick, isStepping, say, step } from "./stepping.js";
 
-const SAID_MS = 6000;
 const CONFLICT = "Your change was not saved. The page now shows the current beats: check them, then try again.";
-const NO_ANSWER = "The server gave no answer. Check the connection or sign in again, then reload this page.";
-const WAIT = "The last step is still under way, so this key did nothing. Check the page, then press it again.";
 const EDITS = {
   n: { action: "relabel_beats", to_class: "N" },
   s: { action: "relabel_beats", to_class: "S" },
@@ -18,34 +17,8 @@ const EDITS = {
 const byId = (id) => document.getElementById(id);
 const list = () => byId("beats-list").dataset;
 const canEdit = () => Boolean(list().canEdit && byId("tools"));
-const [status, alert] = byId("outcome").children;
-let isBusy = false;
-let pendingClear;
 // Where Esc leads back to.
 let gallery = { search: "", place: {} };
-
-function say(done, problem = "") {
-  clearTimeout(pendingClear);
-  status.textContent = done;
-  if (problem) alert.textContent = problem;
-  pendingClear = setTimeout(() => status.replaceChildren(), SAID_MS);
-}
-
-// One step at a time, since a key that is pressed during one would act on tiles that are about to change.
-async function step(work) {
-  if (isBusy) return say("", WAIT);
-  isBusy = true;
-  alert.textContent = "";
-  byId("content").ariaBusy = "true";
-  try {
-    await work();
-  } catch {
-    say("", NO_ANSWER);
-  } finally {
-    isBusy = false;
-    byId("content").ariaBusy = "false";
-  }
-}
 
 function focusTile(tile, options) {
   if (!tile) return;
@@ -87,11 +60,7 @@ function go(search, place = {}) {
 function send(fields) {
   return step(async () => {
     say("Saving…");
-    const csrfmiddlewaretoken =
-      document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? byId("adding").elements.csrfmiddlewaretoken.value;
-    const body = new URLSearchParams({ ...fields, revision: list().revision, csrfmiddlewaretoken });
-    const response = await fetch(`${location.pathname}edit/`, { method: "POST", body });
-    const answer = await response.json();
+    const { response, answer } = await post(`${location.pathname}edit/`, { ...fields, revision: list().revision });
     // After a conflict there may be a new analysis, in which the number of a group means another shape.
     const search = response.ok || answer.url === location.pathname ? location.search : "";
     if (answer.url) await swap(answer.url + search, "replaceState");
@@ -190,7 +159,7 @@ byId("content").addEventListener("click", (event) => {
   const { target } = event;
   if (target.closest(".tile")) clickTile(target.closest(".tile"), event);
   const link = target.closest("a[data-swap]");
-  if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+  if (link && isPlainClick(event)) {
     event.preventDefault();
     go(link.search);
   } else if (target.closest("[data-key]")) commandOf(target.closest("[data-key]").dataset.key)?.();
@@ -212,7 +181,7 @@ byId("adding")?.addEventListener("reset", () => {
 });
 window.addEventListener("popstate", () => {
   // The tiles must never be those of another address than the one that edits are sent to.
-  if (isBusy) location.reload();
+  if (isStepping()) location.reload();
   else if (!location.hash) step(() => swap(location.href, "replaceState", gallery.place));
 });
 

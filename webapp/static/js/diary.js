@@ -1,26 +1,24 @@
 // Adds and removes the entries of a report's diary. The section is swapped after edits, so the page listens.
 
-const NEW_VERSION = " This is a new version; the signed one is kept.";
-const NO_ANSWER =
-  "The server gave no answer, so the change may not be saved. Check the connection, or sign in again in another tab.";
+import { AMENDED, MAY_BE_UNSAVED, post } from "./post.js";
+
 const byId = (id) => document.getElementById(id);
 let isBusy = false;
 
-async function send(url, body, done) {
+async function send(url, fields, done) {
   if (isBusy) return;
   isBusy = true;
   byId("diary-problem").hidden = true;
   byId("diary-status").textContent = "";
   try {
-    const response = await fetch(url, { method: "POST", body });
-    const answer = await response.json();
+    const { response, answer } = await post(url, fields);
     if (!response.ok) return complain(answer.error);
     await showAnew(answer.url, {
       day: byId("diary-day")?.value,
-      said: done + (answer.is_new_version ? NEW_VERSION : ""),
+      said: done + (answer.is_new_version ? AMENDED : ""),
     });
   } catch {
-    complain(NO_ANSWER);
+    complain(MAY_BE_UNSAVED);
   } finally {
     isBusy = false;
   }
@@ -56,13 +54,11 @@ function resume({ day, said }) {
 document.addEventListener("submit", (event) => {
   if (event.target.id !== "diary") return;
   event.preventDefault();
-  send(event.target.action, new URLSearchParams(new FormData(event.target)), "Entry added.");
+  send(event.target.action, Object.fromEntries(new FormData(event.target)), "Entry added.");
 });
 document.addEventListener("click", ({ target }) => {
   const url = target.closest("[data-diary-remove]")?.dataset.diaryRemove;
-  if (!url) return;
-  const csrfmiddlewaretoken = byId("diary").elements.csrfmiddlewaretoken.value;
-  send(url, new URLSearchParams({ csrfmiddlewaretoken }), "Entry removed.");
+  if (url) send(url, {}, "Entry removed.");
 });
 
 if (history.state?.diary) {

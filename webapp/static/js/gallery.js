@@ -1,10 +1,10 @@
 // The gallery of strips: its keys and clicks, its decisions, and its steps between pages, all without a page load.
 
 import * as tiles from "./beat-tiles.js";
+import { AMENDED, post } from "./post.js";
 import { isPlainClick, onHistory, onKeys, say, searchWith, step, swap } from "./stepping.js";
 
 const CONFLICT = "Your change was not saved. The page now shows the current strips: check them, then try again.";
-const AMENDED = " This is a new version; the signed one is kept.";
 const NOTHING_TO = {
   confirm: "There is nothing undecided to confirm here.",
   reject: "There is nothing to reject here. A finding that a reviewer added is taken away by undoing that edit.",
@@ -53,11 +53,7 @@ function send(fields, next = {}) {
     say("Saving…");
     const here = { search: location.search, place: tiles.currentPlace() };
     const seenPath = location.pathname;
-    const csrfmiddlewaretoken =
-      document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? byId("bench").querySelector("input").value;
-    const body = new URLSearchParams({ ...fields, revision: gallery().revision, csrfmiddlewaretoken });
-    const response = await fetch(`${seenPath}decide/`, { method: "POST", body });
-    const answer = await response.json();
+    const { response, answer } = await post(`${seenPath}decide/`, { ...fields, revision: gallery().revision });
     if (answer.url) {
       const { search, place } = response.ok ? { ...here, ...next } : here;
       await swap(answer.url + search, "replaceState");

@@ -33,7 +33,8 @@ const viewer = createViewer(byId("viewer"), settings, (startS, endS) => {
 const review = byId("stretch") && createReview(settings, viewer, (url) => refreshPage(url, redraw));
 const pdfToggle = review && createPdfToggle(byId("put-in-pdf"), settings, viewer, review.send);
 document.addEventListener("report-changed", ({ detail }) => {
-  detail.shown = refreshPage(detail.url, redraw);
+  // The draft of the interpretation speaks of the symptoms, so it must follow the diary.
+  detail.shown = review ? review.refresh(detail.url) : refreshPage(detail.url, redraw);
 });
 let atrial = null;
 

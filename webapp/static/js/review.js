@@ -1,6 +1,7 @@
 // Sends a reviewer's changes, each with the revision on show, and says what became of them.
 
 import { createInterpretation } from "./interpretation.js";
+import { AMENDED, MAY_BE_UNSAVED, post } from "./post.js";
 import { createStretch } from "./stretch.js";
 
 const SAID_MS = 5000;
@@ -13,9 +14,7 @@ const DONE = {
   add_finding: "Finding added.",
   choose_strip: "The PDF’s strips are changed.",
 };
-const AMENDED = " This is a new version; the signed one is kept.";
 const CONFLICT = "Your change was not saved. The page now shows the current report and keeps what you typed: check it, then try again.";
-const NO_ANSWER = "The server gave no answer, so the change may not be saved. Check the connection, or sign in again in another tab.";
 const byId = (id) => document.getElementById(id);
 
 export function createReview(settings, viewer, reload) {
@@ -23,6 +22,7 @@ export function createReview(settings, viewer, reload) {
   const text = createInterpretation();
   const [status, alert] = byId("outcome").children;
   const stretch = createStretch(form, document.querySelector(".sheet"), viewer.shownS);
+  const refresh = (url) => text.keepThrough(() => reload(url));
   let isLeaving = false;
   let isBusy = false;
   let pendingClear;
@@ -34,17 +34,14 @@ export function createReview(settings, viewer, reload) {
     status.textContent = "Saving…";
     alert.textContent = "";
     try {
-      const csrfmiddlewaretoken = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? byId("signing").elements.csrfmiddlewaretoken.value;
-      const body = new URLSearchParams({ ...fields, revision: settings.revision, csrfmiddlewaretoken });
       const seenUrl = settings.url;
-      const response = await fetch(`${seenUrl}review/`, { method: "POST", body });
-      const answer = await response.json();
+      const { response, answer } = await post(`${seenUrl}review/`, { ...fields, revision: settings.revision });
       if (answer.next_url) {
         isLeaving = true;
         location.assign(answer.next_url);
         return false;
       }
-      if (answer.url) await text.keepThrough(() => reload(answer.url));
+      if (answer.url) await refresh(answer.url);
       const done = DONE[fields.action] ?? `Edit saved. ${standing()}`;
       status.textContent = response.ok ? `${done}${settings.url === seenUrl ? "" : AMENDED}` : "";
       if (!response.ok) alert.textContent = response.status === 409 ? `${answer.error} ${CONFLICT}` : answer.error;
@@ -52,7 +49,7 @@ export function createReview(settings, viewer, reload) {
       return response.ok;
     } catch {
       status.textContent = "";
-      alert.textContent = NO_ANSWER;
+      alert.textContent = MAY_BE_UNSAVED;
       return false;
     } finally {
       isBusy = isLeaving;
@@ -93,5 +90,5 @@ export function createReview(settings, viewer, reload) {
   // The Back button can bring this page back from memory, as it stood before it was signed.
   window.addEventListener("pageshow", (event) => event.persisted && isLeaving && location.reload());
 
-  return { onShown: stretch.paint, send };
+  return { onShown: stretch.paint, refresh, send };
 }

@@ -1,4 +1,4 @@
-// What the gallery and the page view share: steps to another address with no page load, and what is said of them.
+// What the pages of beats, strips and the whole signal share: steps with no page load, and what is said of them.
 
 const SAID_MS = 6000;
 const NO_ANSWER = "The server gave no answer. Check the connection or sign in again, then reload this page.";
@@ -7,6 +7,8 @@ const content = document.getElementById("content");
 const [status, alert] = document.getElementById("outcome").children;
 let isBusy = false;
 let pendingClear;
+
+export const isStepping = () => isBusy;
 
 export function say(done, problem = "") {
   clearTimeout(pendingClear);
