@@ -21,10 +21,9 @@ test: kernels
 test-all: test
 	$(PYTEST) $(SLOW) $(SLOW_ARGS)
 
-# The analysis and the lint script use no database.
-test-postgres: $(VENV)/.development
-	TEST_DATABASE=postgres $(PYTEST) --ignore tests/analysis --ignore tests/test_lint_pages.py \
-		-m "not chooses_database" $(ARGS)
+# The analysis uses no database, and the system tests bring their own PostgreSQL.
+test-postgres: kernels
+	TEST_DATABASE=postgres $(PYTEST) tests/webapp tests/stored -m "not chooses_database" $(ARGS)
 
 lint: $(VENV)/.development $(BIN)/biome
 	$(BIN)/ruff check .

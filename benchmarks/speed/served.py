@@ -189,11 +189,11 @@ def _first_steps_s(server: Server, strip: Path) -> tuple[float, float]:
             browser.get(link)
             fields = {"clinic": "Benchmark", "email": "benchmark@example.org", "time_zone": "UTC"}
             fields |= dict.fromkeys(("password", "password_again"), _PASSWORD)
-            worklist = browser.post(link, fields, headers={"X-CSRFToken": browser.cookies["csrftoken"]})
+            worklist = browser.post(link, fields, headers=_csrf_header(browser))
             sent = browser.post(
                 worklist.url.replace("recordings", "upload"),
                 files={"files": file},
-                headers={"X-CSRFToken": browser.cookies["csrftoken"]},
+                headers=_csrf_header(browser),
             )
             assert sent.status_code == 202, sent.text
             while "report-settings" not in browser.get(urljoin(link, sent.json()["url"])).text:
@@ -201,6 +201,10 @@ def _first_steps_s(server: Server, strip: Path) -> tuple[float, float]:
         return link_s, time.perf_counter() - started_s
     finally:
         server.kill()
+
+
+def _csrf_header(browser: requests.Session) -> dict[str, str]:
+    return {"X-CSRFToken": str(browser.cookies["csrftoken"])}
 
 
 def zip_of_strips() -> None:

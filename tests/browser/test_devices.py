@@ -14,7 +14,7 @@ def test_an_e4_zip_gives_a_report_with_pulses_motion_and_indexes(clinician):
     driving.await_report(page)
 
     expect(page.locator("#verdict")).to_have_text("Irregular rhythm suggestive of AF")
-    expect(page.get_by_text("An ECG is needed to confirm it")).to_be_visible()
+    expect(page.locator("#live-summary").get_by_text("An ECG is needed to confirm it")).to_be_visible()
     expect(page.get_by_role("region", name="Recording", exact=True)).to_contain_text("Empatica E4")
     page.locator("#indexes-fold > summary").click()
     expect(page.locator("#lorenz .legend")).to_contain_text("140 ms mask")

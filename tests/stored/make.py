@@ -26,6 +26,23 @@ user = User.objects.get(email={_EMAIL!r})
 user.set_password({_PASSWORD!r})
 user.save()
 """
+_SYMPTOM = "Simulated palpitations"
+_RECOVERY_CODE = "abcd-efgh-jkmn-pqrs"
+# The administrator has a second factor, is mailed about findings, and has made a token for a gateway.
+_SET_UP_ADMINISTRATOR = f"""
+from webapp.clinics import tokens
+from webapp.clinics.models import Membership, TokenScope
+from webapp.factors import codes
+from webapp.factors.models import Authenticator
+from webapp.mail.models import Subscription
+member = Membership.objects.get(user__email="admin@example.org")
+member.user.set_password({_PASSWORD!r})
+member.user.save()
+authenticator = Authenticator.objects.create(user=member.user, key=codes.new_key(), last_step=0)
+authenticator.recovery_codes.create(sha256=codes.recovery_digest({_RECOVERY_CODE!r}))
+Subscription.objects.create(member=member, level="critical")
+print(tokens.issue_api_token(member, "Gateway", scope=TokenScope.UPLOAD))
+"""
 _KEEP_SHARED = """
 from webapp.shares.models import Share
 Share.objects.update(expires_at="2999-01-01T00:00Z")
@@ -62,22 +79,34 @@ def _fill(server, token):
     ]
     statuses = [server.await_status(token, path)["status"] for path in (ecg, *others)]
     assert statuses == ["done", "done", "done", "needs_input", "failed"]
-    edits = [
-        {"action": "noise", "start_s": 0, "end_s": 10},
-        {"action": "noise", "start_s": 20, "end_s": 30},
-        {"action": "undo", "position": 2},
-        {"action": "sign", "interpretation": "Simulated paroxysmal AF."},
+    steps = [
+        ("review", {"action": "noise", "start_s": 0, "end_s": 10}),
+        ("review", {"action": "noise", "start_s": 20, "end_s": 30}),
+        ("review", {"action": "undo", "position": 2}),
+        (
+            "beats/edit",
+            {"action": "relabel_beats", "beats_ms": _a_beat_ms(server, token, ecg), "to_class": "V"},
+        ),
+        ("diary", {"time": "0:01:10", "text": _SYMPTOM}),
+        ("review", {"action": "choose_strip", "subject_s": 99, "chosen": 1}),
+        ("review", {"action": "sign", "interpretation": "Simulated paroxysmal AF."}),
     ]
     with server.signed_in(_EMAIL, _PASSWORD) as session:
-        for revision, edit in enumerate(edits):
-            url = f"{server.url}{ecg.removeprefix('/api/v1')}/report/1/review/"
-            response = session.post(url, edit | {"revision": revision})
+        for revision, (route, fields) in enumerate(steps):
+            url = f"{server.url}{ecg.removeprefix('/api/v1')}/report/1/{route}/"
+            response = session.post(url, fields | {"revision": revision})
             assert response.ok, response.text
     shared_path = call(f"{ecg}/shares")["url"].removeprefix(server.url)
     call(f"{ecg}/reanalyze", settings={"episodes.min_episode_s": 60})
     server.await_status(token, ecg)
     server.python(_KEEP_SHARED)
-    return shared_path
+    signed_pdf = {f"{ecg}/results/1/pdf": [_SYMPTOM, "Chosen by the reviewer", "Signed electronically"]}
+    return {"shared_path": shared_path, "phrases_in_pdfs": signed_pdf}
+
+
+def _a_beat_ms(server, token, path):
+    result = server.request("GET", f"{path}/results/1?beats=true", token).json()["result"]
+    return round(1000 * next(beat_s for beat_s in result["beats_s"] if beat_s > 25))
 
 
 def _anonymous(member):
@@ -91,8 +120,9 @@ def main():
         installation.add_user(_EMAIL, "North")
         installation.python(_SET_PASSWORD)
         with installation.serving(echo=False) as server:
-            shared_path = _fill(server, token)
-            known = {"email": _EMAIL, "password": _PASSWORD, "token": token, "shared_path": shared_path}
+            known = {"email": _EMAIL, "password": _PASSWORD, "token": token, **_fill(server, token)}
+            known["upload_token"] = installation.python(_SET_UP_ADMINISTRATOR).strip()
+            known["second_factor"] = {"email": "admin@example.org", "recovery_code": _RECOVERY_CODE}
             (folder / "known.json").write_text(json.dumps(known | {"answers": answers.of(server, token)}))
             server.groups[0].leader.terminate()
             server.groups[0].leader.wait()

@@ -52,8 +52,21 @@ def _assert_reports_show_as_stored(server, session, known):
     assert "which did not search for dangerous" in server.request("GET", known["shared_path"]).text
 
 
-def test_there_is_an_archive_of_the_first_release():
-    assert _ARCHIVES[0].name == "0.1.0.tar.xz"
+def _assert_reviews_and_guards_hold(server, known):
+    """What releases store from 0.2.0 on: diaries, chosen strips, second factors and limited tokens."""
+    for path, phrases in known["phrases_in_pdfs"].items():
+        text = text_of_pdf(server.request("GET", path, known["token"]).content)
+        assert [phrase for phrase in phrases if phrase not in text] == []
+    assert server.request("GET", "/api/v1/patients", known["upload_token"]).status_code == 403
+    factor = known["second_factor"]
+    with server.signed_in(factor["email"], known["password"]) as session:
+        asked = session.get(server.url)
+        assert "/sign-in/code/" in asked.url
+        assert "/recordings/" in session.post(asked.url, {"code": factor["recovery_code"]}).url
+
+
+def test_there_is_an_archive_of_each_release():
+    assert [path.name for path in _ARCHIVES[:2]] == ["0.1.0.tar.xz", "0.2.0.tar.xz"]
 
 
 @pytest.mark.parametrize("archive", _ARCHIVES, ids=lambda path: path.name)
@@ -75,6 +88,8 @@ def test_it_opens_whole(tmp_path, archive, way):
             _assert_not_passed_off_as_searched(server, session, known["token"])
             _assert_reports_show_as_stored(server, session, known)
             assert set(server.query("SELECT scope, expires_at FROM clinics_apitoken")) == {("standard", None)}
+        else:
+            _assert_reviews_and_guards_hold(server, known)
         assert server.stored_keys() == server.named_keys()
         assert server.request("GET", known["shared_path"]).status_code == 200
         for path in [path.partition("?")[0] for path in known["answers"] if "/results/" in path]:

@@ -15,6 +15,7 @@ def watch(event, arguments):
         seen.append([os.environ.get(name) for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")])
 sys.addaudithook(watch)
 import {module}
+import numpy
 print(*seen[0])
 """
 

@@ -10,6 +10,7 @@ from webapp.audit.models import Action
 from webapp.patients.models import Patient
 from webapp.recordings import identities
 from webapp.recordings.models import Recording
+from webapp.recordings.signals import taken_from_patients
 
 
 @transaction.atomic
@@ -18,7 +19,9 @@ def refile(request: HttpRequest, owners: Mapping[Recording, Patient | None]) -> 
     moved = [recording for recording, patient in owners.items() if recording.patient != patient]
     disputed = [each for each in moved if (found := identities.check(each)) and found.needs_decision]
     trail.record_each(request, Action.EDIT, disputed, "refiled after identity mismatch")
-    trail.record_each(request, Action.EDIT, [each for each in moved if each.patient], "taken from patient")
+    taken = [each for each in moved if each.patient]
+    trail.record_each(request, Action.EDIT, taken, "taken from patient")
+    taken_from_patients.send(Recording, request=request, recordings=taken)
     for recording in moved:
         recording.patient = owners[recording]
     Recording.objects.bulk_update(moved, ["patient"])

@@ -6,3 +6,5 @@ from django.dispatch import Signal
 report_opened = Signal()
 # Sent inside the transaction that saves a version's findings, with it as ``stored`` and them as ``groups``.
 findings_saved = Signal()
+# Sent inside the transaction that files ``recordings`` away from the patients they had, with the ``request``.
+taken_from_patients = Signal()

@@ -1,5 +1,6 @@
 """Making, finding, unlocking and revoking share links. Only a link's hash is stored."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any, TypeVar
 
@@ -55,6 +56,13 @@ def create(
 def revoke(request: HttpRequest, share: Link) -> None:
     if _row(share).filter(revoked_at=None).update(revoked_at=timezone.now()):
         trail.record(request, Action.REVOKE, share)
+
+
+def revoke_identified(request: HttpRequest, recordings: Sequence[Recording], **_: Any) -> None:
+    """Their holders would now see another patient's name. A signed version keeps its own."""
+    unsigned = Share.objects.filter(recording__in=recordings, is_identified=True, result__signed_at=None)
+    for share in unsigned:
+        revoke(request, share)
 
 
 def find_active(rows: QuerySet[_Link], secret: str) -> _Link | None:

@@ -4,7 +4,9 @@ from django.urls import reverse
 
 from analysis.result import Beats, Episode, Evidence, Unreadable
 from analysis.signal import Signal
+from tests.analysis.findings import made
 from tests.webapp import samples
+from webapp.reports.web.figures import beat_marks
 
 
 def _window(person, recording, **query):
@@ -22,6 +24,14 @@ def test_the_marks_sit_on_the_peaks_of_the_waveform(analysed, teammate):
     time_s = lead["x0"] + lead["dx"] * np.arange(len(lead["y"]))
     assert beats["x"] == pytest.approx(8.3 + 0.8 * np.arange(10), abs=0.01)
     assert np.interp(beats["x"], time_s, lead["y"]).min() > max(lead["y"]) - 0.2 * np.ptp(lead["y"])
+
+
+def test_an_interval_is_written_only_where_no_letter_would_cover_part_of_it():
+    marks = beat_marks.beats(made.with_run("V", 8, 165), 158, 168, "y2", width_px=945)
+
+    (triangles,) = (each for each in marks if each["name"] == "Beats")
+    assert triangles["hovertext"].count("364 ms since the last beat") == 8
+    assert set(triangles["text"]) == {"800", ""}
 
 
 def test_the_atrial_signal_lies_under_the_ecg_in_microvolts(fibrillating, owner):

@@ -181,3 +181,18 @@ def test_views_edits_exports_and_shares_are_audited(teammate, analysed):
         Action.EXPORT,
         Action.SHARE,
     ]
+
+
+def test_an_identified_link_does_not_follow_a_recording_to_another_patient(owner, analysed):
+    def file_under(identifier):
+        owner.browser.post(reverse("recording-patient", args=[analysed.pk]), {"patient": identifier})
+
+    file_under("P-1")
+    identified = shared(owner, analysed, identified=True)
+    anonymous = shared(owner, analysed)
+    assert "P-1" in Client().get(identified).text
+
+    file_under("P-2")
+
+    assert Client().get(identified).status_code == 404
+    assert Client().get(anonymous).status_code == 200

@@ -10,11 +10,12 @@ from webapp.reports.web.figures.common import Figure, css, numbers
 from webapp.wording.rhythms import BEAT_CLASSES
 
 _MAX_MARKED_BEATS = 150
+_NUMBER_PX = 22
 # More stretches than this would shade everything. The rhythm lane still shows their share.
 _MAX_SHADED = 300
 
 
-def beats(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Figure]:
+def beats(result: Result, start_s: float, end_s: float, yaxis: str, width_px: int) -> list[Figure]:
     """A triangle for each beat, or its letter where it is not normal."""
     first, last = np.searchsorted(result.beats.time_s, (start_s, end_s))
     time_s = result.beats.time_s[first:last]
@@ -27,7 +28,7 @@ def beats(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Figu
         if 0 < (is_own := classes.view(np.uint8) == ord(letter)).sum() <= _MAX_MARKED_BEATS:
             marks.append(_letters(letter, time_s[is_own]))
     shown = slice(None if len(time_s) <= _MAX_MARKED_BEATS else 0)
-    marks.append(_triangles(time_s[shown], rr_s[shown], classes[shown] == b"N"))
+    marks.append(_triangles(time_s[shown], rr_s[shown], classes[shown] == b"N", width_px / (end_s - start_s)))
     return [mark | {"yaxis": yaxis} for mark in marks]
 
 
@@ -73,8 +74,11 @@ def shading(result: Result, start_s: float, end_s: float, yaxis: str) -> list[Fi
     return shades
 
 
-def _triangles(time_s: np.ndarray, rr_s: np.ndarray, is_normal: np.ndarray) -> Figure:
+def _triangles(time_s: np.ndarray, rr_s: np.ndarray, is_normal: np.ndarray, px_per_s: float) -> Figure:
     rr_ms = numbers(rr_s * 1000, 0)
+    # A number that a mark partly covered would read as another, such as 64 for 364.
+    half_marks_px = np.where(is_normal, 5, 9)
+    has_room = rr_s * px_per_s >= _NUMBER_PX + half_marks_px + np.roll(half_marks_px, 1)
     return {
         "name": "Beats",
         "x": numbers(time_s, 3),
@@ -88,7 +92,7 @@ def _triangles(time_s: np.ndarray, rr_s: np.ndarray, is_normal: np.ndarray) -> F
             "color": "var(--accent)",
             "line": {"width": 0},
         },
-        "text": ["" if value is None else f"{value:.0f}" for value in rr_ms],
+        "text": [f"{value:.0f}" if fits else "" for value, fits in zip(rr_ms, has_room, strict=True)],
         "textposition": "middle left",
         "textfont": {"size": 10},
         "hovertext": ["Beat" if value is None else f"{value:.0f} ms since the last beat" for value in rr_ms],

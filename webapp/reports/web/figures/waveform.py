@@ -41,7 +41,10 @@ def figure(
     top_px = math.ceil(sum(row.height_px for row in rows)) + _GAP_PX * (len(rows) - 1.0)
     plot_px = _LANE_PX + _BEATS_PX + top_px
 
-    data = [*rhythm_lane(result, start_s, end_s, "y"), *beat_marks.beats(result, start_s, end_s, "y2")]
+    data = [
+        *rhythm_lane(result, start_s, end_s, "y"),
+        *beat_marks.beats(result, start_s, end_s, "y2", on.width_px),
+    ]
     axes = {
         "yaxis": axis(domain=[1 - _LANE_PX / plot_px, 1], range=[0, 1], visible=False),
         "yaxis2": axis(domain=[top_px / plot_px, 1 - _LANE_PX / plot_px], range=[-1, 1], visible=False),
