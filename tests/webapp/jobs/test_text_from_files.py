@@ -60,7 +60,8 @@ def test_a_question_that_cannot_be_stored_still_ends_the_job(queued, work, monke
     def refuse(*_):
         raise DataError
 
-    _raising(_question(), monkeypatch)
+    # The failure is logged, and pytest's workers cannot pass on a log that holds half a surrogate pair.
+    _raising(analysis.NeedsInputError("channel", "Which one is it"), monkeypatch)
     monkeypatch.setattr(queue.Lease, "ask", refuse)
     work()
 
