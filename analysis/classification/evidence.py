@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis._types import Bools, Floats, Ints, Tick, ignore_tick
+from analysis._types import Bools, Floats, Ints, Tick, ignore_tick, part_of
 from analysis.beats.groups import BeatGroups
 from analysis.beats.series import intervals_s
 from analysis.classification.beat_windows import beat_windows
@@ -117,28 +117,32 @@ def weigh_waveform(
     dominance = find_dominance(groups, filtered.signal, beats_s, rr_s)
     margin = INTERVAL_FEATURES_REACH + reach_of("intervals") + reach_of("waveform")
 
-    def weigh(beats: tuple[int, int]) -> int:
+    def weigh(beats: tuple[int, int], tick_within: Tick = ignore_tick) -> int:
         start, stop = beats
         block = slice(max(start - margin, 0), min(stop + margin, n_beats))
-        evidence = _weigh_block(filtered, beats_s, rr_s, dominance, block)
+        evidence = _weigh_block(filtered, beats_s, rr_s, dominance, block, tick_within)
         for name, values in vars(evidence).items():
             getattr(whole, name)[start:stop] = values[start - block.start : stop - block.start]
         return stop
 
+    # Only the caller's thread may tell of progress, and a single block has no use for another.
+    if n_beats <= _BLOCK_BEATS:
+        weigh((0, n_beats), tick)
+        return whole
     for n_done in in_order(weigh, block_ranges(n_beats, _BLOCK_BEATS)):
         tick(n_done / n_beats)
     return whole
 
 
 def _weigh_block(
-    filtered: Filtered, beats_s: Floats, rr_s: Floats, dominance: Dominance, block: slice
+    filtered: Filtered, beats_s: Floats, rr_s: Floats, dominance: Dominance, block: slice, tick: Tick
 ) -> WaveformEvidence:
     weights = load_weights("waveform")
     n_beats = block.stop - block.start
     n_leads = len(filtered.signal.names)
     embedding = np.empty((n_beats, EMBEDDING), np.float32)
     is_clean = np.empty((n_beats, n_leads), bool)
-    for start, stop in block_ranges(n_beats, _WINDOWS_IN_BATCH // n_leads):
+    for start, stop in block_ranges(n_beats, _WINDOWS_IN_BATCH // n_leads, part_of(tick, 0, 0.6)):
         batch = slice(block.start + start, block.start + stop)
         windows, usable = beat_windows(
             filtered, beats_s, batch, dominance.mean_beats, dominance.groups_of(batch)
@@ -146,6 +150,7 @@ def _weigh_block(
         embedding[start:stop], lead_noise = _embed(windows, usable, weights)
         is_clean[start:stop] = usable & (lead_noise < 0)
     logits = interval_logits(rr_s[block])
+    tick(0.8)
     outputs = run_sequence(
         "waveform", embedding, sequence_inputs(rr_s[block], logits, dominance.features(block))
     )

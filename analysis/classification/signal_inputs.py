@@ -22,7 +22,6 @@ PADDING = 15
 # Half-widths in cells: the first window holds a beat at all but the slowest rates, and the second smooths.
 _PEAK_HALF = 4
 _SMOOTHING_HALF = 6
-REACH_CELLS = _PEAK_HALF + _SMOOTHING_HALF
 # In a recording with long stretches of asystole, the usual size must still be that of its beats.
 USUAL_QUANTILE = 0.75
 USUAL_FRAME_CELLS = 8
