@@ -68,6 +68,8 @@ def test_a_stop_hands_the_job_back_at_no_cost(rig):
     for group in rig.server.groups:
         group.signal(signal.SIGINT)
     wait_for(lambda: not rig.server.pids())
+    # ps lists a process as dead while its last thread still runs, and ``start`` would then pass it over.
+    wait_for(lambda: not any(group.is_running for group in rig.server.groups))
 
     assert (upload.job("status"), upload.job("attempts")) == ("queued", 0)
     rig.server.start()

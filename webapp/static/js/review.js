@@ -26,9 +26,20 @@ export function createReview(settings, viewer, reload) {
   let isLeaving = false;
   let isBusy = false;
   let pendingClear;
+  let underWay;
+  let sentFrom;
+  const onShow = () => `${settings.url} ${settings.revision}`;
 
   async function send(fields) {
+    // The page shows a change before its charts are redrawn. A press on that page counts; a second on the old does not.
+    if (isBusy && onShow() !== sentFrom) await underWay;
     if (isBusy) return false;
+    sentFrom = onShow();
+    underWay = sendNow(fields);
+    return underWay;
+  }
+
+  async function sendNow(fields) {
     isBusy = true;
     clearTimeout(pendingClear);
     status.textContent = "Saving…";
